@@ -1,0 +1,42 @@
+"""Kalman-filter searches for continuous gravitational waves in pulsar timing arrays.
+
+The names in `__all__` are the public interface; see docs/python.md. Each is imported on first
+use, so that `kalman-pta --help` and Snakemake start quickly.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from kalman_pta.version import __version__
+
+_HOMES = {
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "Priors": "inference.priors",
+    "Pulsar": "physics.pulsars",
+    "Schedule": "physics.schedule",
+    "SearchResult": "inference.result",
+    "Source": "physics.source",
+    "from_enterprise": "io.toas",
+    "inject": "physics.simulation",
+    "read_frequencies": "io.frequencies",
+    "read_pulsars": "io.pulsar_table",
+    "read_result": "io.results",
+    "read_toas": "io.toas",
+    "search": "inference.search",
+    "simulate": "physics.simulation",
+    "write_frequencies": "io.frequencies",
+    "write_result": "plots.search_folder",
+}
+__all__ = ["__version__"]
+__all__ += list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,1 @@
+"""Compilation, threads, random streams and vectorisable functions. No astronomy."""

@@ -1,0 +1,72 @@
+"""exp, log, sine and cosine as plain arithmetic.
+
+A call into the C library stops a loop from vectorising; these do not.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from kalman_pta.numerics.jit import inlined
+
+# Taylor coefficients, highest power first.
+_EXP = tuple(1 / math.factorial(k) for k in range(8, -1, -1))
+_SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(9, -1, -1))
+_COS = tuple((-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
+_ATANH = tuple(1 / (2 * k + 1) for k in range(8, -1, -1))
+_LN2 = math.log(2)
+_BITS_OF_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+
+
+def _reinterpret(source: Any, target: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(target))
+
+    return intrinsic(lambda typing_context, value: (target(source), generate))
+
+
+_bits_of = _reinterpret(types.float64, types.int64)
+_float_of = _reinterpret(types.int64, types.float64)
+
+
+@inlined
+def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    total = coefficients[0]
+    for index in range(1, len(coefficients)):
+        total = total * x + coefficients[index]
+    return total
+
+
+@inlined
+def exp(x: float) -> float:
+    """e^x for x up to 700, to 3 parts in 1e10. It levels off at e^-200, clear of denormals."""
+    x = x if x > -200.0 else -200.0
+    power = np.rint(x * (1 / _LN2))
+    return _polynomial(_EXP, x - power * _LN2) * _float_of((np.int64(power) + 1023) << 52)
+
+
+@inlined
+def log(x: float) -> float:
+    """ln x for positive x, to 1e-15."""
+    power = (_bits_of(x) - _BITS_OF_ROOT_HALF) >> 52
+    mantissa = _float_of(_bits_of(x) - (power << 52))
+    ratio = (mantissa - 1) / (mantissa + 1)
+    return power * _LN2 + 2 * ratio * _polynomial(_ATANH, ratio * ratio)
+
+
+@inlined
+def sincos(angle: float) -> tuple[float, float]:
+    """sin and cos, to the rounding error of the angle."""
+    turns = angle * (0.5 / math.pi)
+    half = math.pi * (turns - np.rint(turns))
+    sine = half * _polynomial(_SIN, half * half)
+    return 2 * sine * _polynomial(_COS, half * half), 1 - 2 * sine * sine
+
+
+@inlined
+def wrapped(offset: float) -> float:
+    """An offset in turns, taken the shortest way round."""
+    return offset - np.rint(offset)

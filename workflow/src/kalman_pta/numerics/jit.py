@@ -1,0 +1,45 @@
+"""The decorators that compile the hot loops."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from kalman_pta.locations import PACKAGE, cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba notices an edit to a kernel's own file only. A kernel may also call into these files,
+# because their contents are part of the cache's path.
+SHARED_FILES = ("numerics/jit.py", "numerics/elementary.py", "physics/waveform.py")
+
+# Sums may be reordered and fused, which vectorising needs. Infinities and NaNs stay meaningful.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "nsz"},
+}
+
+
+@cache
+def _kernel_folder() -> Path:
+    digest = hashlib.sha256(b"".join((PACKAGE / name).read_bytes() for name in SHARED_FILES))
+    return cache_folder() / "kernels" / digest.hexdigest()[:16]
+
+
+def compiled(function: Function) -> Function:
+    """Compile a kernel on first use, and keep the machine code for later processes."""
+    settings: Any = numba.config
+    before, settings.CACHE_DIR = settings.CACHE_DIR, str(_kernel_folder())
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        settings.CACHE_DIR = before
+
+
+def inlined(function: Function) -> Function:
+    """Compile a function into each kernel that calls it, so that the caller's loop vectorises."""
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
