@@ -1,0 +1,1 @@
+"""Pulsars, sources, the waveform, spin wandering and simulation."""

@@ -1,0 +1,36 @@
+"""A pulsar, as a catalogue describes it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kalman_pta.numerics.arrays import FloatArray
+
+
+def unit_vector(ra: float, dec: float) -> FloatArray:
+    """The equatorial unit vector towards a right ascension and declination in radians."""
+    return np.array([math.cos(dec) * math.cos(ra), math.cos(dec) * math.sin(ra), math.sin(dec)])
+
+
+@dataclass(frozen=True)
+class Pulsar:
+    """Spin and position. Only simulations need the distance, and only joint fits the errors."""
+
+    name: str
+    f0_hz: float
+    f1_hz_per_s: float
+    ra_deg: float
+    dec_deg: float
+    distance_kpc: float | None = None
+    f0_error_hz: float | None = None
+    f1_error_hz_per_s: float | None = None
+
+    @property
+    def direction(self) -> FloatArray:
+        """The unit vector q from the observer to the pulsar."""
+        return unit_vector(math.radians(self.ra_deg), math.radians(self.dec_deg))
+
+    def spin_frequency(self, times: FloatArray) -> FloatArray:
+        """f_em = f0 + f1 t, in Hz."""
+        return self.f0_hz + self.f1_hz_per_s * times

@@ -1,0 +1,42 @@
+"""The noise in real times of arrival, in the conventions of the timing arrays' releases."""
+
+import math
+
+import numpy as np
+
+from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.physics.units import DAY, YEAR
+
+REFERENCE_MHZ = 1400.0
+# TempoNest gives dispersion noise in pc/cm³, without the 12π². This makes it a delay at 1400 MHz.
+TEMPONEST_DM = math.sqrt(12) * math.pi / (2.41e-4 * REFERENCE_MHZ**2)
+
+
+def power_law_columns(toas: FloatArray, amplitude: float, index: float, count: int) -> FloatArray:
+    """Sines and cosines at the harmonics of the span T, scaled to take N(0, 1) coefficients.
+
+    The spectrum is A² (f yr)^-γ yr³ / 12π², and each harmonic has a width of 1 / T.
+    """
+    span = np.ptp(toas)
+    frequencies = np.arange(1, count + 1) / span
+    power = amplitude**2 / (12 * np.pi**2) * (frequencies * YEAR) ** -index * YEAR**3 / span
+    phases = 2 * np.pi * np.outer(toas - toas.min(), frequencies)
+    return np.hstack([np.sin(phases) * np.sqrt(power), np.cos(phases) * np.sqrt(power)])
+
+
+def exponential_dip(
+    toas: FloatArray, depth: float, start_mjd: float, decay_days: float
+) -> FloatArray:
+    """A sudden early arrival of `depth` seconds that recovers exponentially."""
+    days = toas / DAY - start_mjd
+    return -depth * (days >= 0) * np.exp(-days.clip(0) / decay_days)
+
+
+def epoch_labels(toas: FloatArray) -> IntArray:
+    """Group one backend's TOAs: an epoch is whatever arrives within a second of its first."""
+    labels, start, label = np.empty(len(toas), dtype=np.int64), -math.inf, -1
+    for row in np.argsort(toas, kind="stable"):
+        if toas[row] - start >= 1:
+            start, label = toas[row], label + 1
+        labels[row] = label
+    return labels
