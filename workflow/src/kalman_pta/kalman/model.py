@@ -1,0 +1,120 @@
+"""One linear model for both kinds of data.
+
+    data = wave + wandering + (flat columns) β + (Gaussian columns) a + epoch noise + white noise
+
+The paper's measurement has a further term x z. It is dropped here, as |z| < 1e-9, and then
+the noise does not depend on the source.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kalman_pta.errors import InputError
+from kalman_pta.numerics.arrays import BoolArray, FloatArray
+from kalman_pta.physics.observations import FrequencySeries, Series, Span, ToaSeries
+from kalman_pta.physics.wandering import step_decay
+
+# Unit design columns that agree to this many parts are taken to be the same column.
+_DEPENDENT = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class LinearModel:
+    """One pulsar's data in time order, with everything known about its noise except σ."""
+
+    name: str
+    direction: FloatArray
+    span: Span
+    mjd: FloatArray
+    data: FloatArray
+    errors: FloatArray
+    response: FloatArray  # multiplies z, or ∫ z dt
+    integrated: bool  # True for times of arrival
+    wanders: bool
+    steps: FloatArray  # seconds since the previous epoch
+    new_epoch: BoolArray
+    ecorr: FloatArray
+    flat: FloatArray  # orthonormal once divided by the errors
+    gaussian: FloatArray
+    red_columns: int = 0  # how many of the first Gaussian columns stand in for the wandering
+
+    @property
+    def times(self) -> FloatArray:
+        return self.span.seconds(self.mjd)
+
+    def without_flat(self, columns: FloatArray) -> FloatArray:
+        """Columns less their weighted fit of the flat columns, which no likelihood can see."""
+        return columns - self.flat @ ((self.flat.T / self.errors**2) @ columns)
+
+
+def linear_model(series: Series, span: Span, free_slope: bool = True) -> LinearModel:
+    """The model of one pulsar's data. `free_slope` concerns frequency data only."""
+    if isinstance(series, ToaSeries):
+        return _toa_model(series, span)
+    return _frequency_model(series, span, free_slope)
+
+
+def _frequency_model(series: FrequencySeries, span: Span, free_slope: bool) -> LinearModel:
+    order = np.lexsort((series.errors, series.residuals, series.mjd))
+    mjd, errors = series.mjd[order], series.errors[order]
+    times = span.seconds(mjd)
+    # With the slope known, the one free column is the filter's diffuse initial state.
+    columns = np.vander(times - times.mean(), 2) if free_slope else step_decay(times)[:, None]
+    return LinearModel(
+        name=series.name,
+        direction=series.direction,
+        span=span,
+        mjd=mjd,
+        data=series.residuals[order],
+        errors=errors,
+        response=-series.pulsar.spin_frequency(times),
+        integrated=False,
+        wanders=True,
+        steps=np.diff(times, prepend=times[0]),
+        new_epoch=np.ones(len(mjd), dtype=bool),
+        ecorr=np.zeros(len(mjd)),
+        flat=_independent(series.name, columns, errors),
+        gaussian=np.empty((len(mjd), 0)),
+    )
+
+
+def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
+    # An epoch lasts under a second, in which the wandering stands still. Giving its TOAs one
+    # time keeps them together, even where two backends interleave.
+    labels = np.unique(series.epochs, return_inverse=True)[1]
+    starts = np.full(labels.max() + 1, np.inf)
+    np.minimum.at(starts, labels, series.mjd)
+    order = np.lexsort((series.residuals, series.mjd, labels, starts[labels]))
+    clock, errors = span.seconds(starts[labels[order]]), series.errors[order]
+    return LinearModel(
+        name=series.name,
+        direction=series.direction,
+        span=span,
+        mjd=series.mjd[order],
+        data=series.residuals[order],
+        errors=errors,
+        response=np.ones(len(order)),
+        integrated=True,
+        wanders=series.wanders,
+        steps=np.diff(clock, prepend=clock[0]),
+        new_epoch=np.diff(labels[order], prepend=-1) != 0,
+        ecorr=series.ecorr[order],
+        flat=_independent(series.name, series.design[order], errors),
+        gaussian=series.processes[order],
+        red_columns=series.red_columns,
+    )
+
+
+def _independent(name: str, columns: FloatArray, errors: FloatArray) -> FloatArray:
+    """A well-conditioned basis for columns that may be badly scaled, repeated or zero."""
+    largest = np.abs(columns).max(axis=0)
+    scaled = columns[:, largest > 0] / largest[largest > 0] / errors[:, None]
+    basis, sizes, _ = np.linalg.svd(scaled / np.linalg.norm(scaled, axis=0), full_matrices=False)
+    basis = basis[:, sizes > _DEPENDENT * sizes.max(initial=0)]
+    if basis.shape[1] > len(errors) - 2:
+        raise InputError(
+            f"{name}: fitting {basis.shape[1]} timing parameters to {len(errors)} measurements "
+            "leaves nothing to search. Leave this pulsar out."
+        )
+    return basis * errors[:, None]
