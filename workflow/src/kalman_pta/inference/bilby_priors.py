@@ -1,0 +1,26 @@
+"""The source's priors as bilby objects."""
+
+import math
+
+from bilby.core.prior import Cosine, DeltaFunction, LogUniform, Prior, Sine, Uniform
+
+from kalman_pta.inference.priors import Bounds, Priors
+
+
+def _log_uniform(bounds: Bounds, name: str) -> Prior:
+    return DeltaFunction(bounds[0], name) if bounds[0] == bounds[1] else LogUniform(*bounds, name)
+
+
+def source_priors(priors: Priors) -> dict[str, Prior]:
+    alpha, delta = Uniform(0, 2 * math.pi, "alpha", boundary="periodic"), Cosine(name="delta")
+    if priors.sky:
+        alpha, delta = DeltaFunction(priors.sky[0], "alpha"), DeltaFunction(priors.sky[1], "delta")
+    return {
+        "omega": _log_uniform(priors.omega, "omega"),
+        "alpha": alpha,
+        "delta": delta,
+        "psi": Uniform(0, math.pi / 2, "psi"),
+        "phi0": Uniform(0, 2 * math.pi, "phi0", boundary="periodic"),
+        "h0": _log_uniform(priors.h0, "h0"),
+        "iota": Sine(name="iota"),
+    }

@@ -1,0 +1,57 @@
+"""Warnings about a result that was computed correctly, but under assumptions that may not hold."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from kalman_pta.inference.priors import DECISIVE, Priors
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.aliasing import lattice_step, past_nyquist
+from kalman_pta.physics.observations import Series, ToaSeries
+from kalman_pta.physics.source import H0, OMEGA
+
+
+def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
+    for series in data:
+        if isinstance(series, ToaSeries):
+            yield from (f"{series.name}: {note}" for note in series.notes)
+    if alias := past_nyquist(priors.omega[1], lattice_step(data)):
+        yield alias
+
+
+def about_source(sources: FloatArray, ln_bayes_factor: float, priors: Priors) -> Iterator[str]:
+    if ln_bayes_factor < DECISIVE:
+        return
+    for name, column in (("omega", OMEGA), ("h0", H0)):
+        low, high = getattr(priors, name)
+        values = np.log(sources[:, column])
+        # A cut-off posterior comes closer to the bound than a small part of its own width.
+        near = 0.1 * values.std()
+        for side, bound in (("lower", low), ("upper", high)):
+            if low < high and (np.abs(values - math.log(bound)) < near).mean() > 0.06:
+                yield f"{name} piles up at the {side} bound of its prior; widen the prior"
+
+
+def about_pulsars(pulsars: pd.DataFrame, model: str, prior_name: str) -> Iterator[str]:
+    for side in ("upper", "lower"):
+        if names := _listed(pulsars, pulsars["sigma_edge"] == side):
+            yield f"{prior_name} piles up at the {side} edge of its prior for {names}"
+    level = 0.001 / len(pulsars)
+    if names := _listed(pulsars, pulsars[["whiteness_p", "variance_p"]].min(axis=1) < level):
+        remedy = ", or fit the pulsar terms" if model == "earth" else ""
+        yield (
+            f"the innovations are not white noise of the stated size for {names}. Noise that "
+            f"the model lacks can pass for a source: check the errors, widen {prior_name}{remedy}"
+        )
+    shares = pulsars["ln_likelihood_ratio"]
+    if len(pulsars) < 10 and shares.sum() > 10 * DECISIVE:
+        yield "so few pulsars give a loud source many narrow peaks; check with another seed"
+    if len(pulsars) > 2 and shares.sum() > 2 * DECISIVE and shares.max() > 0.7 * shares.sum():
+        yield f"most of the evidence comes from one pulsar, {pulsars['pulsar'][shares.idxmax()]}"
+
+
+def _listed(pulsars: pd.DataFrame, chosen: pd.Series) -> str:
+    names = list(pulsars["pulsar"][chosen])
+    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")

@@ -1,0 +1,84 @@
+"""Importance sampling: draws from the proposal q, with weights Λ π / q."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kalman_pta.inference.climb import LnDensity
+from kalman_pta.inference.mixture import UNIFORMS, Mixture
+from kalman_pta.numerics.arrays import FloatArray, IntArray
+
+_BLOCK = 30_000
+
+
+@dataclass(frozen=True, eq=False)
+class Weighted:
+    """Points of the cube. The mean of their weights estimates the Bayes factor."""
+
+    points: FloatArray
+    ln_weights: FloatArray
+
+    @property
+    def shares(self) -> FloatArray:
+        weights = np.exp(self.ln_weights - self.ln_weights.max())
+        return weights / weights.sum()
+
+    @property
+    def ln_mean(self) -> float:
+        top = self.ln_weights.max()
+        return float(top + np.log(np.exp(self.ln_weights - top).mean()))
+
+    @property
+    def effective_size(self) -> float:
+        return float(1 / (self.shares**2).sum())
+
+    @property
+    def efficiency(self) -> float:
+        return self.effective_size / len(self.points)
+
+    @property
+    def ln_mean_error(self) -> float:
+        return math.sqrt(max(1 / self.effective_size - 1 / len(self.points), 0))
+
+    def resample(self, count: int, rng: np.random.Generator) -> FloatArray:
+        """Equally weighted points, in random order."""
+        return self.points[rng.permutation(systematic(self.shares, count, rng))]
+
+
+def systematic(weights: FloatArray, count: int, rng: np.random.Generator) -> IntArray:
+    """Indices chosen in proportion to `weights`, with as few repeats as there can be."""
+    cumulative = np.cumsum(weights)
+    marks = (np.arange(count) + rng.random()) * (cumulative[-1] / count)
+    return np.searchsorted(cumulative[:-1], marks, side="right")
+
+
+def weigh(target: LnDensity, proposal: Mixture, uniforms: FloatArray) -> Weighted:
+    """The draws that rows of uniform numbers stand for. The prior is 1 on the cube."""
+    points, valid = proposal.draw(uniforms)
+    ln_weights, inside = np.full(len(points), -np.inf), points[valid]
+    ln_weights[valid] = target(inside) - np.log(proposal.density(inside))
+    if np.isnan(ln_weights).any():
+        # dynesty would end its run at a NaN without a word.
+        raise FloatingPointError("the likelihood is NaN at a point inside the prior")
+    return Weighted(points, ln_weights)
+
+
+def sample(target: LnDensity, proposal: Mixture, count: int, rng: np.random.Generator) -> Weighted:
+    return weigh(target, proposal, rng.random((count, UNIFORMS)))
+
+
+def sample_until(
+    target: LnDensity,
+    proposal: Mixture,
+    effective: float,
+    most_blocks: int,
+    rng: np.random.Generator,
+) -> Weighted:
+    """Draw in blocks until the sample is worth `effective` equal ones, or the blocks run out."""
+    draws = sample(target, proposal, _BLOCK, rng)
+    while draws.effective_size < effective and len(draws.points) < most_blocks * _BLOCK:
+        more = sample(target, proposal, _BLOCK, rng)
+        points = np.concatenate([draws.points, more.points])
+        draws = Weighted(points, np.concatenate([draws.ln_weights, more.ln_weights]))
+    return draws

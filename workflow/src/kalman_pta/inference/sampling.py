@@ -1,0 +1,152 @@
+"""The posterior and the Bayes factor, with the checks that vouch for them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from kalman_pta.inference.adaptation import adapt
+from kalman_pta.inference.importance import sample_until
+from kalman_pta.inference.mixture import Mixture
+from kalman_pta.inference.nested import run_nested
+from kalman_pta.inference.priors import Cube, Priors
+from kalman_pta.inference.scout import scout, target_of
+from kalman_pta.inference.tabulation import TOLERANCE, Tabulation
+from kalman_pta.inference.walk import walk
+from kalman_pta.kalman.model import linear_model
+from kalman_pta.kalman.reduction import PulsarTable
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.streams import stream
+from kalman_pta.numerics.threads import serial_blas, spread
+from kalman_pta.physics.observations import Series, Span
+
+Progress = Callable[[str], None]
+
+POSTERIOR_ROWS = 2000
+_FEWEST_EFFECTIVE = 500
+_MOST_UNCOVERED = 0.025
+_UNCOVERED_WEIGHT = 3000  # times the mean: q visits such a place too seldom to count it
+_WALKERS = 300
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """The evidence for trusting a result, or not."""
+
+    importance_ln_bayes_factor: float
+    importance_error: float
+    importance_effective_samples: float
+    nested_effective_samples: float
+    uncovered_share: float  # of the posterior, in places that q all but never draws
+    table_error: float
+    nested_calls: int
+    attempts: int
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    ln_bayes_factor: float
+    ln_bayes_factor_error: float
+    sources: FloatArray  # equally weighted draws from the posterior
+    diagnostics: Diagnostics
+    tabulation: Tabulation
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        """Each reason not to trust the result."""
+        checks, found = self.diagnostics, []
+        gap = abs(self.ln_bayes_factor - checks.importance_ln_bayes_factor)
+        if not gap < 4 * math.hypot(self.ln_bayes_factor_error, checks.importance_error) + 0.01:
+            found.append(f"nested and importance sampling differ by {gap:.2f} in ln B")
+        for method, effective in (
+            ("importance", checks.importance_effective_samples),
+            ("nested", checks.nested_effective_samples),
+        ):
+            if not effective >= _FEWEST_EFFECTIVE:
+                found.append(f"{method} sampling has only {effective:.0f} effective samples")
+        if not checks.uncovered_share <= _MOST_UNCOVERED:
+            found.append(f"the proposal misses {checks.uncovered_share:.0%} of the posterior")
+        if not checks.table_error <= TOLERANCE:
+            found.append(f"the likelihood's table is off by {checks.table_error:.2g} in ln L")
+        return tuple(found)
+
+
+def silent(message: str) -> None:
+    """Show no progress."""
+
+
+def fit_source(
+    data: Sequence[Series],
+    model: str,
+    priors: Priors,
+    seed: int,
+    live_points: int = 1000,
+    free_slope: bool = True,
+    cores: int = 1,
+    progress: Progress = silent,
+    tables: Sequence[PulsarTable] | None = None,
+) -> Fit:
+    """One analysis. `tables`, if given, holds each pulsar's reduction for these priors."""
+    span, ordered = Span.of(data), sorted(data, key=lambda series: series.name)
+    tables = tables and sorted(tables, key=lambda table: table.name)
+    with serial_blas():
+        progress(f"filtering {len(data)} pulsars")
+        models = spread(lambda series: linear_model(series, span, free_slope), ordered, cores)
+        tabulation = Tabulation.build(models, priors, model, cores, tables)
+        cube, rng = Cube(priors, span.duration), stream(seed, "search")
+        return _persevere(tabulation, cube, live_points, rng, progress)
+
+
+def _persevere(
+    tabulation: Tabulation,
+    cube: Cube,
+    live_points: int,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Fit:
+    """Sample the posterior. A run that fails a check is tried again, twice, with more effort."""
+    progress("scouting for peaks")
+    tabulation, proposal = scout(tabulation, cube, rng)
+    for attempt in (1, 2, 3):
+        progress("nested sampling")
+        result = _attempt(tabulation, proposal, cube, live_points, attempt, rng)
+        if not result.flags or attempt == 3:
+            break
+        progress(f"trying harder, since {result.flags[0]}")
+        if attempt == 2:
+            tabulation, proposal = scout(tabulation.unfocused(), cube, rng, effort=3)
+        else:
+            tabulation = tabulation.sharpened(result.sources)[0]
+            proposal = adapt(target_of(tabulation, cube), proposal, cube, rng, effort=2)
+    return result
+
+
+def _attempt(
+    tabulation: Tabulation,
+    proposal: Mixture,
+    cube: Cube,
+    live_points: int,
+    attempt: int,
+    rng: np.random.Generator,
+) -> Fit:
+    target = target_of(tabulation, cube)
+    check = sample_until(target, proposal, 2 * _FEWEST_EFFECTIVE, 10 * attempt, rng)
+    budget = live_points * round(min(max(20, 6 / check.efficiency), 100 * attempt**2))
+    run = run_nested(target, proposal, check.ln_mean, live_points, budget, rng)
+    points = run.samples.resample(POSTERIOR_ROWS, rng)
+    sources = cube.sources(points)
+    # A lower efficiency means a more awkward posterior, which takes longer walks to explore.
+    walkers = walk(target, proposal, points[:_WALKERS], 40 if check.efficiency > 0.3 else 200, rng)
+    uncovered = walkers.ln_weights > check.ln_mean + math.log(_UNCOVERED_WEIGHT * attempt**2)
+    diagnostics = Diagnostics(
+        importance_ln_bayes_factor=check.ln_mean,
+        importance_error=check.ln_mean_error,
+        importance_effective_samples=check.effective_size,
+        nested_effective_samples=run.samples.effective_size,
+        uncovered_share=float(uncovered.mean()),
+        table_error=tabulation.error(sources),
+        nested_calls=run.calls,
+        attempts=attempt,
+    )
+    return Fit(run.ln_evidence, run.ln_evidence_error, sources, diagnostics, tabulation)

@@ -1,0 +1,60 @@
+"""Follow one pulsar under a fitted source, and test whether what is left is white."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtr, chdtrc
+
+from kalman_pta.kalman.marginal import marginalise
+from kalman_pta.kalman.model import LinearModel
+from kalman_pta.kalman.smoother import smooth, trend_basis
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.source import Source
+from kalman_pta.physics.waveform import redshift
+
+
+@dataclass(frozen=True, eq=False)
+class Tracked:
+    table: pd.DataFrame
+    innovation_rms: float
+    whiteness_p: float
+    variance_p: float
+
+
+def track(
+    model: LinearModel, source: Source, sigma: float, chi: float | None, rng: np.random.Generator
+) -> Tracked:
+    """The smoothed wandering, the wave and the innovations. The first two have no trend."""
+    wave = model.response * redshift(source, model.direction, model.times, chi, model.integrated)
+    data = model.without_flat(model.data - wave)
+    marginal = marginalise(model, sigma, data)
+    smoothed, trend = smooth(model, marginal, data), trend_basis(model)
+    wave -= trend @ (trend.T @ wave)
+    table = pd.DataFrame(
+        {
+            "pulsar": model.name,
+            "mjd": model.mjd,
+            "residual": wave + smoothed.wandering + smoothed.leftover,
+            "error": model.errors,
+            "wave": wave,
+            "wandering": smoothed.wandering,
+            "wandering_error": smoothed.error,
+            "innovation": marginal.innovations,
+        }
+    )
+    # Fitting the columns takes some noise out of the innovations, and correlates them. Putting
+    # fresh noise back in those directions makes the textbook tests exact.
+    refill = marginal.columns @ (marginal.root.T @ rng.standard_normal(len(marginal.root)))
+    white = marginal.innovations + refill
+    count, power = len(white), float(white @ white)
+    variance_p = 2 * min(chdtr(count, power), chdtrc(count, power))
+    return Tracked(table, (power / count) ** 0.5, ljung_box(white), float(variance_p))
+
+
+def ljung_box(series: FloatArray) -> float:
+    """The p-value of Ljung and Box's test that a zero-mean series has no autocorrelation."""
+    count = len(series)
+    lags = np.arange(1, max(1, min(20, count // 10)) + 1)
+    correlations = np.array([series[lag:] @ series[:-lag] for lag in lags]) / (series @ series)
+    return float(chdtrc(len(lags), count * (count + 2) * (correlations**2 / (count - lags)).sum()))
