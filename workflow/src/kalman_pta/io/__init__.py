@@ -1,0 +1,1 @@
+"""Readers and writers, with every input check and unit conversion."""

@@ -1,0 +1,87 @@
+"""The workflow's batches: simulated data sets, and the fits to them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from kalman_pta.io.archives import read_archive, write_archive
+from kalman_pta.io.files import PathLike
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.observations import FrequencySeries
+from kalman_pta.physics.pulsars import Pulsar
+from kalman_pta.physics.source import PARAMETERS, Source
+
+
+@dataclass(frozen=True, eq=False)
+class DataSet:
+    index: int
+    source: Source
+    error_hz: float
+    data: Sequence[FrequencySeries]
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """Many analyses. `summary` has a row for each, with the injected parameters."""
+
+    summary: pd.DataFrame
+    posteriors: FloatArray  # indexed [analysis, sample, parameter]
+
+    @property
+    def truths(self) -> FloatArray:
+        return self.summary[list(PARAMETERS)].to_numpy()
+
+
+def write_data_sets(sets: Sequence[DataSet], path: PathLike) -> None:
+    everything = [series for each in sets for series in each.data]
+    arrays = {
+        name: np.concatenate([getattr(series, name) for series in everything])
+        for name in ("mjd", "residuals", "errors")
+    }
+    arrays["index"] = np.array([each.index for each in sets])
+    arrays["source"] = np.array([each.source.as_array() for each in sets])
+    arrays["error_hz"] = np.array([each.error_hz for each in sets])
+    arrays["pulsar"] = np.array([series.name for series in sets[0].data])
+    arrays["points"] = np.array([len(series.mjd) for series in everything])
+    write_archive(path, arrays)
+
+
+def read_data_sets(path: PathLike, pulsars: Sequence[Pulsar]) -> list[DataSet]:
+    arrays, by_name = read_archive(path), {pulsar.name: pulsar for pulsar in pulsars}
+    cuts = np.cumsum(arrays["points"])[:-1]
+    columns = (np.split(arrays[name], cuts) for name in ("mjd", "residuals", "errors"))
+    pieces = zip(*columns, strict=True)
+    return [
+        DataSet(
+            index,
+            Source(*arrays["source"][row]),
+            float(arrays["error_hz"][row]),
+            [FrequencySeries(by_name[name], *next(pieces)) for name in arrays["pulsar"]],
+        )
+        for row, index in enumerate(arrays["index"].tolist())
+    ]
+
+
+def write_fits(fits: Fits, path: PathLike) -> None:
+    columns = {name: np.array(fits.summary[name].tolist()) for name in fits.summary}
+    write_archive(path, {**columns, "posteriors": fits.posteriors})
+
+
+def read_summaries(paths: Iterable[PathLike]) -> pd.DataFrame:
+    """The summary rows of any number of batches, without the memory that their samples take."""
+    tables = [pd.DataFrame(read_archive(path, skip=("posteriors",))) for path in paths]
+    return pd.concat(tables, ignore_index=True)
+
+
+def read_fits(paths: Iterable[PathLike], most: int | None = None) -> Fits:
+    """The analyses of these batches in order, or the first `most` of them."""
+    tables, posteriors = [], []
+    for path in paths:
+        arrays = read_archive(path)
+        posteriors.append(arrays.pop("posteriors"))
+        tables.append(pd.DataFrame(arrays))
+        if most and sum(map(len, tables)) >= most:
+            break
+    return Fits(pd.concat(tables, ignore_index=True)[:most], np.concatenate(posteriors)[:most])

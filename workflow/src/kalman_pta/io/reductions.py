@@ -1,0 +1,31 @@
+"""One pulsar's timing data and its frequency table, as the workflow passes them between jobs."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from kalman_pta.io.archives import read_archive, write_archive
+from kalman_pta.io.files import PathLike
+from kalman_pta.kalman.reduction import PulsarTable
+from kalman_pta.physics.observations import Span, ToaSeries
+
+
+def write_series(series: ToaSeries, span: Span, path: PathLike) -> None:
+    notes = np.array(series.notes, dtype=str)
+    write_archive(path, asdict(series) | asdict(span) | {"notes": notes})
+
+
+def read_series(path: PathLike) -> tuple[ToaSeries, Span]:
+    values = {name: each if each.ndim else each.item() for name, each in read_archive(path).items()}
+    span = Span(values.pop("first_mjd"), values.pop("last_mjd"))
+    values["notes"] = tuple(values["notes"].tolist())
+    return ToaSeries(**values), span
+
+
+def write_pulsar_table(table: PulsarTable, path: PathLike) -> None:
+    write_archive(path, asdict(table))
+
+
+def read_pulsar_table(path: PathLike) -> PulsarTable:
+    arrays = read_archive(path)
+    return PulsarTable(name=arrays.pop("name").item(), **arrays)

@@ -1,0 +1,26 @@
+"""One pulsar's real timing residuals, to show beside synthetic ones."""
+
+from pathlib import Path
+
+import numpy as np
+
+from kalman_pta.io.delimited import read_table
+from kalman_pta.io.feather import read_feather
+from kalman_pta.io.files import PathLike
+from kalman_pta.io.par_tim import converted
+from kalman_pta.io.release import Entry
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.units import DAY
+
+
+def read_residuals(path: PathLike, clock_dir: PathLike | None = None) -> FloatArray:
+    """MJD, residual and error in seconds, from a feather file, a par and tim pair, or a table."""
+    path = Path(path)
+    if path.suffix == ".par":
+        path = converted(Entry(path.stem, path, path.with_suffix(".tim")), clock_dir)
+    if path.suffix == ".feather":
+        record = read_feather(path)
+        return np.array([record.toas / DAY, record.residuals, record.toaerrs])
+    columns = ("mjd", "residual_s", "error_s")
+    table = read_table(path, {name: (name,) for name in columns})
+    return np.array([table.numbers(name) for name in columns])

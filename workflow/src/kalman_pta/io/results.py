@@ -1,0 +1,139 @@
+"""The folder that holds a search's result."""
+
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kalman_pta.errors import InputError
+from kalman_pta.io.files import FORMAT_VERSION, PathLike, check_format, read_text, write_text
+from kalman_pta.io.tables import read_csv, write_csv
+from kalman_pta.version import __version__
+
+if TYPE_CHECKING:
+    from kalman_pta.inference.result import SearchResult
+
+_TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", "spectrum")
+_FIGURES = ("corner", "pulsars", "tracking", "sky", "spectrum")
+# The summary is last, since it marks a result as whole.
+_FILES = (
+    *(f"{name}.csv" for name in _TABLES),
+    *(f"{name}.png" for name in _FIGURES),
+    "bilby_result.json",
+    "summary.json",
+)
+
+
+def check_destination(folder: PathLike, force: bool) -> None:
+    """Refuse, before any work is done, a folder that cannot take a result."""
+    folder = Path(folder)
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"{folder}: cannot write there, as {existing} is not a writable folder.")
+    if not force and (taken := [name for name in _FILES if (folder / name).exists()]):
+        raise InputError(
+            f"{folder}: it holds {taken[-1]} already. Choose another folder, or pass --force."
+        )
+
+
+@contextmanager
+def staged(folder: PathLike, force: bool) -> Iterator[Path]:
+    """A draft folder, whose files move into `folder` once they are all there."""
+    folder = Path(folder).absolute()
+    check_destination(folder, force)
+    draft = (folder if folder.exists() else folder.parent) / f".{folder.name}.{os.getpid()}.draft"
+    draft.mkdir(parents=True, exist_ok=True)
+    try:
+        yield draft
+        if not folder.exists():
+            draft.rename(folder)
+            return
+        check_destination(folder, force)
+        (folder / "summary.json").unlink(missing_ok=True)
+        for name in _FILES:
+            if (draft / name).exists():
+                (draft / name).replace(folder / name)
+            else:
+                (folder / name).unlink(missing_ok=True)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def write_numbers(result: "SearchResult", folder: Path) -> None:
+    """Everything but the figures."""
+    for name in _TABLES:
+        if (table := getattr(result, name)) is not None:
+            write_csv(table, folder / f"{name}.csv")
+    write_text(_as_bilby_json(result), folder / "bilby_result.json")
+    packages = ("numpy", "scipy", "numba", "bilby", "dynesty")
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "ln_bayes_factor": result.ln_bayes_factor,
+        "ln_bayes_factor_error": result.ln_bayes_factor_error,
+        "flags": result.flags,
+        "warnings": result.warnings,
+        "intervals": result.intervals,
+        "diagnostics": result.diagnostics,
+        "settings": result.settings,
+        "versions": {"kalman-pta": __version__} | {name: version(name) for name in packages},
+    }
+    write_text(json.dumps(summary, indent=2) + "\n", folder / "summary.json")
+
+
+def read_result(folder: PathLike) -> "SearchResult":
+    """Open what `kalman-pta search` or `write_result` stored."""
+    from kalman_pta.inference.result import SearchResult
+
+    path = Path(folder) / "summary.json"
+    try:
+        summary = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from None
+    check_format(path, summary.get("format_version"))
+    stored = [
+        name for name in _TABLES if name != "spectrum" or summary["settings"]["frequency_bins"]
+    ]
+    return SearchResult(
+        ln_bayes_factor=summary["ln_bayes_factor"],
+        ln_bayes_factor_error=summary["ln_bayes_factor_error"],
+        flags=tuple(summary["flags"]),
+        warnings=tuple(summary["warnings"]),
+        diagnostics=summary["diagnostics"],
+        settings=summary["settings"],
+        **dict.fromkeys(_TABLES)
+        | {name: read_csv(Path(folder) / f"{name}.csv") for name in stored},
+    )
+
+
+def _as_bilby_json(result: "SearchResult") -> str:
+    """Serialise here, since `Result.save_to_file` answers a failed write with a pickle."""
+    from bilby.core.prior import PriorDict
+    from bilby.core.result import Result
+    from bilby.core.utils import BilbyJsonEncoder
+
+    from kalman_pta.inference.bilby_priors import source_priors
+    from kalman_pta.inference.priors import Priors
+
+    priors = PriorDict(source_priors(Priors(**result.settings["priors"])))
+    # The likelihood is a ratio, so the evidence for noise alone is one.
+    content = Result(
+        label="bilby",
+        sampler="dynesty",
+        search_parameter_keys=priors.non_fixed_keys,
+        fixed_parameter_keys=priors.fixed_keys,
+        priors=priors,
+        posterior=result.posterior,
+        use_ratio=True,
+        log_evidence=result.ln_bayes_factor,
+        log_evidence_err=result.ln_bayes_factor_error,
+        log_noise_evidence=0.0,
+        log_bayes_factor=result.ln_bayes_factor,
+        meta_data={"format_version": FORMAT_VERSION, "settings": result.settings},
+    )._get_save_data_dictionary()
+    return json.dumps(
+        {**content, "outdir": ".", "priors": priors._get_json_dict()}, cls=BilbyJsonEncoder
+    )

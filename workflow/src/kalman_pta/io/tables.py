@@ -1,0 +1,72 @@
+"""Write tables as CSV or LaTeX, with text kept as text, and read our own CSV back."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from kalman_pta.io.cells import guarded, unguarded
+from kalman_pta.io.files import PathLike, write_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TEXT_COLUMNS = ("pulsar", "name", "sigma_edge", "flags")
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
+)
+
+
+def write_rows(header: Iterable[str], rows: Iterable[Iterable[object]], path: PathLike) -> None:
+    """CSV, with every digit of each number, and an empty cell for None or NaN."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(
+        [guarded(cell) if isinstance(cell, str) else cell if cell == cell else None for cell in row]
+        for row in rows
+    )
+    write_text(text.getvalue(), path)
+
+
+def write_csv(table: "pd.DataFrame", path: PathLike) -> None:
+    write_rows(table.columns, zip(*(table[name].tolist() for name in table), strict=True), path)
+
+
+def read_csv(path: PathLike) -> "pd.DataFrame":
+    import pandas as pd
+
+    # Only an empty number is missing. A pulsar may be called NA, or 007.
+    header = pd.read_csv(path, nrows=0).columns
+    text = [name for name in header if name in _TEXT_COLUMNS]
+    table = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(text, str),
+        keep_default_na=False,
+        na_values={name: [""] for name in header if name not in text},
+        float_precision="round_trip",
+    )
+    return table.assign(**{name: table[name].map(unguarded) for name in text})
+
+
+def latex_text(text: str) -> str:
+    return text.translate(_LATEX)
+
+
+def latex_number(value: float | None, digits: int = 4) -> str:
+    if value is None or value != value:
+        return "--"
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    if not exponent:
+        return f"${mantissa}$"
+    return "$" + ("" if mantissa == "1" else rf"{mantissa} \times ") + f"10^{{{int(exponent)}}}$"
+
+
+def write_latex(header: Sequence[str], rows: Iterable[Sequence[str]], path: PathLike) -> None:
+    """A booktabs table, from cells that are LaTeX already."""
+    first, *body = (" & ".join(row) + r" \\" for row in (header, *rows))
+    opening = rf"\begin{{tabular}}{{{'l' * len(header)}}}"
+    lines = [opening, r"\toprule", first, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    write_text("\n".join(lines) + "\n", path)

@@ -1,0 +1,97 @@
+"""Times of arrival, from a folder or from enterprise's objects."""
+
+import re
+import warnings
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.io.feather import read_feather, write_feather
+from kalman_pta.io.files import PathLike
+from kalman_pta.io.noise_model import apply_noise, read_noise
+from kalman_pta.io.par_tim import converted
+from kalman_pta.io.release import list_release
+from kalman_pta.io.timing_record import TimingRecord, checked_record
+from kalman_pta.limits import check_size
+from kalman_pta.physics.observations import ToaSeries
+from kalman_pta.physics.units import DAY
+
+Noise = PathLike | Mapping[str, Any] | None
+
+
+def read_toas(
+    folder: PathLike,
+    *,
+    noise: Noise = None,
+    red_noise: str = "wander",
+    dm_units: str = "auto",
+    exclude: Collection[str] = (),
+    clock_dir: PathLike | None = None,
+) -> list[ToaSeries]:
+    """Read a folder of feather files, or of par and tim files.
+
+    `noise`, a JSON file or a mapping, overrides the files' own noise values. `red_noise` is
+    "wander" or "power-law". `clock_dir`, a copy of the IPTA's clock files, keeps PINT offline.
+    """
+    records, faults = [], []
+    for entry in list_release(folder, exclude):
+        try:
+            records.append(read_feather(converted(entry, clock_dir) if entry.tim else entry.path))
+        except InputError as error:
+            faults.append(f"{error} To go on without it, exclude it: --exclude {entry.name}")
+    if faults:
+        raise InputError("\n".join(faults))
+    return _with_noise(records, noise, red_noise, dm_units, folder)
+
+
+def from_enterprise(
+    pulsars: Iterable[Any],
+    *,
+    noise: Noise = None,
+    red_noise: str = "wander",
+    dm_units: str = "auto",
+) -> list[ToaSeries]:
+    """The same from enterprise `Pulsar` objects, or anything with their attributes."""
+    records = [checked_record(each, getattr(each, "name", "pulsar")) for each in pulsars]
+    return _with_noise(records, noise, red_noise, dm_units, "noisedict")
+
+
+def _with_noise(
+    records: Sequence[TimingRecord], noise: Noise, red_noise: str, dm_units: str, where: object
+) -> list[ToaSeries]:
+    if red_noise not in ("wander", "power-law"):
+        raise InputError(f"red_noise is {red_noise!r}; choose wander or power-law.")
+    if dm_units not in ("auto", "enterprise", "temponest"):
+        raise InputError(f"dm_units is {dm_units!r}; choose auto, enterprise or temponest.")
+    check_size(where, len(records), sum(len(record.toas) for record in records))
+    if noise is not None and not isinstance(noise, Mapping):
+        where, noise = noise, read_noise(noise)
+    prefixes = tuple(f"{record.name}_" for record in records)
+    if strays := sorted({key.split("_")[0] for key in noise or {} if not key.startswith(prefixes)}):
+        message = f"{where}: not used, as no pulsar here has that name: {', '.join(strays)}"
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return [apply_noise(record, noise or {}, red_noise, dm_units, where) for record in records]
+
+
+def write_toas(data: Sequence[ToaSeries], folder: PathLike) -> None:
+    """Write simulated residuals, with their white noise, as one feather file for each pulsar."""
+    for index, series in enumerate(data):
+        count = len(series.mjd)
+        record = TimingRecord(
+            name=series.name,
+            pos=series.direction,
+            toas=series.mjd * DAY,
+            residuals=series.residuals,
+            toaerrs=series.errors,
+            freqs=np.full(count, 1400.0),
+            backend_flags=np.full(count, ""),
+            Mmat=series.design,
+            noisedict={f"{series.name}_efac": 1.0},
+        )
+        plain = re.fullmatch(r"[JB][0-9+-]+[A-Z]*", series.name)
+        write_feather(
+            record, Path(folder) / f"{series.name if plain else f'pulsar-{index}'}.feather"
+        )
