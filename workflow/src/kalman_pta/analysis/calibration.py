@@ -1,0 +1,95 @@
+"""Whether intervals and Bayes factors mean what they say, over many injections."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from kalman_pta.analysis.scores import by_parameter, covered
+from kalman_pta.inference.priors import DECISIVE
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.source import PARAMETERS
+
+_LEVELS = np.linspace(0, 1, 201)
+_STRAIN_BINS = 6
+
+
+def pp_curves(scores: pd.DataFrame) -> pd.DataFrame:
+    """The share of injections whose truth lies below each level of its posterior.
+
+    A parameter that was not `drawn` afresh for each injection need not follow the diagonal,
+    and is left out of `combined_p`, Fisher's combination of the Kolmogorov-Smirnov p-values.
+    """
+    ranks, held, count = by_parameter(scores, "rank"), covered(scores), len(scores)
+    p_values = ranks.apply(lambda column: stats.kstest(column, "uniform").pvalue)
+    drawn = scores[list(PARAMETERS)].nunique() >= min(2, count)
+    bands: dict[str, FloatArray] = {}
+    for sigmas in (1, 2, 3):
+        low, high = stats.binom.interval(1 - 2 * stats.norm.sf(sigmas), count, _LEVELS)
+        bands |= {f"lower_{sigmas}_sigma": low / count, f"upper_{sigmas}_sigma": high / count}
+    curves = pd.concat(
+        pd.DataFrame(
+            {
+                "parameter": name,
+                "level": _LEVELS,
+                "fraction": (ranks[name].to_numpy()[:, None] <= _LEVELS).mean(axis=0),
+                **bands,
+                "drawn": drawn[name],
+                "p_value": p_values[name],
+                "coverage_90": held[name].mean(),
+            }
+        )
+        for name in PARAMETERS
+    )
+    combined = stats.combine_pvalues(p_values[drawn].clip(lower=1e-300)).pvalue
+    return curves.assign(combined_p=combined, injections=count)
+
+
+def _by_strain(scores: pd.DataFrame) -> list[tuple[float, pd.DataFrame]]:
+    bins = pd.cut(np.log(scores["h0"]), _STRAIN_BINS, precision=9)
+    return [(float(np.exp(key.mid)), group) for key, group in scores.groupby(bins, observed=True)]
+
+
+def bias(scores: pd.DataFrame) -> pd.DataFrame:
+    """In bins of h0, the error of the posterior median beside the error that it claims.
+
+    The claimed error is the median size that a Gaussian with the same 90% interval would have.
+    Errors in Ω and h0 are fractional.
+    """
+    tables = []
+    for h0, group in _by_strain(scores):
+        unit = group[list(PARAMETERS)].assign(alpha=1, delta=1, psi=1, phi0=1, iota=1)
+        errors = by_parameter(group, "error") / unit
+        widths = (by_parameter(group, "upper") - by_parameter(group, "lower")) / unit
+        columns = {
+            "h0": h0,
+            "injections": len(group),
+            "median_error": errors.median(),
+            "median_absolute_error": errors.abs().median(),
+            "claimed_error": widths.median() * stats.norm.ppf(0.75) / (2 * stats.norm.ppf(0.95)),
+            "coverage_90": covered(group).mean(),
+        }
+        tables.append(pd.DataFrame(columns).rename_axis("parameter").reset_index())
+    return pd.concat(tables)
+
+
+def detected(scores: pd.DataFrame) -> pd.DataFrame:
+    """The share with B ≥ 10 in bins of h0, with its 68% interval. Noise alone has h0 = 0."""
+    rows = []
+    nulls = scores[scores["h0"] == 0]
+    for h0, group in [(0.0, nulls), *_by_strain(scores[scores["h0"] > 0])]:
+        count = int((group["ln_bayes_factor"] >= DECISIVE).sum())
+        low, high = stats.binomtest(count, len(group)).proportion_ci(0.68)
+        rows.append((h0, count, len(group), count / len(group), low, high))
+    return pd.DataFrame(rows, columns=["h0", "detected", "of", "share", "lower", "upper"])
+
+
+def side_by_side(
+    statistic: Callable[[pd.DataFrame], pd.DataFrame],
+    scores: Mapping[str, pd.DataFrame],
+    label: str,
+) -> pd.DataFrame:
+    """One table of a statistic for each set of scores, whose keys go in the column `label`."""
+    tables = {key: statistic(table) for key, table in scores.items()}
+    return pd.concat(tables, names=[label]).reset_index(label)

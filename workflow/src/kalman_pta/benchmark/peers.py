@@ -1,0 +1,86 @@
+"""Other codes' likelihoods, each set up to be as quick as it can be. They are an optional extra."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from kalman_pta.physics.observations import FrequencySeries, Span, ToaSeries
+from kalman_pta.physics.source import Source
+from kalman_pta.physics.units import DAY
+from kalman_pta.physics.wandering import GAMMA
+from kalman_pta.physics.waveform import amplitudes
+
+LnLikelihood = Callable[[Source], float]
+
+
+def celerite_likelihood(data: Sequence[FrequencySeries], sigma: float) -> LnLikelihood:
+    """The same Ornstein-Uhlenbeck noise, factorised once, for data with shared epochs.
+
+    The pulsars are laid end to end, many damping times apart, so that one call does them all.
+    """
+    import celerite2
+
+    times, unit = Span.of(data).seconds(data[0].mjd), data[0].errors[0]
+    process = celerite2.GaussianProcess(
+        celerite2.terms.RealTerm(a=(sigma / unit) ** 2 / (2 * GAMMA), c=GAMMA)
+    )
+    joined = (times + np.arange(len(data))[:, None] * round(20 / GAMMA)).ravel()
+    process.compute(joined, yerr=np.concatenate([series.errors for series in data]) / unit)
+    measured = np.array([series.residuals for series in data]) / unit
+    spin = np.array([series.pulsar.spin_frequency(times) for series in data]) / unit
+    directions = np.array([series.direction for series in data])
+
+    def ln_likelihood(source: Source) -> float:
+        turning = np.array([np.cos(source.omega * times), np.sin(source.omega * times)])
+        z = amplitudes(source.as_array(), directions).T @ turning
+        return float(process.log_likelihood((measured + spin * z).ravel()))
+
+    return ln_likelihood
+
+
+def enterprise_parameters(source: Source) -> dict[str, float]:
+    """A source in the conventions of enterprise's `cw_delay`."""
+    return {
+        "cos_gwtheta": math.sin(source.delta),
+        "gwphi": source.alpha,
+        "psi": -source.psi,
+        "cos_inc": -math.cos(source.iota),
+        "phase0": math.pi - source.phi0,
+        "log10_fgw": math.log10(source.omega / (2 * math.pi)),
+        "log10_h": math.log10(source.h0 or 1e-50),
+    }
+
+
+def enterprise_likelihood(
+    pulsars: Sequence[Any], noise: Sequence[Any], values: dict[str, float], first_mjd: float
+) -> LnLikelihood:
+    """The Earth term over each pulsar's `noise` model, whose parameters are fixed at `values`."""
+    from enterprise.signals import deterministic_signals, parameter, signal_base
+    from enterprise_extensions.deterministic import cw_delay
+
+    names = enterprise_parameters(Source())
+    free = {name: parameter.Uniform(-100, 100)(name) for name in names}
+    wave = deterministic_signals.Deterministic(cw_delay(**free, tref=first_mjd * DAY), name="cw")
+    array = signal_base.PTA([(own + wave)(each) for each, own in zip(pulsars, noise, strict=True)])
+    array.set_default_params(values)
+    return lambda source: float(array.get_lnlikelihood(enterprise_parameters(source)))
+
+
+def white_enterprise_likelihood(data: Sequence[ToaSeries]) -> LnLikelihood:
+    """enterprise's cheapest model: fixed white noise, and the timing model integrated out once."""
+    from enterprise.pulsar import FeatherPulsar
+    from enterprise.signals import gp_signals, parameter, white_signals
+
+    pulsars = []
+    for series in data:
+        pulsar = FeatherPulsar()
+        pulsar.name, pulsar.pos, pulsar.pdist = series.name, series.direction, (1.0, 0.2)
+        pulsar.toas, pulsar.residuals = series.mjd * DAY, series.residuals
+        pulsar.toaerrs, pulsar.Mmat = series.errors, series.design
+        pulsars.append(pulsar)
+    noise = gp_signals.MarginalizingTimingModel() + white_signals.MeasurementNoise(
+        parameter.Constant(1)
+    )
+    return enterprise_likelihood(pulsars, [noise] * len(data), {}, Span.of(data).first_mjd)

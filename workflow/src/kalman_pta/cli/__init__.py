@@ -1,0 +1,1 @@
+"""The kalman-pta command: arguments in, files out."""

@@ -1,0 +1,128 @@
+"""The command line. Nothing heavy is imported here, so that --help is instant."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NoReturn
+
+from kalman_pta.version import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # Without abbreviations, a new flag can never break an old script.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {message}. See {self.prog} --help.\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="kalman-pta",
+        description="Search pulsar timing data for a continuous gravitational wave.",
+    )
+    parser.add_argument("--version", action="version", version=f"kalman-pta {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, help=summary, description=summary[0].upper() + summary[1:] + "."
+        )
+
+    _search(command("search", "search a table of frequencies, or a folder of times of arrival"))
+    _simulate(command("simulate", "write synthetic data that search can read"))
+    _pulsars(command("pulsars", "build a pulsar table from the ATNF catalogue"))
+    init = command("init", "write config.yaml, to edit")
+    init.add_argument("preset", nargs="?", help="paper, paper-exact, calibration or timing")
+    _force(init)
+    command("run", "run the workflow in the current folder; all arguments go to Snakemake")
+    benchmark = command("benchmark", "measure speed beside plain NumPy and other codes")
+    benchmark.add_argument("--json", action="store_true", help="print JSON in place of a table")
+    return parser
+
+
+def _force(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace what is there already")
+
+
+def _search(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", type=Path, help="DATA.csv[.gz], or a folder of feather or par and tim files")
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the result")
+    _force(parser)
+    add(
+        "--model",
+        choices=["earth", "pulsar"],
+        default="pulsar",
+        help="drop the pulsar terms, as the paper does, or fit them (default: pulsar)",
+    )
+    add(
+        "--prior",
+        action="append",
+        default=[],
+        metavar="NAME=LO:HI",
+        help="log-uniform bounds for omega (rad/s), h0, and sigma (frequencies) or wander (TOAs)",
+    )
+    add("--fix-frequency", type=float, metavar="NHZ", help="search one frequency, in nHz")
+    add("--fix-sky", metavar="RA,DEC", help="search one position, in degrees or hh:mm:ss,dd:mm:ss")
+    add(
+        "--frequency-bins",
+        type=int,
+        metavar="N",
+        help="bins for ln B and upper limits against frequency (default: 20 for TOAs, else 0)",
+    )
+    add(
+        "--inject",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="add a source to the data first; the names and defaults are simulate's --source",
+    )
+    add("--exclude", action="append", default=[], metavar="PULSAR", help="leave a pulsar out")
+    add("--seed", type=int, default=1, help="(default: 1)")
+    add("--live-points", type=int, default=1000, metavar="N", help="(default: 1000)")
+    add("--cores", type=int, metavar="N", help="(default: all that are available)")
+    add = parser.add_argument_group("frequencies").add_argument
+    add("--pulsars", type=Path, metavar="TABLE", help="the pulsar table (default: the paper's)")
+    add = parser.add_argument_group("times of arrival").add_argument
+    add("--noise", type=Path, metavar="JSON", help="noise values that override the files'")
+    add(
+        "--red-noise",
+        choices=["wander", "power-law"],
+        help="track spin wandering (the default), or use the release's power laws",
+    )
+    add(
+        "--dm-units",
+        choices=["auto", "enterprise", "temponest"],
+        help="the convention of dispersion-noise amplitudes (default: auto)",
+    )
+    add("--clock-dir", type=Path, metavar="DIR", help="clock files, to run PINT without a network")
+
+
+def _simulate(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", type=Path, required=True, help="DATA.csv[.gz], or with --toas a folder")
+    _force(parser)
+    add("--toas", action="store_true", help="write times of arrival, as feather files")
+    add("--pulsars", type=Path, metavar="TABLE", help="the pulsar table (default: the paper's)")
+    add(
+        "--source",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="omega, alpha, delta, psi, phi0, h0 or iota (default: the paper's source)",
+    )
+    add("--sigma", type=float, help="every pulsar's wandering, in s^-3/2 (default: the paper's)")
+    add("--years", type=float, default=10.0, help="(default: 10)")
+    add("--cadence-days", type=float, default=7.0, metavar="DAYS", help="(default: 7)")
+    add("--error", type=float, help="of a measurement (default: 1e-11 Hz, or with --toas 1e-7 s)")
+    add("--uneven", action="store_true", help="give each pulsar its own epochs, gap and errors")
+    add("--seed", type=int, default=1, help="(default: 1)")
+
+
+def _pulsars(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("names", help="nanograv, epta, or a file of J or B names")
+    add("--out", type=Path, required=True, metavar="TABLE", help="the CSV file to write")
+    _force(parser)
+    add("--psrcat-db", type=Path, metavar="FILE", help="a local catalogue (default: the live one)")

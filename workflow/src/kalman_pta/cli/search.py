@@ -1,0 +1,108 @@
+"""kalman-pta search"""
+
+import sys
+import time
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from kalman_pta.cli.values import assignments, sky_from, source_from
+from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.inference.priors import Priors
+from kalman_pta.io.cells import pulsar_name, suggestion
+from kalman_pta.io.frequencies import read_frequencies
+from kalman_pta.io.pulsar_table import read_pulsars
+from kalman_pta.io.results import check_destination
+from kalman_pta.physics.observations import Series
+from kalman_pta.physics.units import NANOHERTZ
+
+FLAGGED = 3  # the exit status of a search that wrote a result but cannot vouch for it
+_TOA_OPTIONS = ("noise", "red_noise", "dm_units", "clock_dir")
+
+
+def run(arguments: Namespace) -> int:
+    began = time.monotonic()
+
+    def progress(message: str) -> None:
+        print(f"[{time.monotonic() - began:5.1f} s] {message}", file=sys.stderr)
+
+    if not arguments.data.exists():
+        raise InputError(f"{arguments.data}: there is no such file or folder.")
+    chosen = _chosen_priors(arguments)
+    source = source_from("--inject", arguments.inject) if arguments.inject else None
+    check_destination(arguments.out, arguments.force)
+    with warnings.catch_warnings(record=True) as caught:
+        data, options = _read(arguments)
+
+    # These take seconds to import, so bad input is refused first.
+    progress(f"read {sum(len(series.mjd) for series in data):,} points of {len(data)} pulsars")
+    from kalman_pta.inference.search import default_priors, search
+    from kalman_pta.physics.simulation import inject
+    from kalman_pta.plots.search_folder import write_result
+
+    result = search(
+        inject(data, source, seed=abs(arguments.seed)) if source else data,
+        model=arguments.model,
+        priors=replace(default_priors(data), **chosen),
+        seed=arguments.seed,
+        live_points=arguments.live_points,
+        frequency_bins=arguments.frequency_bins,
+        cores=arguments.cores,
+        progress=progress,
+    )
+    notes = [str(each.message) for each in caught if each.category is InputWarning]
+    inputs = {"path": str(arguments.data), "exclude": arguments.exclude, **options}
+    settings = {"input": inputs, "injected": source and asdict(source)}
+    result = replace(
+        result, warnings=(*notes, *result.warnings), settings=result.settings | settings
+    )
+    progress(f"writing {arguments.out}")
+    write_result(result, arguments.out, force=arguments.force)
+    print(result.verdict)
+    return FLAGGED if result.flags else 0
+
+
+def _chosen_priors(arguments: Namespace) -> dict[str, Any]:
+    names = ("omega", "h0", "wander" if arguments.data.is_dir() else "sigma")
+    chosen: dict[str, Any] = {
+        name: tuple(bounds)
+        for name, bounds in assignments("--prior", arguments.prior, names, "LO:HI").items()
+    }
+    if arguments.fix_frequency is not None:
+        if "omega" in chosen:
+            raise InputError("--fix-frequency and --prior omega conflict. Give one of them.")
+        chosen["omega"] = (arguments.fix_frequency * NANOHERTZ,) * 2
+    if arguments.fix_sky:
+        chosen["sky"] = sky_from(arguments.fix_sky)
+    Priors(**chosen)
+    return chosen
+
+
+def _read(arguments: Namespace) -> tuple[Sequence[Series], dict[str, Any]]:
+    """The data, and the options that they were read with."""
+    path, toas = arguments.data, arguments.data.is_dir()
+    given = {
+        key: str(value) for key in (*_TOA_OPTIONS, "pulsars") if (value := getattr(arguments, key))
+    }
+    for key in given:
+        if (key in _TOA_OPTIONS) != toas:
+            kind = "a folder of times of arrival" if toas else "a table of frequencies"
+            raise InputError(f"--{key.replace('_', '-')} does not apply to {path}, {kind}.")
+    if toas:
+        from kalman_pta.io.toas import read_toas
+
+        options = {"red_noise": "wander", "dm_units": "auto"} | given
+        return read_toas(path, exclude=arguments.exclude, **options), options
+    if path.suffix in (".feather", ".par", ".tim"):
+        raise InputError(f"{path}: for times of arrival, give the folder that holds the files.")
+    data = {each.name: each for each in read_frequencies(path, read_pulsars(arguments.pulsars))}
+    for name in dict.fromkeys(map(pulsar_name, arguments.exclude)):
+        if not data.pop(name, None):
+            raise InputError(
+                f"{path}: there is no pulsar {name} to leave out.{suggestion(name, data)}"
+            )
+    if not data:
+        raise InputError(f"{path}: every pulsar is excluded.")
+    return list(data.values()), given

@@ -1,0 +1,95 @@
+"""Which analyses each target needs, how they are batched, and the settings that each depends on."""
+
+from collections.abc import Sequence
+
+from kalman_pta.inference.priors import MODELS, Priors
+from kalman_pta.io.config import Config
+from kalman_pta.physics.pulsars import Pulsar
+
+# The scaling experiment crosses these strains with these multiples of the measurement error.
+SCALING_STRAINS = (1e-14, 5e-14, 2e-13, 1e-12)
+SCALING_ERRORS = (0.25, 1.0, 4.0)
+
+_SIZE_KEYS = {
+    "realisations": "realisations",
+    "strains": "strains",
+    "injections": "injections",
+    "loud": "loud_realisations",
+    "calibration": "calibration_injections",
+    "nulls": "null_realisations",
+}
+EXPERIMENTS = (*_SIZE_KEYS, "scaling")
+
+_NEEDS = {
+    "posterior": ("realisations",),
+    "realisations": ("realisations",),
+    "wasserstein": ("realisations",),
+    "bayes_factor": ("strains",),
+    "pp": ("injections",),
+    "loud": ("loud",),
+    "coverage": ("realisations", "loud"),
+    "scaling": ("scaling",),
+    "reproduction": ("realisations", "strains", "injections", "loud", "scaling"),
+    "calibration_pp": ("calibration",),
+    "calibration_bias": ("calibration",),
+    "calibration_detection": ("calibration", "nulls"),
+}
+
+_SETTINGS = {
+    "realisations": ("source", "sigma", "kiloparsec_s"),
+    "strains": ("source", "sigma", "kiloparsec_s", "strains", "strain_range"),
+    "injections": ("source", "sigma", "kiloparsec_s"),
+    "loud": ("source", "sigma", "kiloparsec_s", "loud_h0"),
+    "scaling": ("source", "sigma", "kiloparsec_s"),
+    "calibration": ("priors",),
+    "nulls": (),
+}
+
+
+def analyses_for(config: Config) -> list[tuple[str, str]]:
+    """The (model, experiment) pairs behind the config's targets."""
+    needed = {experiment for target in config["targets"] for experiment in _NEEDS.get(target, ())}
+    return [
+        (model, experiment)
+        for experiment in EXPERIMENTS
+        for model in (MODELS if experiment in ("calibration", "nulls") else [config["model"]])
+        if experiment in needed
+    ]
+
+
+def batch_names(config: Config, experiment: str, most: int | None = None) -> list[str]:
+    """Names such as "10-19", for the batches that hold all analyses or the first `most`."""
+    scaling = len(SCALING_STRAINS) * len(SCALING_ERRORS)
+    count = config[_SIZE_KEYS[experiment]] if experiment in _SIZE_KEYS else scaling
+    step = 1 if config["method"] == "joint" else config["batch_size"]
+    starts = range(0, min(count, most or count), step)
+    return [f"{first}-{min(first + step, count) - 1}" for first in starts]
+
+
+def batch_indices(name: str) -> range:
+    first, last = map(int, name.split("-"))
+    return range(first, last + 1)
+
+
+def simulation_settings(config: Config, experiment: str) -> Config:
+    """No more than the experiment's data depend on, so that no other edit remakes them."""
+    keys = ("seed", "schedule", "integrator", *_SETTINGS[experiment])
+    settings = {key: config[key] for key in keys}
+    if drawn := {"injections": "omega", "nulls": "sigma"}.get(experiment):
+        settings["priors"] = {drawn: config["priors"][drawn]}
+    return settings
+
+
+def inference_settings(config: Config) -> Config:
+    return {key: config[key] for key in ("seed", "method", "priors", "free_slope", "live_points")}
+
+
+def priors_of(section: Config) -> Priors:
+    return Priors(**{name: bounds and tuple(bounds) for name, bounds in section.items()})
+
+
+def evenly_chosen(pulsars: Sequence[Pulsar], count: int | None) -> list[Pulsar]:
+    """The pulsars in order of name, or `count` of them spread through that order."""
+    ordered = sorted(pulsars, key=lambda pulsar: pulsar.name)
+    count = min(count or len(ordered), len(ordered))
+    return [ordered[index * len(ordered) // count] for index in range(count)]

@@ -1,0 +1,107 @@
+"""Check a config, and the files that it names, before any job starts."""
+
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from kalman_pta.errors import InputError
+from kalman_pta.experiments.plan import evenly_chosen, priors_of
+from kalman_pta.io.catalogue import names_file, read_names
+from kalman_pta.io.config import Config, Origins, config_schema, validated
+from kalman_pta.io.download import is_url
+from kalman_pta.io.files import PathLike
+from kalman_pta.io.pulsar_table import read_pulsars
+from kalman_pta.io.release import list_release
+from kalman_pta.limits import check_size
+from kalman_pta.physics.aliasing import past_nyquist
+from kalman_pta.physics.schedule import Schedule
+from kalman_pta.physics.source import Source
+
+
+def prepared(
+    config: Mapping[str, Any], files: Sequence[PathLike], overrides: Mapping[str, Any], base: Path
+) -> Config:
+    """The resolved config. A pulsar table that is not here is looked for under `base`."""
+    origins = Origins(files, overrides)
+    result = validated(config, origins)
+
+    @contextmanager
+    def blaming(*key: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise origins.error(key, error) from None
+
+    timing = result["timing"]
+    with blaming("source"):
+        Source(**result["source"])
+    with blaming("schedule"):
+        schedule = Schedule(**result["schedule"])
+    for key, section in ((("priors",), result["priors"]), (("timing", "priors"), timing["priors"])):
+        for name, bounds in section.items():
+            with blaming(*key, name):
+                priors_of({name: bounds})
+    for name, wrong, cause in _conflicts(result):
+        if wrong:
+            raise origins.error((name,), cause)
+    if not schedule.uneven and (
+        alias := past_nyquist(result["priors"]["omega"][1], schedule.cadence_days)
+    ):
+        print(f"warning: {alias}.", file=sys.stderr)
+
+    if timing["folder"]:
+        with blaming("timing", "folder"):
+            list_release(timing["folder"], timing["exclude"])
+        if result["targets"] == config_schema()["properties"]["targets"]["default"]:
+            result["targets"] = ["timing"]
+    for where, path in (
+        (("psrcat_db",), result["psrcat_db"]),
+        (("real_residuals",), result["real_residuals"]),
+        (("timing", "noise"), timing["noise"]),
+        (("timing", "clock_dir"), timing["clock_dir"]),
+    ):
+        if path and not Path(path).exists():
+            raise origins.error(where, f"{'.'.join(where)}: {path} does not exist.")
+    if result["pulsar_names"]:
+        result["pulsar_names"] = str(names_file(result["pulsar_names"]))
+        with blaming("pulsar_names"):
+            read_names(result["pulsar_names"])
+    elif not is_url(table := result["pulsar_table"]):
+        if not Path(table).exists() and (base / table).exists():
+            result["pulsar_table"] = str(base / table)
+        if not Path(result["pulsar_table"]).exists():
+            raise origins.error(("pulsar_table",), f"pulsar_table: {table} does not exist.")
+        _check_array(result, schedule)
+    return result
+
+
+def _conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
+    joint, (low, high) = config["method"] == "joint", config["strain_range"]
+    both_models = any(target.startswith("calibration") for target in config["targets"])
+    yield "strain_range", low >= high, "strain_range must rise: give the lower strain first."
+    yield (
+        "method",
+        joint and (config["model"] != "earth" or config["free_slope"] or both_models),
+        "method: joint is the paper's fit, so it needs model: earth and free_slope: false.",
+    )
+    yield (
+        "integrator",
+        config["integrator"] == "sdeint" and config["schedule"]["uneven"],
+        "integrator: sdeint needs even steps. Use exact with an uneven schedule.",
+    )
+    yield (
+        "targets",
+        "timing" in config["targets"] and not config["timing"]["folder"],
+        "targets: timing needs timing.folder.",
+    )
+
+
+def _check_array(config: Config, schedule: Schedule) -> None:
+    path = config["pulsar_table"]
+    everything = read_pulsars(path, radians=config["pulsar_table_radians"])
+    pulsars = evenly_chosen(everything, config["pulsar_count"])
+    check_size(f"{path} with this schedule", len(pulsars), len(pulsars) * schedule.epochs)
+    if names := [pulsar.name for pulsar in pulsars if pulsar.distance_kpc is None]:
+        raise InputError(f"{path}: simulations need distance_kpc, and {', '.join(names)} has none.")

@@ -1,0 +1,14 @@
+"""The PP plots of both models, side by side."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from kalman_pta.plots.pp import draw_panel
+from kalman_pta.plots.style import MODEL_NAMES, PAGE, new_figure
+
+
+def draw(curves: pd.DataFrame) -> Figure:
+    figure = new_figure(PAGE, 4.6)
+    for axes, (model, group) in zip(figure.subplots(1, 2), curves.groupby("model"), strict=True):
+        draw_panel(axes, group, f"{MODEL_NAMES[model]}\n")
+    return figure

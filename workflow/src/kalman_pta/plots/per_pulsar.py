@@ -1,0 +1,121 @@
+"""A search's result for each pulsar: its share of the evidence, its noise, and its tracking."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from kalman_pta.plots.style import BLUE, GREEN, GREY, ORANGE, PAGE, RED
+
+_ROW = 0.34  # inches for each pulsar's traces
+_TALLEST = 100  # inches
+
+
+def _stack(names: pd.Series, panels: int, width: float, row: float) -> tuple[Figure, list[Axes]]:
+    """Panels side by side with a row for each pulsar. Fixed margins keep a tall figure quick."""
+    height = min(1.3 + row * len(names), _TALLEST)
+    figure = Figure(figsize=(width, height))
+    left = (0.3 + 0.075 * names.str.len().max()) / width
+    margins = {"left": min(left, 0.5), "right": 1 - 0.2 / width, "wspace": 0.08}
+    margins |= {"bottom": 0.6 / height, "top": 1 - 0.65 / height}
+    axes = list(figure.subplots(1, panels, gridspec_kw=margins, squeeze=False)[0])
+    for panel in axes:
+        panel.set(ylim=(len(names) - 0.4, -0.6), yticks=[])
+    for index, name in enumerate(names):
+        place = axes[0].get_yaxis_transform()
+        axes[0].text(
+            -0.02, index, name, ha="right", va="center", size=8, transform=place, parse_math=False
+        )
+    return figure, axes
+
+
+def draw_pulsars(pulsars: pd.DataFrame, toas: bool) -> Figure:
+    kinds = [kind for kind in ("sigma", "chi") if pulsars[f"{kind}_upper"].abs().max() > 0]
+    figure, (shares, *others) = _stack(pulsars["pulsar"], 1 + len(kinds), PAGE, 0.16)
+    rows = np.arange(len(pulsars))
+    shares.hlines(rows, 0, pulsars["ln_likelihood_ratio"], color=BLUE, linewidth=6)
+    shares.axvline(0, color=GREY, linewidth=0.6)
+    shares.set(title="Share of the evidence", xlabel=r"Posterior mean of $\ln \Lambda$")
+    for axes, kind in zip(others, kinds, strict=True):
+        low, median, high = (pulsars[f"{kind}_{end}"] for end in ("lower", "median", "upper"))
+        edge = (pulsars["sigma_edge"] != "") & (kind == "sigma")
+        axes.hlines(rows, low, high, colors=np.where(edge, RED, BLUE).tolist())
+        axes.plot(median, rows, "o", color="black", markersize=2.5)
+        if kind == "sigma":
+            name = r"$\sigma / f_0$ (s$^{-1/2}$)" if toas else r"$\sigma$ (s$^{-3/2}$)"
+            axes.set(
+                xscale="log",
+                xlabel=name,
+                title="Wandering: 90% interval\n(red: at the prior's edge)",
+            )
+            axes.minorticks_off()
+        else:
+            axes.set(xlabel=r"$\chi$ (rad)", title="Pulsar-term phase: 90% interval")
+    return figure
+
+
+def draw_tracking(tracking: pd.DataFrame, pulsars: pd.DataFrame, toas: bool) -> Figure:
+    figure, (data, wander, white) = _stack(pulsars["pulsar"], 3, 11, _ROW)
+    groups = dict(list(tracking.groupby("pulsar")))
+    factor, unit = (1e6, "µs") if toas else (1e12, "pHz")
+    dots: tuple[list, list] = ([], [])
+    waves, means, bands = [], [], []
+    for row, (name, p) in enumerate(zip(pulsars["pulsar"], pulsars["whiteness_p"], strict=True)):
+        series = groups[name]
+        mjd, mean, error = series["mjd"], series["wandering"], 2 * series["wandering_error"]
+        data_scale = max(series["residual"].abs().quantile(0.98), series["wave"].abs().max())
+        wander_scale = (mean.abs() + error).max()
+        traces = [
+            series["residual"] / data_scale,
+            series["wave"] / data_scale,
+            series["innovation"] / 4,
+        ]
+        traces += [each / (wander_scale or 1) for each in (mean, mean - error, mean + error)]
+        measured, wave, innovation, centre, low, high = (
+            np.column_stack([mjd, (row - 0.45 * trace).where(trace.abs() <= 1.1)])
+            for trace in traces
+        )
+        dots[0].append(measured)
+        dots[1].append(innovation)
+        # Nothing is known in a gap, so no line is drawn across one.
+        gaps = 1 + np.flatnonzero(np.diff(mjd) > np.ptp(mjd) / 20)
+        waves += np.split(wave, gaps)
+        means += np.split(centre, gaps)
+        edges = zip(np.split(low, gaps), np.split(high, gaps), strict=True)
+        bands += [np.vstack([lower, upper[::-1]]) for lower, upper in edges]
+        notes = (f"±{factor * data_scale:.3g}", f"±{factor * wander_scale:.3g}", f"{p:.2g}")
+        for axes, note in zip((data, wander, white), notes, strict=True):
+            axes.text(
+                0.99,
+                row,
+                note,
+                ha="right",
+                va="center",
+                size=7,
+                transform=axes.get_yaxis_transform(),
+            )
+    for axes, points in zip((data, white), dots, strict=True):
+        axes.plot(*np.vstack(points).T, ".", color=GREY, markersize=1.6, markeredgewidth=0)
+    data.add_collection(
+        LineCollection(waves, colors=ORANGE, linewidths=0.7, zorder=3), autolim=False
+    )
+    wander.add_collection(PolyCollection(bands, facecolors=GREEN, alpha=0.3), autolim=False)
+    wander.add_collection(LineCollection(means, colors=GREEN, linewidths=0.8), autolim=False)
+    first, last = tracking["mjd"].min(), tracking["mjd"].max()
+    titles = (
+        f"Residuals (range in {unit})",
+        f"Wandering (range in {unit})",
+        "Innovations, ±4σ (whiteness $p$)",
+    )
+    for axes, title in zip((data, wander, white), titles, strict=True):
+        axes.set(
+            xlim=(first - 0.01 * (last - first), last + 0.22 * (last - first)),
+            xlabel="MJD",
+            title=title,
+        )
+    key = {"Data": GREY, "Fitted wave": ORANGE, "Smoothed wandering, ±2σ": GREEN}
+    handles = [Line2D([], [], color=colour, label=text) for text, colour in key.items()]
+    figure.legend(handles=handles, loc="upper center", ncols=3, fontsize=9)
+    return figure

@@ -1,0 +1,38 @@
+"""Store a search's result with its figures."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+
+from kalman_pta.io.files import PathLike
+from kalman_pta.io.results import staged, write_numbers
+from kalman_pta.plots.corners import corner_plot
+from kalman_pta.plots.per_pulsar import draw_pulsars, draw_tracking
+from kalman_pta.plots.search_maps import draw_sky, draw_spectrum
+from kalman_pta.plots.style import journal_style, save
+
+if TYPE_CHECKING:
+    from kalman_pta.inference.result import SearchResult
+
+
+def _is_toas(result: "SearchResult") -> bool:
+    return result.settings["data"] == "toas"
+
+
+FIGURES: dict[str, Callable[["SearchResult"], Figure]] = {
+    "corner": lambda result: corner_plot([result.posterior]),
+    "pulsars": lambda result: draw_pulsars(result.pulsars, _is_toas(result)),
+    "tracking": lambda result: draw_tracking(result.tracking, result.pulsars, _is_toas(result)),
+    "sky": lambda result: draw_sky(result.posterior, result.pulsars),
+    "spectrum": lambda result: draw_spectrum(result.spectrum),
+}
+
+
+def write_result(result: "SearchResult", folder: PathLike, *, force: bool = False) -> None:
+    """Write what `kalman-pta search` writes. Only `force` replaces an earlier result."""
+    with staged(folder, force) as draft, journal_style():
+        write_numbers(result, draft)
+        for name, draw in FIGURES.items():
+            if name != "spectrum" or result.spectrum is not None:
+                save(draw(result), draft / f"{name}.png")

@@ -1,0 +1,36 @@
+"""The array on the sky."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from kalman_pta.plots.style import GREY, new_figure
+
+
+def sky_axes(figure: Figure, labels: list[str]) -> Any:
+    """A Mollweide map, with five labels for longitudes from left to right."""
+    axes = figure.add_subplot(projection="mollweide")
+    axes.set_xticks(np.radians([-120, -60, 0, 60, 120]), [""] * 5)
+    axes.set_yticks(np.radians([-60, -30, 0, 30, 60]))
+    axes.grid(linewidth=0.3)
+    for longitude, text in zip((-120, -60, 0, 60, 120), labels, strict=True):
+        axes.text(np.radians(longitude), np.radians(-52), text, color=GREY, ha="center", size=8)
+    return axes
+
+
+def leftwards(degrees: Any, centre: float) -> Any:
+    """The map's x for a longitude, which grows to the left as it does on the sky."""
+    return -np.radians((degrees - centre + 180) % 360 - 180)
+
+
+def draw(table: pd.DataFrame) -> Figure:
+    figure = new_figure(5.6, 2.9)
+    axes = sky_axes(figure, ["120°", "60°", "0°", "300°", "240°"])
+    axes.plot([-np.pi, np.pi], [0, 0], "--", color=GREY, linewidth=0.8, zorder=1)
+    x, y = leftwards(table["longitude_deg"], 0), np.radians(table["latitude_deg"])
+    dots = axes.scatter(x, y, 26, table["distance_kpc"], edgecolors="black", linewidths=0.3, vmin=0)
+    figure.colorbar(dots, label="Distance (kpc)", shrink=0.8)
+    axes.set(xlabel="Galactic longitude", ylabel="Galactic latitude")
+    return figure

@@ -1,0 +1,82 @@
+"""The look that all figures share."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from kalman_pta.io.files import PathLike, atomic
+
+# Okabe and Ito's colours, which stay distinct with colour blindness.
+BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
+SKY, RED, BLACK, GREY = "#56B4E9", "#D55E00", "#000000", "#777777"
+COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, BLACK)
+
+COLUMN, PAGE = 3.5, 7.2  # a journal's widths, in inches
+
+SYMBOLS = {
+    "omega": r"\Omega",
+    "alpha": r"\alpha",
+    "delta": r"\delta",
+    "psi": r"\psi",
+    "phi0": r"\Phi_0",
+    "h0": "h_0",
+    "iota": r"\iota",
+}
+MODEL_NAMES = {"earth": "Earth term only", "pulsar": "With pulsar terms"}
+MODEL_COLOURS = {"earth": RED, "pulsar": BLUE}
+
+
+def unit(parameter: str) -> str:
+    return {"omega": "rad/s", "h0": ""}.get(parameter, "rad")
+
+
+def label(parameter: str) -> str:
+    """A parameter's symbol and unit."""
+    return f"${SYMBOLS[parameter]}$" + (f" ({unit(parameter)})" if unit(parameter) else "")
+
+
+def scientific(value: float, digits: int = 2) -> str:
+    """A number for use inside $...$."""
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    if not exponent:
+        return mantissa
+    return ("" if mantissa == "1" else rf"{mantissa}\times") + f"10^{{{int(exponent)}}}"
+
+
+def journal_style() -> AbstractContextManager[Any]:
+    """Draw and save within this, whatever the user's own matplotlib settings are."""
+    settings: Any = {
+        "text.usetex": False,
+        "font.family": "STIXGeneral",
+        "mathtext.fontset": "stix",
+        "font.size": 9.5,
+        "axes.titlesize": 9.5,
+        "axes.linewidth": 0.6,
+        "axes.prop_cycle": cycler(color=COLOURS),
+        "axes.formatter.use_mathtext": True,
+        "lines.linewidth": 1.1,
+        "lines.markersize": 3.5,
+        "legend.fontsize": 8,
+        "legend.frameon": False,
+        "xtick.direction": "in",
+        "ytick.direction": "in",
+        "pdf.fonttype": 42,
+        "savefig.dpi": 200,
+    }
+    return mpl.rc_context(settings)
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def save(figure: Figure, *paths: PathLike) -> None:
+    for path in paths:
+        # Without a date, the same figure is the same file.
+        metadata = {"CreationDate": None} if Path(path).suffix == ".pdf" else None
+        with atomic(path) as draft:
+            figure.savefig(draft, metadata=metadata)
