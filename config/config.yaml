@@ -1,0 +1,71 @@
+# Every key, with its default. Another config needs only the keys that it changes.
+
+name: default # everything goes to results/<name>/
+seed: 1 # every random stream derives from this, the experiment and the index
+targets: [posterior, bayes_factor, pp, wasserstein] # what a plain `snakemake` makes
+
+# How many analyses each experiment has. Only those that the targets need are run.
+realisations: 20 # the source below, in different noise
+strains: 13 # one noise realisation, with h0 across strain_range
+injections: 50 # h0 and iota as below, and the other five drawn from their priors
+loud_realisations: 20 # the source at loud_h0, in different noise
+calibration_injections: 50 # the source, every sigma and every phase drawn from the priors
+null_realisations: 20 # the same with no source
+batch_size: 10 # analyses in one job; it does not change the results
+
+# The array
+pulsar_table: config/pulsars.csv # a path, or a URL to download
+pulsar_table_sha256: null # checked after a download
+pulsar_table_radians: false # true if decimal positions are radians, whatever the header says
+pulsar_names: null # nanograv, epta or a file of names, to look up in place of pulsar_table
+psrcat_db: null # a local copy of the ATNF catalogue; null uses the live one
+pulsar_count: null # use only this many, evenly spaced through the table
+
+# The simulated data
+source: # angles in radians
+  omega: 5e-7 # rad/s, which is 79.6 nHz
+  alpha: 1.0
+  delta: 1.0
+  psi: 0.9
+  phi0: 3.3
+  h0: 5e-15
+  iota: 1.0
+strain_range: [1e-15, 1e-12]
+loud_h0: 1e-12
+schedule:
+  years: 10
+  cadence_days: 7
+  error_hz: 1e-11
+  uneven: false # true gives each pulsar its own epochs, gap and error bars
+sigma: null # every pulsar's wandering in s^-3/2; null gives the paper's amplitudes
+integrator: exact # or sdeint, as in the paper
+kiloparsec_s: null # light seconds in a kiloparsec; null gives the true 1.029e11
+real_residuals: null # a .feather, .par or .csv file, to show beside the synthetic residuals
+
+# The search
+model: earth # as in the paper; pulsar also fits the pulsar terms, which removes the bias
+method: fast # or joint, the paper's fit of all 7 + 3N parameters, which takes hours
+priors: # log-uniform between these bounds; the angles are isotropic
+  omega: [1e-9, 5.19e-6] # rad/s, up to the Nyquist limit of weekly data
+  h0: [1e-15, 1e-9]
+  sigma: [1e-26, 1e-22]
+free_slope: false # true leaves each pulsar's spin-down unknown, as `kalman-pta search` does
+live_points: 1000
+checkpoint_seconds: 600 # between checkpoints of a joint fit
+
+# Times of arrival. Naming a folder makes their search the default target.
+timing:
+  folder: null # of feather files, or of par and tim files
+  exclude: [] # pulsars to leave out
+  noise: null # a JSON file that overrides the files' noise values
+  red_noise: wander # or power-law, for the release's own red noise
+  dm_units: auto # of dispersion noise: auto, enterprise or temponest
+  clock_dir: null # a copy of the IPTA's clock files, to run PINT without a network
+  model: pulsar
+  priors:
+    omega: [6.283e-9, 6.283e-7] # 1 to 100 nHz
+    h0: [1e-18, 1e-11]
+    wander: [1e-22, 1e-15] # sigma / f0, in s^-1/2
+    sky: null # [alpha, delta] in radians fixes the position
+  frequency_bins: 20 # for ln B and upper limits against frequency
+  inject: false # true adds the source above to the residuals first

@@ -1,0 +1,156 @@
+# The checked config, and the paths and functions that the rules share.
+
+import os
+import sys
+from pathlib import Path
+
+from kalman_pta.errors import InputError
+from kalman_pta.experiments import plan
+from kalman_pta.experiments.fingerprint import fingerprint
+from kalman_pta.experiments.setup import prepared
+from kalman_pta.io.config import save_config
+from kalman_pta.io.download import is_url
+from kalman_pta.io.release import list_release
+from kalman_pta.locations import PACKAGE
+
+BASE = Path(workflow.basedir)
+try:
+    given = [*workflow.configfiles[-1:], *workflow.config_settings.configfiles]
+    config.update(prepared(config, given, workflow.config_settings.config, BASE))
+except InputError as error:
+    # Snakemake would add a traceback to an exception, or to sys.exit.
+    print(f"error: {error}", file=sys.stderr, flush=True)
+    os._exit(1)
+
+RESULTS = Path("results", config["name"])
+FIGURES, TABLES, LOGS = RESULTS / "figures", RESULTS / "tables", RESULTS / "logs"
+PULSARS = RESULTS / "pulsars.csv"
+ENVIRONMENT = str(BASE / "envs" / "environment.yaml")
+
+# Each figure is drawn by the module of its name in kalman_pta.plots, from these tables.
+FIGURE_TABLES = {
+    "posterior": ["posterior", "source"],
+    "realisations": ["realisations", "source"],
+    "loud": ["loud", "loud_source"],
+    "wasserstein": ["wasserstein_pairs", "wasserstein"],
+    "bayes_factor": ["bayes_factor"],
+    "scaling": ["scaling"],
+    "pp": ["pp"],
+    "tracking": ["tracking"],
+    "sky": ["sky"],
+    "residuals": ["residuals"],
+    "likelihood": ["likelihood"],
+    "gain": ["gain"],
+    "spectrum": ["spectrum"],
+    "performance": ["performance"],
+    "calibration_pp": ["calibration_pp"],
+    "calibration_bias": ["calibration_bias"],
+    "calibration_detection": ["calibration_detection"],
+}
+TABLE_TARGETS = {
+    "priors": ["priors.csv", "priors.tex"],
+    "pulsars": ["pulsars.csv", "pulsars.tex"],
+    "coverage": ["coverage.csv"],
+    "reproduction": ["reproduction.csv"],
+}
+TIMING, SEARCH = config["timing"], RESULTS / "search"
+RELEASE = list_release(TIMING["folder"], TIMING["exclude"]) if TIMING["folder"] else []
+SPECTRUM = ["spectrum"] if TIMING["frequency_bins"] else []
+
+
+wildcard_constraints:
+    experiment="|".join(plan.EXPERIMENTS),
+    model="earth|pulsar",
+    batch=r"\d+-\d+",
+    number=r"\d+",
+
+
+def files_of(target):
+    if target == "timing":
+        figures = ["corner", "pulsars", "tracking", "sky", *SPECTRUM]
+        return [SEARCH / "summary.json", *(SEARCH / f"{name}.png" for name in figures)]
+    if target in TABLE_TARGETS:
+        return [TABLES / name for name in TABLE_TARGETS[target]]
+    tables = [TABLES / f"{name}.csv" for name in FIGURE_TABLES[target]]
+    return [FIGURES / f"{target}.png", FIGURES / f"{target}.pdf", *tables]
+
+
+def summary_files():
+    flags = [TABLES / "flagged.csv"] if plan.analyses_for(config) else []
+    return [TABLES / "versions.csv", *flags]
+
+
+def count_flags():
+    if (path := TABLES / "flagged.csv").exists() and plan.analyses_for(config):
+        print(f"Flagged analyses: {len(path.read_text().splitlines()) - 1} (listed in {path})")
+
+
+def fits(experiment, model=config["model"], most=None):
+    folder = RESULTS / "fits" / model / experiment
+    return [folder / f"{name}.npz" for name in plan.batch_names(config, experiment, most)]
+
+
+def scores(experiment, model=config["model"]):
+    return TABLES / "analyses" / f"{experiment}-{model}.csv"
+
+
+def settings(*keys):
+    return {key: config[key] for key in keys}
+
+
+def code(script, *modules):
+    """As a param, this reruns a rule when the package code behind it changes."""
+    files = [PACKAGE / f"{module}.py" for module in modules]
+    return fingerprint(BASE / "workflow" / "scripts" / f"{script}.py", *files)
+
+
+def reported(path, caption=None, category="Tables"):
+    caption = str(BASE / "workflow" / "report" / f"{caption or path.stem}.rst")
+    return report(path, caption=caption, category=category, labels={"name": path.stem})
+
+
+def growing(amount):
+    """A resource that doubles with each retry."""
+    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
+
+
+def minutes_for_batch(seconds_each):
+    def minutes(wildcards, attempt):
+        return (5 + len(plan.batch_indices(wildcards.batch)) * seconds_each // 60) * 2 ** (
+            attempt - 1
+        )
+
+    return minutes
+
+
+def array_files():
+    if config["pulsar_names"]:
+        return [path for path in (config["pulsar_names"], config["psrcat_db"]) if path]
+    table = config["pulsar_table"]
+    return [RESULTS / "downloads" / "pulsars.csv" if is_url(table) else table]
+
+
+def calibration_scores(wildcards):
+    experiments = (
+        ["calibration", "nulls"] if wildcards.statistic == "detection" else ["calibration"]
+    )
+    return {model: [scores(each, model) for each in experiments] for model in ("earth", "pulsar")}
+
+
+def timing_settings(*keys):
+    return {key: TIMING[key] for key in keys}
+
+
+def release_files():
+    noise = [TIMING["noise"]] if TIMING["noise"] else []
+    return [*noise, *(path for entry in RELEASE for path in entry.files)]
+
+
+def timing_files(stage):
+    """Files go by number, since a pulsar's name is not safe in a path."""
+    return [RESULTS / "timing" / stage / f"{number}.npz" for number in range(len(RELEASE))]
+
+
+def search_numbers():
+    tables = ["posterior", "pulsars", "pulsar_posterior", "tracking", *SPECTRUM]
+    return [SEARCH / "bilby_result.json", *(SEARCH / f"{name}.csv" for name in tables)]

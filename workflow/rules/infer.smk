@@ -1,0 +1,44 @@
+# The analyses.
+
+
+rule compile_kernels:
+    """Fill numba's cache once, so that parallel jobs do not race to do it."""
+    output:
+        touch(RESULTS / "fits" / ".compiled"),
+    log:
+        LOGS / "compile_kernels.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    params:
+        code=code("compile_kernels"),
+    script:
+        "../scripts/compile_kernels.py"
+
+
+rule infer:
+    """The posterior and the Bayes factor of each data set in a batch."""
+    input:
+        data=RESULTS / "data" / "{experiment}" / "{batch}.npz",
+        pulsars=PULSARS,
+        compiled=ancient(RESULTS / "fits" / ".compiled"),
+    output:
+        RESULTS / "fits" / "{model}" / "{experiment}" / "{batch}.npz",
+    log:
+        LOGS / "infer" / "{model}" / "{experiment}" / "{batch}.log",
+    benchmark:
+        LOGS / "infer" / "{model}" / "{experiment}" / "{batch}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1500),
+        runtime=minutes_for_batch(6 * 3600 if config["method"] == "joint" else 15),
+    params:
+        settings=plan.inference_settings(config),
+        code=code("infer"),
+    script:
+        "../scripts/infer.py"

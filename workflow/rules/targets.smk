@@ -1,0 +1,9 @@
+# A short name for each figure and table.
+
+for target in [*FIGURE_TABLES, *TABLE_TARGETS, *(["timing"] if RELEASE else [])]:
+
+    rule:
+        name:
+            target
+        input:
+            files_of(target),

@@ -1,0 +1,94 @@
+# A search of times of arrival, with each pulsar reduced in a job of its own.
+
+
+rule timing_data:
+    """Read the folder, apply its noise model, and add a source if asked."""
+    input:
+        release_files(),
+    output:
+        timing_files("series"),
+    log:
+        LOGS / "timing_data.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(60),
+    params:
+        timing=timing_settings("folder", "exclude", "noise", "red_noise", "dm_units", "clock_dir"),
+        injection=TIMING["inject"] and settings("source", "seed"),
+        code=code("timing_data"),
+    script:
+        "../scripts/timing_data.py"
+
+
+rule timing_reduction:
+    """One pulsar's frequency table."""
+    input:
+        RESULTS / "timing" / "series" / "{number}.npz",
+    output:
+        RESULTS / "timing" / "tables" / "{number}.npz",
+    log:
+        LOGS / "timing_reduction" / "{number}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(10),
+    params:
+        priors={key: TIMING["priors"][key] for key in ("omega", "wander")},
+        code=code("timing_reduction"),
+    script:
+        "../scripts/timing_reduction.py"
+
+
+rule timing_search:
+    """The search, with the same numbers as `kalman-pta search` gives."""
+    input:
+        series=timing_files("series"),
+        tables=timing_files("tables"),
+    output:
+        summary=reported(SEARCH / "summary.json", "search_summary", "Search"),
+        numbers=search_numbers(),
+    log:
+        LOGS / "timing_search.log",
+    conda:
+        ENVIRONMENT
+    threads: 4
+    resources:
+        mem_mb=growing(4000),
+        runtime=growing(30),
+    params:
+        settings=timing_settings("model", "priors", "frequency_bins")
+        | settings("seed", "live_points"),
+        code=code("timing_search"),
+    script:
+        "../scripts/timing_search.py"
+
+
+rule timing_figure:
+    """One figure of that search."""
+    input:
+        rules.timing_search.output,
+    output:
+        report(
+            SEARCH / "{figure,[a-z]+}.png",
+            caption="../report/search_figure.rst",
+            category="Search",
+            labels={"name": "{figure}"},
+        ),
+    log:
+        LOGS / "timing_{figure}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        code=code("timing_figure"),
+    script:
+        "../scripts/timing_figure.py"

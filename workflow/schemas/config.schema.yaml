@@ -1,0 +1,112 @@
+# Types, ranges and defaults. config/config.yaml explains each key.
+$schema: https://json-schema.org/draft/2020-12/schema
+x-shared:
+  - &positive {type: number, exclusiveMinimum: 0}
+  - &count {type: integer, minimum: 1, maximum: 10000000}
+  - &path {type: [string, "null"], minLength: 1, default: null}
+  - &bounds {type: array, items: *positive, minItems: 2, maxItems: 2}
+  - &section {type: object, additionalProperties: false, default: {}}
+  - &sky {type: [array, "null"], items: {type: number}, minItems: 2, maxItems: 2, default: null}
+type: object
+additionalProperties: false
+properties:
+  name: {type: string, pattern: "^[A-Za-z0-9_][A-Za-z0-9_.+-]*$", maxLength: 100, default: default}
+  seed: {type: integer, minimum: 0, default: 1}
+  targets:
+    type: array
+    minItems: 1
+    default: [posterior, bayes_factor, pp, wasserstein]
+    items:
+      enum:
+        - posterior
+        - bayes_factor
+        - pp
+        - wasserstein
+        - tracking
+        - sky
+        - residuals
+        - realisations
+        - loud
+        - coverage
+        - scaling
+        - likelihood
+        - priors
+        - pulsars
+        - gain
+        - spectrum
+        - reproduction
+        - calibration_pp
+        - calibration_bias
+        - calibration_detection
+        - performance
+        - timing
+  realisations: {<<: *count, minimum: 2, default: 20}
+  strains: {<<: *count, minimum: 2, default: 13}
+  injections: {<<: *count, default: 50}
+  loud_realisations: {<<: *count, default: 20}
+  calibration_injections: {<<: *count, default: 50}
+  null_realisations: {<<: *count, default: 20}
+  batch_size: {<<: *count, maximum: 1000, default: 10}
+
+  pulsar_table: {type: string, minLength: 1, default: config/pulsars.csv}
+  pulsar_table_sha256: {type: [string, "null"], pattern: "^[0-9a-f]{64}$", default: null}
+  pulsar_table_radians: {type: boolean, default: false}
+  pulsar_names: *path
+  psrcat_db: *path
+  pulsar_count: {<<: *count, type: [integer, "null"], default: null}
+
+  source:
+    <<: *section
+    properties:
+      omega: {<<: *positive, default: 5.0e-7}
+      alpha: {type: number, default: 1.0}
+      delta: {type: number, default: 1.0}
+      psi: {type: number, default: 0.9}
+      phi0: {type: number, default: 3.3}
+      h0: {type: number, minimum: 0, default: 5.0e-15}
+      iota: {type: number, default: 1.0}
+  strain_range: {<<: *bounds, default: [1.0e-15, 1.0e-12]}
+  loud_h0: {<<: *positive, default: 1.0e-12}
+  schedule:
+    <<: *section
+    properties:
+      years: {<<: *positive, default: 10}
+      cadence_days: {<<: *positive, default: 7}
+      error_hz: {<<: *positive, default: 1.0e-11}
+      uneven: {type: boolean, default: false}
+  sigma: {type: [number, "null"], minimum: 0, default: null}
+  integrator: {enum: [exact, sdeint], default: exact}
+  kiloparsec_s: {<<: *positive, type: [number, "null"], default: null}
+  real_residuals: *path
+
+  model: {enum: [earth, pulsar], default: earth}
+  method: {enum: [fast, joint], default: fast}
+  priors:
+    <<: *section
+    properties:
+      omega: {<<: *bounds, default: [1.0e-9, 5.19e-6]}
+      h0: {<<: *bounds, default: [1.0e-15, 1.0e-9]}
+      sigma: {<<: *bounds, default: [1.0e-26, 1.0e-22]}
+  free_slope: {type: boolean, default: false}
+  live_points: {type: integer, minimum: 400, maximum: 100000, default: 1000}
+  checkpoint_seconds: {<<: *positive, default: 600}
+
+  timing:
+    <<: *section
+    properties:
+      folder: *path
+      exclude: {type: array, items: {type: string}, default: []}
+      noise: *path
+      red_noise: {enum: [wander, power-law], default: wander}
+      dm_units: {enum: [auto, enterprise, temponest], default: auto}
+      clock_dir: *path
+      model: {enum: [earth, pulsar], default: pulsar}
+      priors:
+        <<: *section
+        properties:
+          omega: {<<: *bounds, default: [6.283e-9, 6.283e-7]}
+          h0: {<<: *bounds, default: [1.0e-18, 1.0e-11]}
+          wander: {<<: *bounds, default: [1.0e-22, 1.0e-15]}
+          sky: *sky
+      frequency_bins: {type: integer, minimum: 0, maximum: 1000, default: 20}
+      inject: {type: boolean, default: false}

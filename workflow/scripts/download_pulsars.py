@@ -1,0 +1,11 @@
+from typing import TYPE_CHECKING
+
+from kalman_pta.experiments.job import job
+from kalman_pta.io.download import download
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    remedy = "Fetch it another way, and add: --config pulsar_table=PATH"
+    download(snakemake.params.url, snakemake.output[0], snakemake.params.sha256, remedy)

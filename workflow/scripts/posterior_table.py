@@ -1,0 +1,14 @@
+from typing import TYPE_CHECKING
+
+from kalman_pta.analysis.scores import samples_table
+from kalman_pta.experiments.job import job
+from kalman_pta.io.batches import read_fits
+from kalman_pta.io.tables import write_csv
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    fits = read_fits(snakemake.input, most=1)
+    write_csv(samples_table(fits).drop(columns="realisation"), snakemake.output.samples)
+    write_csv(fits.summary, snakemake.output.source)

@@ -1,0 +1,16 @@
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from kalman_pta.analysis.scores import scores
+from kalman_pta.experiments.job import job
+from kalman_pta.io.batches import read_fits
+from kalman_pta.io.tables import write_csv
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    write_csv(
+        pd.concat(scores(read_fits([batch])) for batch in snakemake.input), snakemake.output[0]
+    )

@@ -1,0 +1,19 @@
+from typing import TYPE_CHECKING
+
+from kalman_pta.experiments.job import job
+from kalman_pta.io.reductions import write_series
+from kalman_pta.io.toas import read_toas
+from kalman_pta.physics.observations import Span
+from kalman_pta.physics.simulation import inject
+from kalman_pta.physics.source import Source
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    data = read_toas(**snakemake.params.timing)
+    if injection := snakemake.params.injection:
+        data = inject(data, Source(**injection["source"]), seed=injection["seed"])
+    span = Span.of(data)
+    for series, path in zip(data, snakemake.output, strict=True):
+        write_series(series, span, path)
