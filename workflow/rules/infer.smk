@@ -24,7 +24,8 @@ rule infer:
     input:
         data=RESULTS / "data" / "{experiment}" / "{batch}.npz",
         pulsars=PULSARS,
-        compiled=ancient(RESULTS / "fits" / ".compiled"),
+        # Not ancient(): Snakemake would then overlook changed params whenever that job runs.
+        compiled=RESULTS / "fits" / ".compiled",
     output:
         RESULTS / "fits" / "{model}" / "{experiment}" / "{batch}.npz",
     log:

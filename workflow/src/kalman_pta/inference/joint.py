@@ -11,6 +11,7 @@ from typing import Any
 import bilby
 import numpy as np
 from bilby.core.prior import Prior, PriorDict, Uniform
+from bilby.core.result import Result
 
 from kalman_pta.inference.bilby_priors import source_priors
 from kalman_pta.inference.importance import Weighted
@@ -81,8 +82,13 @@ def joint_fit(
     live_points: int,
     checkpoints: Path,
     checkpoint_seconds: float = 600,
+    accepted_steps: int = 25,
 ) -> JointFit:
-    """Run the Earth-term and the noise-only model, resuming from `checkpoints` if it can."""
+    """Run the Earth-term and the noise-only model, resuming from `checkpoints` if it can.
+
+    Each new live point takes a walk of about `accepted_steps`. With bilby's "rwalk", which
+    takes four, ln B on the paper's array comes out too low by one.
+    """
     likelihood = _JointLikelihood(data, priors.sigma)
     noise_priors = {key: Uniform(0, 1, key) for key in likelihood.keys}
 
@@ -92,7 +98,8 @@ def joint_fit(
             likelihood,
             _Priors(prior),
             sampler="dynesty",
-            sample="rwalk",
+            sample="acceptance-walk",
+            naccept=accepted_steps,
             nlive=live_points,
             seed=derived_seed(seed, "dynesty", label),
             outdir=str(checkpoints),
@@ -105,7 +112,15 @@ def joint_fit(
             save=False,
         )
 
-    noise, signal = run("noise", noise_priors), run("signal", source_priors(priors) | noise_priors)
+    rng = stream(seed, "joint")
+    draws = rng.random((50, len(likelihood.keys)))
+    probes = {likelihood.log_likelihood(dict(zip(likelihood.keys, u, strict=True))) for u in draws}
+    # Wandering too weak to change the last digit leaves ln L constant, which dynesty cannot take.
+    if len(probes) == 1:
+        noise = Result(log_evidence=probes.pop(), log_evidence_err=0, num_likelihood_evaluations=0)
+    else:
+        noise = run("noise", noise_priors)
+    signal = run("signal", source_priors(priors) | noise_priors)
     nested = signal.nested_samples.assign(
         **{key: signal.priors[key].peak for key in signal.fixed_parameter_keys}
     )
@@ -115,6 +130,6 @@ def joint_fit(
     return JointFit(
         ln_bayes_factor=float(signal.log_evidence - noise.log_evidence),
         ln_bayes_factor_error=float(np.hypot(signal.log_evidence_err, noise.log_evidence_err)),
-        sources=samples.resample(POSTERIOR_ROWS, stream(seed, "joint")),
+        sources=samples.resample(POSTERIOR_ROWS, rng),
         calls=int(signal.num_likelihood_evaluations + noise.num_likelihood_evaluations),
     )

@@ -63,15 +63,16 @@ class Likelihood:
         return cls(model, duration, omegas, products, directions, ln_weights, starts, cores)
 
     def __call__(self, sources: FloatArray) -> FloatArray:
+        # The chunks are the same for any number of cores, so that the rounding is too.
         size = max(1, _CHUNK // len(self.ln_weights))
+        firsts, result = np.arange(0, len(sources), size), np.empty(len(sources))
 
-        def evaluate(part: FloatArray) -> list[FloatArray]:
-            chunks = (part[first : first + size] for first in range(0, len(part), size))
-            return [self.by_pulsar(chunk).sum(axis=1) for chunk in chunks]
+        def evaluate(part: IntArray) -> None:
+            for chunk in (slice(first, first + size) for first in part):
+                result[chunk] = self.by_pulsar(sources[chunk]).sum(axis=1)
 
-        parts = np.array_split(sources, self.cores if len(sources) > 4 * size else 1)
-        chunks = [chunk for part in spread(evaluate, parts, self.cores) for chunk in part]
-        return np.concatenate([np.empty(0), *chunks])
+        spread(evaluate, np.array_split(firsts, self.cores if len(firsts) > 4 else 1), self.cores)
+        return result
 
     def by_pulsar(self, sources: FloatArray) -> FloatArray:
         """Each pulsar's ln Λ, indexed [source, pulsar]."""

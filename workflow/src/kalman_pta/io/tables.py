@@ -46,7 +46,6 @@ def read_csv(path: PathLike) -> "pd.DataFrame":
         dtype=dict.fromkeys(text, str),
         keep_default_na=False,
         na_values={name: [""] for name in header if name not in text},
-        float_precision="round_trip",
     )
     return table.assign(**{name: table[name].map(unguarded) for name in text})
 

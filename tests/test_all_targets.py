@@ -1,0 +1,53 @@
+"""Every other target, end to end at a small size."""
+
+import pandas as pd
+import pytest
+import yaml
+
+import kalman_pta as kp
+from kalman_pta.io.toas import write_toas
+from samples import PULSARS, ROOT, SHORT, SMALL_CONFIG, snakemake
+
+pytestmark = pytest.mark.system
+
+
+def test_paper_and_calibration_targets_and_the_report(tmp_path):
+    targets = [
+        target
+        for name in ("paper", "calibration")
+        for target in yaml.safe_load((ROOT / "config" / f"{name}.yaml").read_text())["targets"]
+    ]
+    (tmp_path / "real.csv").write_text("mjd,residual_s,error_s\n55000,1e-6,1e-7\n56000,0,1e-7\n")
+    sizes = {"calibration_injections": 4, "null_realisations": 2, "batch_size": 12}
+    config = SMALL_CONFIG | sizes | {"targets": targets, "real_residuals": "real.csv"}
+    snakemake(tmp_path, "--cores", 2, config=config)
+    tables = tmp_path / "results/small/tables"
+    ours = pd.read_csv(tables / "reproduction.csv", index_col="quantity")["ours"]
+    assert ours.notna().all()
+    assert ours[
+        ["ln_bayes_factor_h0_power", "ln_bayes_factor_error_power"]
+    ].tolist() == pytest.approx([2, -2], abs=0.15)
+    assert set(pd.read_csv(tables / "residuals.csv")["kind"]) == {"real", "synthetic"}
+    peaks = pd.read_csv(tables / "likelihood.csv").query("ln_likelihood == 0 and model == 'pulsar'")
+    assert peaks["x"].to_numpy() == pytest.approx(peaks["x_true"].to_numpy(), abs=0.05)
+
+    snakemake(tmp_path, "--report", "report.html", config=config)
+    assert "Occam factor" in (tmp_path / "report.html").read_text()
+
+
+def test_timing_workflow_equals_a_direct_search(tmp_path):
+    write_toas(
+        kp.simulate(PULSARS[::8], kp.Source(h0=0), schedule=SHORT, toas=True), tmp_path / "toas"
+    )
+    priors = {"omega": [1e-7, 1e-6], "h0": [1e-15, 1e-12], "wander": [1e-20, 1e-18]}
+    timing = {"folder": "toas", "inject": True, "frequency_bins": 2, "priors": priors}
+    config = {"name": "t", "source": {"h0": 5e-14}, "timing": timing}
+    assert (
+        snakemake(tmp_path, "--cores", 2, config=config).stdout.count("rule timing_reduction") == 6
+    )
+    data = kp.inject(kp.read_toas(tmp_path / "toas"), kp.Source(h0=5e-14))
+    expected = kp.search(data, priors=kp.Priors(**priors), frequency_bins=2)
+    found = kp.read_result(tmp_path / "results/t/search")
+    assert found.ln_bayes_factor == expected.ln_bayes_factor > 10
+    assert found.spectrum.equals(expected.spectrum)
+    assert len(list(tmp_path.glob("results/t/search/*.png"))) == 5

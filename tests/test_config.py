@@ -1,0 +1,57 @@
+import pytest
+import yaml
+
+import kalman_pta as kp
+from kalman_pta.experiments.plan import priors_of
+from kalman_pta.experiments.setup import prepared
+from samples import ROOT
+
+
+def load(path, **overrides):
+    return prepared((yaml.safe_load(path.read_text()) or {}) | overrides, [path], overrides, ROOT)
+
+
+def test_commented_defaults_agree_with_the_schema_and_the_package():
+    path = ROOT / "config" / "config.yaml"
+    config = load(path)
+    assert config == prepared({}, [], {}, ROOT)
+    assert set(yaml.safe_load(path.read_text())) == set(config)
+    assert kp.Source(**config["source"]) == kp.Source()
+    assert kp.Schedule(**config["schedule"]) == kp.Schedule()
+    assert priors_of(config["priors"]) == kp.Priors()
+    assert priors_of(config["timing"]["priors"]) == kp.Priors.for_toas()
+
+
+@pytest.mark.parametrize("name", ["paper", "paper-exact", "calibration"])
+def test_shipped_configs_are_valid(name):
+    assert load(ROOT / "config" / f"{name}.yaml")["name"] == name
+
+
+def test_numbers_are_read_as_people_write_them(tmp_path):
+    (path := tmp_path / "c.yaml").write_text("name: 2024\nloud_h0: 1e-15\nrealisations: 1e3\n")
+    config = load(path, schedule={"uneven": "True", "years": "5"})
+    assert (config["name"], config["loud_h0"], config["realisations"]) == ("2024", 1e-15, 1000)
+    assert (config["schedule"]["uneven"], config["schedule"]["years"]) == (True, 5)
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("seed: 1\nrealizations: 5", "line 2: realizations .*Did you mean realisations"),
+        ("priors:\n  omgea: [1, 2]", "line 2: priors.omgea .*Did you mean omega"),
+        ("priors:\n  h0: [1e-9, 1e-15]", "line 2: prior h0=1e-09:1e-15 is reversed"),
+        ("model: pulsars", "line 1: .*Did you mean pulsar"),
+        ("seed: 1\nseed: 2", "line 2: seed is set twice"),
+        ("injections: many", "line 1: injections: 'many' is not of type 'integer'"),
+        ("loud_h0: .nan", "line 1: loud_h0"),
+        ("name: ../elsewhere", "line 1: name"),
+        ("source:\n  delta: 57", "line 1: .*degrees"),
+        ("schedule:\n  years: 0.01", "line 1: .*epochs"),
+        ("pulsar_table: nowhere.csv", "line 1: .*nowhere.csv does not exist"),
+        ("method: joint\nmodel: pulsar", "line 1: .*model: earth"),
+    ],
+)
+def test_bad_config_names_file_line_and_cause(text, message, tmp_path):
+    (path := tmp_path / "c.yaml").write_text(text)
+    with pytest.raises(kp.InputError, match=f"c.yaml, {message}"):
+        load(path)

@@ -1,0 +1,72 @@
+"""Whatever stops a run, the same command finishes it with the same numbers."""
+
+import os
+import resource
+import signal
+import subprocess
+import time
+
+import psutil
+import pytest
+
+from kalman_pta.io.files import atomic
+from samples import SMALL_CONFIG, snakemake, snakemake_command
+
+CONFIG = SMALL_CONFIG | {"realisations": 6}
+TABLE = "results/small/tables/analyses/realisations-earth.csv"
+FITS = "results/small/fits/earth/realisations"
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
+    (path := tmp_path / "table.csv").write_text("whole")
+    with pytest.raises(KeyboardInterrupt), atomic(path) as draft:
+        draft.write_text("half")
+        raise KeyboardInterrupt
+    assert [(each, each.read_text()) for each in tmp_path.iterdir()] == [(path, "whole")]
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("undisturbed")
+    snakemake(folder, TABLE, "--cores", 2, config=CONFIG)
+    return (folder / TABLE).read_text()
+
+
+@pytest.mark.system
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=lambda each: each.name)
+def test_stopped_run_resumes_without_repeating_a_batch(stop, expected, tmp_path):
+    command = snakemake_command(tmp_path, TABLE, "--cores", 1, config=CONFIG)
+    with subprocess.Popen(
+        command, cwd=tmp_path, stderr=subprocess.DEVNULL, start_new_session=True
+    ) as process:
+        # The second batch's log appears when the first is finished and the second under way.
+        while len(list(tmp_path.glob("results/small/logs/infer/*/*/*.log"))) < 2:
+            assert process.poll() is None
+            time.sleep(0.05)
+        jobs = psutil.Process(process.pid).children(recursive=True)
+        os.killpg(process.pid, stop)
+    psutil.wait_procs(jobs, timeout=5)
+    (done,) = (tmp_path / FITS).glob("[0-9]*.npz")
+    made = done.stat().st_mtime_ns
+    # As if the job under way had died in the middle of writing its output in place.
+    started = {log.stem for log in tmp_path.glob("results/small/logs/infer/*/*/*.log")}
+    if stop == signal.SIGKILL:
+        done.with_stem((started - {done.stem}).pop()).write_bytes(done.read_bytes()[:100])
+
+    snakemake(tmp_path, TABLE, "--cores", 2, config=CONFIG)
+    assert (tmp_path / TABLE).read_text() == expected
+    assert done.stat().st_mtime_ns == made
+
+
+@pytest.mark.system
+def test_run_that_cannot_write_resumes(expected, tmp_path):
+    def little_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
+
+    failed = snakemake(
+        tmp_path, TABLE, "--cores", 2, config=CONFIG, check=False, preexec_fn=little_room
+    )
+    assert "error: [Errno 27] File too large" in failed.stdout
+    assert not list((tmp_path / FITS).glob("*.npz"))
+    snakemake(tmp_path, TABLE, "--cores", 2, config=CONFIG)
+    assert (tmp_path / TABLE).read_text() == expected

@@ -1,0 +1,195 @@
+"""Feather files, enterprise's objects, noise values, and par and tim files."""
+
+import json
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import kalman_pta as kp
+from kalman_pta.io import par_tim
+from kalman_pta.io.toas import write_toas
+from samples import PULSARS, SHORT
+
+YEAR = 365.25 * 86_400
+
+
+def pulsar(noise=None, **changes):
+    """Twenty epochs of three TOAs: two from backend A, half a second apart, and one from B."""
+    toas = 55_000 * 86_400 + np.repeat(1e7 * np.arange(20), 3) + np.tile([0, 0.5, 0.2], 20)
+    attributes = {
+        "name": "P",
+        "pos": [0, 0.6, 0.8],
+        "toas": toas,
+        "residuals": np.zeros(60),
+        "toaerrs": np.full(60, 3e-7),
+        "freqs": np.tile([700.0, 1400, 2800], 20),
+        "backend_flags": np.tile(["A", "A", "B"], 20),
+        "Mmat": np.vander(toas - toas[0], 3),
+        "noisedict": {f"P_{key}": value for key, value in (noise or {}).items()},
+    }
+    return SimpleNamespace(**attributes | changes)
+
+
+def test_white_noise_follows_each_convention():
+    equad = np.log10(4e-7)
+    noise = {
+        "A_efac": 2,
+        "A_log10_t2equad": equad,
+        "B_log10_tnequad": equad,
+        "efac": 1,
+        "log10_ecorr": -6,
+    }
+    (series,) = kp.from_enterprise([pulsar(noise)])
+    assert series.errors[:3] == pytest.approx([1e-6, 1e-6, 5e-7])
+    assert series.ecorr[:3] == pytest.approx([1e-6, 1e-6, 0])
+    assert series.epochs[0] == series.epochs[1]
+    assert len(set(series.epochs)) == 40
+    assert not series.notes
+
+
+def test_power_laws_have_their_variance_and_colour():
+    noise = {"efac": 1, "rn_log10_A": -14, "rn_gamma": -3, "red_components": 5}
+    noise |= {"dm_gp_log10_A": -14, "dm_gp_gamma": 3, "dm_gp_components": 5}
+    span = np.ptp(pulsar().toas)
+    variance = sum(
+        1e-28 / (12 * np.pi**2) * (k * YEAR / span) ** -3 * YEAR**3 / span for k in range(1, 6)
+    )
+    dispersion = variance * np.array([16, 1, 1 / 16])
+
+    def found(**options):
+        return (kp.from_enterprise([pulsar(noise)], **options)[0].processes[:3] ** 2).sum(axis=1)
+
+    assert found() == pytest.approx(dispersion, rel=1e-9, abs=0)
+    assert found(red_noise="power-law") == pytest.approx(dispersion + variance, rel=1e-9, abs=0)
+    assert found(dm_units="temponest") == pytest.approx(dispersion * 0.02304**2, rel=1e-3, abs=0)
+
+
+def test_dip_is_taken_out():
+    noise = {
+        "efac": 1,
+        "expd-1.0_x_log10_Amp": -6,
+        "expd-1.0_x_log10_tau": 2,
+        "expd-1.0_x_t0": 55_100,
+    }
+    (series,) = kp.from_enterprise([pulsar(noise)])
+    assert series.residuals[2:4] == pytest.approx([0, 2e-6 * np.exp(-(1e7 / 86_400 - 100) / 100)])
+
+
+def test_what_is_missing_or_unmodelled_is_named(tmp_path):
+    (path := tmp_path / "noise.json").write_text(
+        json.dumps({"P_A_efac": 3, "gw_gamma": 4}), "utf-16"
+    )
+    with pytest.warns(kp.InputWarning, match="no pulsar here has that name: gw"):
+        (series,) = kp.from_enterprise([pulsar({"A_efac": 2, "sw_gp_gamma": 1})], noise=path)
+    assert series.errors[0] == pytest.approx(9e-7)
+    assert series.notes == ("no EFAC for B; taken as 1", "noise values not modelled: sw_gp_gamma")
+
+
+def test_pos_t_corrects_pos():
+    true = np.array([0.008, 0.6, 0.8]) / np.linalg.norm([0.008, 0.6, 0.8])
+    assert kp.from_enterprise([pulsar(pos_t=np.tile(true, (60, 1)))])[0].direction == pytest.approx(
+        true
+    )
+
+
+@pytest.mark.parametrize(
+    "changes, message",
+    [
+        ({"toas": 55_000 + np.arange(60.0)}, "row 1: toas .*MJD in seconds"),
+        ({"toaerrs": np.zeros(60)}, "row 1: toaerrs .*above zero"),
+        ({"toaerrs": np.ones(60)}, "microseconds"),
+        ({"pos": [93.4, -2.0]}, "unit vector"),
+        ({"residuals": np.zeros(59)}, "shape"),
+        ({"noisedict": {"P_efac": "big"}}, "P_efac is 'big'"),
+        ({"noisedict": {"P_dm_gp_log10_A": -13}}, "no gamma"),
+    ],
+)
+def test_bad_timing_data_are_refused(changes, message):
+    with pytest.raises(kp.InputError, match=message):
+        kp.from_enterprise([pulsar(**changes)])
+
+
+def test_a_bad_file_is_named_and_can_be_left_out(tmp_path):
+    write_toas(kp.simulate(PULSARS[:2], schedule=SHORT, toas=True), tmp_path)
+    (tmp_path / "broken.feather").write_bytes(b"ARROW1")
+    with pytest.raises(kp.InputError, match=r"broken.feather: .*--exclude broken"):
+        kp.read_toas(tmp_path)
+    assert [each.name for each in kp.read_toas(tmp_path, exclude=["broken", "PSR J0023+0923"])] == [
+        "J0030+0451"
+    ]
+
+
+def test_source_injected_into_toas_is_recovered(tmp_path):
+    schedule, source = replace(SHORT, years=8, uneven=True), kp.Source(omega=1e-7, h0=5e-14)
+    write_toas(
+        kp.simulate(PULSARS[::4], kp.Source(h0=0), schedule=schedule, sigma=3e-16, toas=True),
+        tmp_path,
+    )
+    priors = replace(kp.Priors.for_toas(), wander=(1e-20, 1e-17))
+    result = kp.search(kp.inject(kp.read_toas(tmp_path), source), priors=priors, frequency_bins=3)
+    assert result.ln_bayes_factor > 30
+    assert not result.flags
+    pulls = (result.posterior.median() - source.as_array()) / result.posterior.std()
+    assert pulls.abs().max() < 4
+    assert result.spectrum["ln_bayes_factor"].argmax() == 1
+
+
+PAR = """PSRJ J0100+1000
+RAJ 01:00:00 1
+DECJ 10:00:00 1
+F0 200 1
+F1 0 1
+PEPOCH 55000
+DM 0
+EPHEM DE436
+CLK TT(TAI)
+UNITS TDB
+TZRMJD 55000
+TZRSITE @
+TZRFRQ 1400
+NE_SW 0
+NE_SW 0
+CHI2R 1.0 20
+TNRedAmp -14
+TNRedGam 3
+EFAC -f A 2
+"""
+
+
+@pytest.fixture
+def release(tmp_path, monkeypatch):
+    """Barycentric TOAs on whole turns, but for a delay of k² µs at the k-th."""
+    pytest.importorskip("pint", reason="PINT is an optional extra")
+    monkeypatch.setattr(par_tim, "cache_folder", lambda: tmp_path / "cache")
+    for name in ("data", "clock"):
+        (tmp_path / name).mkdir()
+    (tmp_path / "clock" / "index.txt").write_text("# no files\n")
+    (tmp_path / "data" / "a.par").write_text(PAR)
+    rows = (
+        f"mock 1400 {55_000 + 90 * k}{f'{k * k / 86_400e6:.18f}'[1:]} 1.0 @ -f A\n"
+        for k in range(20)
+    )
+    (tmp_path / "data" / "a.tim").write_text("FORMAT 1\n" + "".join(rows))
+    return lambda: kp.read_toas(
+        tmp_path / "data", clock_dir=tmp_path / "clock", red_noise="power-law"
+    )
+
+
+def test_par_and_tim_are_converted_once(release, monkeypatch):
+    (series,) = release()
+    assert series.residuals - series.residuals[0] == pytest.approx(
+        1e-6 * np.arange(20) ** 2, abs=2e-9
+    )
+    assert series.errors == pytest.approx(np.full(20, 2e-6))
+    assert series.red_columns == 60
+    assert "set aside: a repeated NE_SW, CHI2R, TNREDAMP, TNREDGAM" in " ".join(series.notes)
+    monkeypatch.setattr(par_tim, "_convert", None)
+    assert release()[0].notes == series.notes
+
+
+def test_unreadable_par_is_refused_with_its_cause(release, tmp_path):
+    (tmp_path / "data" / "a.par").write_text(PAR + "M2 -0.1\n")
+    with pytest.raises(kp.InputError, match=r"a.par, line 20: .*negative.*--exclude J0100\+1000"):
+        release()
