@@ -58,8 +58,10 @@ def test_pp_and_coverage_tell_calibrated_from_overconfident(width, share):
 
 
 def test_threshold_is_the_last_crossing():
-    curve = pd.DataFrame({"h0": [1, 2, 4, 16, 32], "ln_bayes_factor": [3, 4, 0, 2 * np.log(10), 9]})
-    assert detection.threshold(curve) == pytest.approx(8)
+    curve = pd.DataFrame(
+        {"h0": [0.2, 0.5, 1, 7, 32], "ln_bayes_factor": [3, 4, 0, 2 * np.log(10), 9]}
+    )
+    assert detection.threshold(curve) == pytest.approx(5)
     assert np.isnan(detection.threshold(curve[:3]))
 
 

@@ -152,3 +152,22 @@ def test_likelihood_ignores_order_offset_and_slope(seed, offset, slope):
         tabulate(d, priors, "pulsar").likelihood(source.as_array()[None]) for d in (data, changed)
     )
     assert after == pytest.approx(before, abs=1e-7)
+
+
+def test_no_false_peak_where_the_timing_model_absorbs_the_wave():
+    (series,) = kp.simulate(PULSARS[:1], kp.Source(h0=0), toas=True)
+    turns = 2 * np.pi * (series.mjd - 55_000) / 365.25
+    astrometry = np.column_stack([f(turns) * turns**k for f in (np.sin, np.cos) for k in (0, 1)])
+    series = replace(series, design=np.hstack([series.design, astrometry]), wanders=False)
+    omegas = 2 * np.pi / (365.25 * 86_400) * np.linspace(0.98, 1.02, 41)
+    sources = [kp.Source(omega=omega, h0=1e-11) for omega in omegas]
+    found = tabulate([series], kp.Priors.for_toas()).likelihood(
+        np.array([s.as_array() for s in sources])
+    )
+    basis = np.linalg.qr(series.design)[0]
+    times, expected = (series.mjd - 55_000) * 86_400, []
+    for source in sources:
+        wave = redshift(source, series.direction, times, integrated=True) / 1e-7
+        wave -= basis @ (basis.T @ wave)
+        expected.append(wave @ series.residuals / 1e-7 - wave @ wave / 2)
+    assert found == pytest.approx(expected, rel=0.05, abs=0.05)

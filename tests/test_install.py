@@ -59,7 +59,7 @@ def test_wheel_and_git_installs_search_and_run_the_workflow(tmp_path):
     assert kp.read_result(work / "a result").ln_bayes_factor > 10
     kalman_pta("init")
     config = yaml.safe_load((work / "config.yaml").read_text())
-    (work / "config.yaml").write_text(yaml.safe_dump(config | SMALL_CONFIG))
+    (work / "config.yaml").write_text(yaml.safe_dump(config | SMALL_CONFIG), "utf-16")
     assert "Flagged analyses: 0" in kalman_pta("run", "--cores", 2)
     assert len(list(work.glob("results/small/figures/*"))) == 8
 

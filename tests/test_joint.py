@@ -8,10 +8,11 @@ from samples import PULSARS, SHORT
 
 
 def test_joint_fit_agrees_with_the_fast_search_and_resumes(tmp_path):
-    data = kp.simulate([PULSARS[i] for i in (2, 6, 38)], kp.Source(h0=1.4e-14), schedule=SHORT)
-    priors = kp.Priors(omega=(4e-7, 6e-7), h0=(2e-15, 1e-13))
+    # With fewer pulsars the sky has several peaks, whose shares 150 live points cannot weigh.
+    data = kp.simulate(PULSARS[::8], kp.Source(h0=3e-14), schedule=SHORT)
+    priors = kp.Priors(omega=(4e-7, 6e-7), h0=(1e-14, 1e-13))
     fast = fit_source(data, "earth", priors, 1, free_slope=False)
-    joint = joint_fit(data, priors, 1, 250, tmp_path, accepted_steps=8)
+    joint = joint_fit(data, priors, 1, 150, tmp_path)
     assert fast.ln_bayes_factor > 2
     assert joint.ln_bayes_factor == pytest.approx(
         fast.ln_bayes_factor, abs=3 * joint.ln_bayes_factor_error
@@ -21,5 +22,5 @@ def test_joint_fit_agrees_with_the_fast_search_and_resumes(tmp_path):
         assert shares == pytest.approx(np.full(7, level), abs=0.12)
 
     # Another seed would give another answer, unless it takes up the finished checkpoint.
-    resumed = joint_fit(data, priors, 2, 250, tmp_path, accepted_steps=8)
+    resumed = joint_fit(data, priors, 2, 150, tmp_path)
     assert resumed.ln_bayes_factor == pytest.approx(joint.ln_bayes_factor, abs=1e-9)

@@ -117,6 +117,7 @@ def test_missing_measurements_are_dropped_and_counted(tmp_path):
         (DATA.replace("-2.5e-12", "inf"), "line 3: .*not a number"),
         (DATA.replace("55007.5", "55007,5"), "line 3: 5 fields"),
         (DATA.replace("55007.5", '"55,007"'), "line 3: .*one decimal mark"),
+        (DATA + "#REF!,56000,1e-12,1e-11", "line 14: the pulsar '#REF!'"),
         (DATA + "J1713+0747,56000", "line 14: 2 fields"),
         (DATA + DATA.splitlines()[1], "line 14: this repeats line 2"),
         (DATA.replace("sigma_hz", "sigma_nhz"), "line 1: the header lacks sigma_hz"),

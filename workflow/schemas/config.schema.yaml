@@ -10,7 +10,7 @@ x-shared:
 type: object
 additionalProperties: false
 properties:
-  name: {type: string, pattern: "^[A-Za-z0-9_][A-Za-z0-9_.+-]*$", maxLength: 100, default: default}
+  name: {type: string, pattern: '^\w[\w.+-]*$', maxLength: 100, default: default}
   seed: {type: integer, minimum: 0, default: 1}
   targets:
     type: array

@@ -9,13 +9,13 @@ _QUADRATIC = 100  # ln B above which the Occam factor is a small part of it
 
 
 def threshold(curve: pd.DataFrame) -> float:
-    """The h0 above which B stays over 10, interpolated in ln h0; NaN if that is off the grid."""
+    """The h0 above which B stays over 10, interpolated in h0²; NaN if that is off the grid."""
     h0, ln_b = curve.sort_values("h0")[["h0", "ln_bayes_factor"]].to_numpy().T
     below = np.flatnonzero(ln_b < DECISIVE)
     if len(below) == 0 or below[-1] == len(h0) - 1:
         return np.nan
     crossing = slice(below[-1], below[-1] + 2)
-    return float(np.exp(np.interp(DECISIVE, ln_b[crossing], np.log(h0[crossing]))))
+    return float(np.sqrt(np.interp(DECISIVE, ln_b[crossing], h0[crossing] ** 2)))
 
 
 def bayes_curve(scores: pd.DataFrame) -> pd.DataFrame:

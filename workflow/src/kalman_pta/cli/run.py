@@ -6,27 +6,35 @@ from argparse import Namespace
 from pathlib import Path
 
 from kalman_pta.cli.init import CONFIG
-from kalman_pta.io.files import atomic
+from kalman_pta.io.files import atomic, read_text, write_text
 from kalman_pta.locations import PROJECT
 
 _COPY = Path(".kalman-pta")
+_SNAKEFILE = ("--snakefile", f"{_COPY}/Snakefile")
 _PARTS = ("Snakefile", "envs/environment.yaml", "config/**/*", "profiles/**/*")
 _WORKFLOW = tuple(f"workflow/{name}/*.*" for name in ("report", "rules", "schemas", "scripts"))
 
 
 def run(arguments: Namespace) -> None:
     _copy_workflow()
-    # A shipped config or profile can be named as it would be in a checkout.
-    words = [
-        str(_COPY / word)
-        if word.startswith("config/") and not Path(word).exists() and (_COPY / word).exists()
-        else word
-        for word in arguments.snakemake
-    ]
-    own = CONFIG.exists() and not any(word.startswith("--configfile") for word in words)
-    # --configfile takes any number of words, so another option must follow it.
-    options = [*(["--configfile", str(CONFIG)] if own else []), "--snakefile", f"{_COPY}/Snakefile"]
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *options, *words])
+    words = arguments.snakemake
+    if CONFIG.exists() and not any(word.startswith("--configfile") for word in words):
+        words = ["--configfile", str(CONFIG), *_SNAKEFILE, *words]
+    else:
+        words = [*_SNAKEFILE, *words]
+    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *map(_resolved, words)])
+
+
+def _resolved(word: str) -> str:
+    path = Path(word)
+    if word.startswith("config/") and not path.exists() and (_COPY / word).exists():
+        return str(_COPY / word)  # a shipped config or profile, named as in a checkout
+    if path.suffix in (".yaml", ".yml") and path.is_file():
+        text = read_text(path)
+        if text.split() != path.read_text("utf-8-sig", errors="replace").split():
+            write_text(text, _COPY / "utf-8" / path.name)  # the one encoding that Snakemake reads
+            return str(_COPY / "utf-8" / path.name)
+    return word
 
 
 def _copy_workflow() -> None:

@@ -94,8 +94,10 @@ def likelihood_planes(plan: Simulation) -> pd.DataFrame:
     }
     tables = []
     for (across, up), axes in planes.items():
-        sources = np.tile(truth, (_GRID**2, 1))
-        sources[:, across], sources[:, up] = (grid.ravel() for grid in np.meshgrid(*axes))
+        # The grid passes through the truth, so that a peak there is found there.
+        grids = np.meshgrid(np.union1d(axes[0], truth[across]), np.union1d(axes[1], truth[up]))
+        sources = np.tile(truth, (grids[0].size, 1))
+        sources[:, across], sources[:, up] = (grid.ravel() for grid in grids)
         for model, phases in (("earth", None), ("pulsar", chi)):
             heights = np.array([kalman.ln_likelihood(each, sigma, chi=phases) for each in sources])
             columns = {

@@ -14,9 +14,11 @@ from kalman_pta.physics.source import H0, OMEGA
 
 
 def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
-    for series in data:
-        if isinstance(series, ToaSeries):
-            yield from (f"{series.name}: {note}" for note in series.notes)
+    sharing: dict[str, list[str]] = {}
+    for series in sorted(data, key=lambda each: each.name):
+        for note in series.notes if isinstance(series, ToaSeries) else ():
+            sharing.setdefault(note, []).append(series.name)
+    yield from (f"{', '.join(names)}: {note}" for note, names in sharing.items())
     if alias := past_nyquist(priors.omega[1], lattice_step(data)):
         yield alias
 

@@ -27,6 +27,7 @@ from kalman_pta.physics.source import PARAMETERS, Source
 # The paper's median fractional errors on f0 and f1, for a table that gives none.
 _TYPICAL_ERRORS = (2.68e-15, 2.31e-5)
 _PRIOR_HALF_WIDTH = 1e3  # catalogue errors
+_ACCEPTED_STEPS = 25  # in the walk to each new live point; with 4 or 8, ln B can be out by one
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,13 +83,8 @@ def joint_fit(
     live_points: int,
     checkpoints: Path,
     checkpoint_seconds: float = 600,
-    accepted_steps: int = 25,
 ) -> JointFit:
-    """Run the Earth-term and the noise-only model, resuming from `checkpoints` if it can.
-
-    Each new live point takes a walk of about `accepted_steps`. With bilby's "rwalk", which
-    takes four, ln B on the paper's array comes out too low by one.
-    """
+    """Run the Earth-term and the noise-only model, resuming from `checkpoints` if it can."""
     likelihood = _JointLikelihood(data, priors.sigma)
     noise_priors = {key: Uniform(0, 1, key) for key in likelihood.keys}
 
@@ -99,7 +95,7 @@ def joint_fit(
             _Priors(prior),
             sampler="dynesty",
             sample="acceptance-walk",
-            naccept=accepted_steps,
+            naccept=_ACCEPTED_STEPS,
             nlive=live_points,
             seed=derived_seed(seed, "dynesty", label),
             outdir=str(checkpoints),
@@ -114,10 +110,10 @@ def joint_fit(
 
     rng = stream(seed, "joint")
     draws = rng.random((50, len(likelihood.keys)))
-    probes = {likelihood.log_likelihood(dict(zip(likelihood.keys, u, strict=True))) for u in draws}
-    # Wandering too weak to change the last digit leaves ln L constant, which dynesty cannot take.
-    if len(probes) == 1:
-        noise = Result(log_evidence=probes.pop(), log_evidence_err=0, num_likelihood_evaluations=0)
+    probes = [likelihood.log_likelihood(dict(zip(likelihood.keys, u, strict=True))) for u in draws]
+    # Wandering too weak to see can leave ln L constant but for rounding, and dynesty stops on ties.
+    if len(set(probes)) < len(probes) / 2:
+        noise = Result(log_evidence=probes[0], log_evidence_err=0, num_likelihood_evaluations=0)
     else:
         noise = run("noise", noise_priors)
     signal = run("signal", source_priors(priors) | noise_priors)

@@ -114,10 +114,10 @@ def _persevere(
         if not result.flags or attempt == 3:
             break
         progress(f"trying harder, since {result.flags[0]}")
-        if attempt == 2:
-            tabulation, proposal = scout(tabulation.unfocused(), cube, rng, effort=3)
+        tabulation, error = tabulation.sharpened(result.sources)
+        if attempt == 2 or error > 1:
+            tabulation, proposal = scout(tabulation.unfocused(), cube, rng, effort=attempt + 1)
         else:
-            tabulation = tabulation.sharpened(result.sources)[0]
             proposal = adapt(target_of(tabulation, cube), proposal, cube, rng, effort=2)
     return result
 

@@ -35,7 +35,12 @@ def scout(
         tabulation, error = tabulation.sharpened(cube.sources(heard.resample(_WITNESSES, rng)))
         if error < 1:
             break
+        before = peaks.ln_masses.max()
         peaks = climb(target_of(tabulation, cube), peaks.means, peaks.covariances, rng)
+        if peaks.ln_masses.max() < before - max(5, 0.01 * before):
+            # The coarse table flattered that peak, so those that it outshone need another look.
+            tabulation = tabulation.unfocused()
+            peaks = find_peaks(tabulation, cube, effort * _MAXIMA, rng)
     return tabulation, adapt(target_of(tabulation, cube), initial_mixture(peaks), cube, rng, effort)
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from kalman_pta.inference.likelihood import Likelihood
+from kalman_pta.inference.notches import relative_errors
 from kalman_pta.inference.priors import Bounds, Priors
 from kalman_pta.kalman.model import LinearModel, linear_model
 from kalman_pta.kalman.reduction import (
@@ -18,12 +19,13 @@ from kalman_pta.kalman.reduction import (
     reduce_pulsar,
 )
 from kalman_pta.kalman.sigma_nodes import sigma_nodes
-from kalman_pta.numerics.arrays import BoolArray, FloatArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.numerics.threads import serial_blas, spread
 from kalman_pta.physics.observations import Series, Span
 from kalman_pta.physics.source import OMEGA
 
 TOLERANCE = 0.01  # in ln Λ
+_RELATIVE_TOLERANCE = 0.05  # in a wave's power, anywhere in the band
 _CHECKED = 12  # sources at which the table is compared with a fresh reduction
 _FINEST = 8  # the largest multiple of the usual number of σ nodes
 
@@ -35,7 +37,8 @@ def wandering_bounds(model: LinearModel, priors: Priors) -> Bounds:
 def tabulate_pulsar(series: Series, span: Span, priors: Priors) -> PulsarTable:
     """One pulsar's part of `Tabulation.build`, for a job of its own. `span` is the array's."""
     with serial_blas():
-        return Tabulation.build([linear_model(series, span)], priors, "earth").tables[0]
+        model, omegas = linear_model(series, span), frequency_grid(priors.omega, span.duration)
+        return reduce_pulsar(model, omegas, *sigma_nodes(model, wandering_bounds(model, priors)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,8 @@ class Tabulation:
         """Reduce every pulsar, unless `tables` holds that work already."""
         empty = cls(models, [], wandering_bounds(models[0], priors), signal_model, cores)
         omegas = frequency_grid(priors.omega, empty.duration, len(models))
-        return replace(empty, tables=tables or empty._reduce(omegas, 1))
+        whole = replace(empty, tables=tables or empty._reduce(omegas, 1))
+        return whole._without_notches(priors.h0[1])
 
     @property
     def duration(self) -> float:
@@ -95,7 +99,8 @@ class Tabulation:
         while _difference(exact, finer) > TOLERANCE / 4 and better.resolution < _FINEST:
             resolution = 2 * better.resolution
             tables = self._reduce(self.tables[0].omegas, resolution)
-            better = replace(better, tables=tables, resolution=resolution)._focused(sources)
+            better = replace(better, tables=tables, resolution=resolution, focus=None)
+            better = better._focused(sources)
             exact, finer = finer, self._exact(few, 2 * resolution)
         for _ in range(3):
             error = _difference(better.likelihood(few), exact)
@@ -103,7 +108,9 @@ class Tabulation:
                 break
             # A cubic's error falls as the fourth power of the spacing.
             parts = min(32, math.ceil(2 * (4 * error / TOLERANCE) ** 0.25))
-            better = better._subdivided(few[:, OMEGA], parts)
+            grid = better.tables[0].omegas
+            near = np.searchsorted(grid, few[:, OMEGA])[:, None] + np.arange(-2, 1)
+            better = better._subdivided(np.unique(near.clip(0, len(grid) - 2)), parts)
         return better, before
 
     def _reduce(self, omegas: FloatArray, resolution: int) -> list[PulsarTable]:
@@ -132,7 +139,7 @@ class Tabulation:
         return possible
 
     def _focused(self, sources: FloatArray) -> "Tabulation":
-        """Keep the σ nodes that matter at `sources`, or with no source."""
+        """Keep the σ nodes that matter at `sources`, or with no source, or did before."""
         if all(len(table.sigmas) == 1 for table in self.tables):
             return self
         focus = []
@@ -140,14 +147,23 @@ class Tabulation:
             rows = self._join([table]).by_row(sources)[:, : len(table.sigmas)]
             rows = np.vstack([rows, table.ln_weights])
             focus.append((rows - rows.max(axis=1, keepdims=True)).max(axis=0) > -9)
+        if self.focus:
+            focus = [new | old for new, old in zip(focus, self.focus, strict=True)]
         return replace(self, focus=focus)
 
-    def _subdivided(self, omegas: FloatArray, parts: int) -> "Tabulation":
-        """Split the table's intervals at and beside each of `omegas`."""
+    def _without_notches(self, largest_h0: float) -> "Tabulation":
+        better = self
+        for _ in range(5):
+            errors = np.max([relative_errors(table, largest_h0) for table in better.tables], axis=0)
+            if errors.max() < _RELATIVE_TOLERANCE:
+                break
+            better = better._subdivided(np.flatnonzero(errors > _RELATIVE_TOLERANCE / 4), 6)
+        return better
+
+    def _subdivided(self, intervals: IntArray, parts: int) -> "Tabulation":
+        """Split these intervals of the table."""
         grid = self.tables[0].omegas
-        ends = np.searchsorted(grid, omegas)[:, None] + np.arange(-1, 2)
-        ends = np.unique(ends.clip(1, len(grid) - 1))
-        added = np.linspace(grid[ends - 1], grid[ends], parts + 1)[1:-1].ravel()
+        added = np.linspace(grid[intervals], grid[intervals + 1], parts + 1)[1:-1].ravel()
         merged, order = np.unique(np.concatenate([grid, added]), return_index=True)
         tables = [
             replace(

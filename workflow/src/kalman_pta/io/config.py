@@ -59,6 +59,8 @@ def validated(config: Mapping[str, Any], origins: Origins) -> Config:
     for error in jsonschema.Draft202012Validator(schema).iter_errors(result):
         key = tuple(part for part in error.absolute_path if isinstance(part, str))
         cause = error.message.replace("None", "an empty value")
+        if error.validator == "pattern" and key == ("name",):
+            cause = "it names a folder, so use only letters, digits and _ . + -"
         if error.validator == "enum":
             choices: Any = error.validator_value
             cause = f"{error.instance!r} is not one of {', '.join(choices)}"

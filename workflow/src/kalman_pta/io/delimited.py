@@ -2,21 +2,23 @@
 
 import csv
 import re
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from kalman_pta.errors import InputError
+from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.cells import parse_number
 from kalman_pta.io.files import PathLike, read_text
 from kalman_pta.limits import check_size
-from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray
 
 Aliases = Mapping[str, Sequence[str]]
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
-_COMMENTS = ("#", "%", "//")
+# A spreadsheet's errors, such as #DIV/0!, are not comments.
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|//|```")
 _HEADER_WITHIN = 500  # lines
 
 
@@ -40,6 +42,17 @@ class TextTable:
         except ValueError:
             pass
         return np.array([self.number(row, column) for row in range(len(cells))])
+
+    def complete_rows(self, values: FloatArray) -> BoolArray:
+        """Which rows have all of `values`, an array of columns. The others get a warning."""
+        complete = ~np.isnan(values).any(axis=0)
+        if not complete.all():
+            message = (
+                f"{self.path}: dropped {(~complete).sum()} of {len(complete)} rows with an empty "
+                f"or NaN value, the first on line {self.lines[np.argmin(complete)]}"
+            )
+            warnings.warn(message, InputWarning, stacklevel=3)
+        return complete
 
     def number(self, row: int, column: str) -> float:
         text = self.cells[column][row]
@@ -69,7 +82,7 @@ def read_table(path: PathLike, required: Aliases, optional: Aliases | None = Non
     for number, cells in _rows(path, lines, start + 1, delimiter):
         if _key(cells[0]) == header[0] and [_key(cell) for cell in cells] == header:
             continue  # the header again, where files were joined
-        if not rows and all(re.fullmatch(r"([(\[].*[)\]]|[-=: ]*)", cell) for cell in cells):
+        if not rows and not any(re.search(r"\d[\d.,]|^\W*\d", cell) for cell in cells):
             continue  # units or a rule under the header
         short = len(cells) < (len(header) if delimiter == " " else max(places) + 1)
         if short or any(cell.strip() for cell in cells[len(header) :]):
@@ -103,7 +116,7 @@ def _find_header(path: PathLike, lines: list[str], required: Aliases) -> tuple[i
     fewest, nearest = list(required), 0
     candidates = [(n, line) for n, line in enumerate(lines[:_HEADER_WITHIN]) if len(line) < 10**5]
     # A comment may be the header, but only if no ordinary line is.
-    for number, line in sorted(candidates, key=lambda each: each[1].lstrip().startswith(_COMMENTS)):
+    for number, line in sorted(candidates, key=lambda each: bool(_COMMENT.match(each[1].lstrip()))):
         for delimiter in _DELIMITERS:
             header = [_key(cell) for cell in _split(line.lstrip("#% "), delimiter)]
             missing = [name for name, aliases in required.items() if not {*aliases} & {*header}]
@@ -124,7 +137,7 @@ def _rows(
 ) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(lines[first:], first + 1):
         content = line.strip().strip(delimiter + ' "')
-        if content and not content.startswith(_COMMENTS):
+        if content and not _COMMENT.match(content):
             try:
                 yield number, _split(line if '"' in line else line.partition(" #")[0], delimiter)
             except csv.Error as error:

@@ -1,11 +1,9 @@
 """The table of measured pulse frequencies."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
-from kalman_pta.errors import InputWarning
 from kalman_pta.io.cells import pulsar_name, suggestion
 from kalman_pta.io.delimited import TextTable, read_table
 from kalman_pta.io.files import PathLike
@@ -34,7 +32,7 @@ def read_frequencies(
     owners = _owners(table, pulsars)
     mjd, residuals, errors = values = np.array([table.numbers(name) for name in list(_COLUMNS)[1:]])
     _check_values(table, values, np.array([pulsar.f0_hz for pulsar in pulsars])[owners])
-    usable = ~np.isnan(values).any(axis=0)
+    usable = table.complete_rows(values)
 
     data = []
     for owner in np.unique(owners):
@@ -43,8 +41,8 @@ def read_frequencies(
         if (epochs := len(np.unique(mjd[rows]))) < MIN_EPOCHS:
             raise table.error(
                 int(np.argmax(owners == owner)),
-                f"{pulsars[owner].name} has too few epochs: {epochs} usable, of the {MIN_EPOCHS} "
-                "needed. Remove its rows.",
+                f"{pulsars[owner].name} has too few epochs: {epochs} with no empty value, "
+                f"of the {MIN_EPOCHS} needed. Fill in or remove its rows.",
             )
         for repeat in np.flatnonzero((np.diff(values[:, rows]) == 0).all(axis=0))[:1]:
             first, second = sorted(rows[repeat : repeat + 2])
@@ -52,12 +50,6 @@ def read_frequencies(
                 second, f"this repeats line {table.lines[first]}, and would count twice."
             )
         data.append(FrequencySeries(pulsars[owner], mjd[rows], residuals[rows], errors[rows]))
-    if not usable.all():
-        message = (
-            f"{path}: dropped {(~usable).sum()} of {len(usable)} rows with an empty or NaN value, "
-            f"the first on line {table.lines[np.argmin(usable)]}"
-        )
-        warnings.warn(message, InputWarning, stacklevel=2)
     return data
 
 

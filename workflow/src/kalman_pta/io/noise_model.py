@@ -27,7 +27,7 @@ def read_noise(path: PathLike) -> dict[str, Any]:
     def unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         seen: dict[str, Any] = {}
         for key, value in pairs:
-            if seen.setdefault(key.strip(), value) != value:
+            if repr(seen.setdefault(key.strip(), value)) != repr(value):
                 raise InputError(f"{path}: {key} is given twice, with different values.")
         return seen
 

@@ -23,4 +23,7 @@ def read_residuals(path: PathLike, clock_dir: PathLike | None = None) -> FloatAr
         return np.array([record.toas / DAY, record.residuals, record.toaerrs])
     columns = ("mjd", "residual_s", "error_s")
     table = read_table(path, {name: (name,) for name in columns})
-    return np.array([table.numbers(name) for name in columns])
+    values = np.array([table.numbers(name) for name in columns])
+    if (negative := values[2] < 0).any():
+        raise table.error(int(negative.argmax()), "error_s is negative.")
+    return values[:, table.complete_rows(values)]

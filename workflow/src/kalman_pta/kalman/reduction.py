@@ -70,7 +70,7 @@ def frequency_grid(bounds: tuple[float, float], duration: float, pulsars: int = 
     scale = duration * _LOG_STEP / _LINEAR_STEP
     low, high = (scale * omega + np.log(scale * omega) for omega in bounds)
     check_table_size((high - low) / _LOG_STEP, pulsars)
-    steps = np.arange(-2, np.ceil((high - low) / _LOG_STEP) + 3)
+    steps = np.arange(-2, max(1, np.ceil((high - low) / _LOG_STEP)) + 3)
     return wrightomega(low + _LOG_STEP * steps) / scale
 
 

@@ -8,7 +8,7 @@ from kalman_pta.plots.style import MODEL_NAMES, PAGE, new_figure
 
 
 def draw(curves: pd.DataFrame) -> Figure:
-    figure = new_figure(PAGE, 4.6)
+    figure = new_figure(PAGE, 4.9)
     for axes, (model, group) in zip(figure.subplots(1, 2), curves.groupby("model"), strict=True):
         draw_panel(axes, group, f"{MODEL_NAMES[model]}\n")
     return figure

@@ -8,7 +8,7 @@ from kalman_pta.plots.style import COLOURS, SYMBOLS, new_figure, scientific
 
 
 def draw(curves: pd.DataFrame) -> Figure:
-    figure = new_figure(3.9, 4.5)
+    figure = new_figure(3.9, 4.8)
     draw_panel(figure.subplots(), curves)
     return figure
 

@@ -11,7 +11,7 @@ from kalman_pta.plots.style import PAGE, SYMBOLS, new_figure, scientific, unit
 
 
 def draw(pairs: pd.DataFrame, medians: pd.DataFrame) -> Figure:
-    figure = new_figure(PAGE, 4.7)
+    figure = new_figure(PAGE, 5.2)
     *panels, spare = figure.subplots(2, 4).ravel()
     size = pairs["second"].max() + 1
     for axes, name in zip(panels, medians["parameter"], strict=True):
@@ -20,7 +20,10 @@ def draw(pairs: pd.DataFrame, medians: pd.DataFrame) -> Figure:
         matrix[pairs["second"], pairs["first"]] = pairs[name] / 10.0**power
         image = axes.imshow(matrix, cmap="viridis", vmin=0, interpolation="none")
         scale = f"{f'$10^{{{power}}}$' if power else ''} {unit(name)}".strip()
-        figure.colorbar(image, location="top", label=f"$W_1({SYMBOLS[name]})$ ({scale})", aspect=14)
+        ticks = MaxNLocator(3, prune="upper")
+        figure.colorbar(
+            image, location="top", ticks=ticks, label=f"$W_1({SYMBOLS[name]})$ ({scale})", aspect=14
+        )
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     figure.supxlabel("Noise realisation", fontsize="medium")

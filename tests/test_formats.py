@@ -1,0 +1,83 @@
+"""What a release stored must open in every later one. Never regenerate tests/formats/1."""
+
+import inspect
+import re
+
+import bilby
+import numpy as np
+import pytest
+import yaml
+from samples import ROOT
+
+import kalman_pta as kp
+from kalman_pta.cli.arguments import build_parser
+from kalman_pta.experiments.setup import prepared
+from kalman_pta.io.archives import read_archive
+from kalman_pta.io.batches import read_data_sets, read_fits
+from kalman_pta.io.reductions import read_pulsar_table, read_series
+
+FIRST = ROOT / "tests" / "formats" / "1"
+
+
+def test_search_result_opens():
+    result = kp.read_result(FIRST / "search")
+    assert result.ln_bayes_factor == -1.0389759810884431
+    assert result.posterior["h0"][0] == 1.4618787178691093e-12
+    tables = (
+        result.posterior,
+        result.pulsars,
+        result.pulsar_posterior,
+        result.tracking,
+        result.spectrum,
+    )
+    assert [table.shape for table in tables] == [(8, 7), (2, 15), (8, 3), (16, 8), (2, 8)]
+    assert "no detection" in result.verdict
+    assert bilby.read_in_result(FIRST / "search" / "bilby_result.json").posterior.equals(
+        result.posterior
+    )
+
+
+def test_data_files_open():
+    pulsars = kp.read_pulsars(FIRST / "pulsars.csv")
+    assert (
+        kp.read_frequencies(FIRST / "frequencies.csv", pulsars)[0].residuals[0]
+        == -1.4070534546687823e-11
+    )
+    assert kp.read_toas(FIRST / "toas")[0].residuals[0] == -4.3330309826168846e-08
+
+
+def test_workflow_files_open():
+    (data_set,) = read_data_sets(FIRST / "data.npz", kp.read_pulsars())
+    assert (data_set.source, data_set.data[1].residuals[0]) == (
+        kp.Source(),
+        -1.1031361289344838e-11,
+    )
+    fits = read_fits([FIRST / "fits.npz"])
+    assert fits.summary["ln_bayes_factor"][0] == -0.8668190636380533
+    assert fits.posteriors[0, 0, 0] == 1.294080370293601e-07
+    assert read_series(FIRST / "series.npz")[0].residuals[0] == -4.3330309826168846e-08
+    assert read_pulsar_table(FIRST / "table.npz").products.shape == (9, 5, 1)
+    config = yaml.safe_load((FIRST / "config.yaml").read_text())
+    assert prepared(config, [], {}, ROOT)["schedule"]["cadence_days"] == 50
+
+
+def test_later_formats_and_pickles_are_refused(tmp_path):
+    np.savez(tmp_path / "later.npz", format_version=2)
+    with pytest.raises(kp.InputError, match="upgrade kalman-pta"):
+        read_archive(tmp_path / "later.npz")
+    np.savez(tmp_path / "pickled.npz", format_version=1, value=np.array([{}], dtype=object))
+    with pytest.raises(kp.InputError, match="allow_pickle=False"):
+        read_archive(tmp_path / "pickled.npz")
+
+
+def test_docs_list_every_public_name_argument_and_flag():
+    rows = dict(re.findall(r"(?m)^\| `(\w+)(.*)", (ROOT / "docs" / "python.md").read_text()))
+    assert set(rows) == set(kp.__all__) - {"__version__"}
+    for name, row in rows.items():
+        if not name.startswith("Input") and name != "SearchResult":
+            arguments = [a for a in inspect.signature(getattr(kp, name)).parameters if a[0] != "_"]
+            assert re.findall(r"\w+", re.sub(r"=[^,]*", "", row.split(")`")[0])) == arguments
+    manual = (ROOT / "docs" / "search.md").read_text()
+    for command in build_parser()._subparsers._group_actions[0].choices.values():
+        for flag in set(re.findall(r"--[a-z][a-z-]+", command.format_usage())):
+            assert flag in manual

@@ -1,0 +1,38 @@
+"""Find where the frequency table is too coarse to be interpolated at all.
+
+Where the fitted columns absorb a wave, as position and proper motion do at one cycle a year,
+<c|c> or <s|s> falls steeply to zero. A cubic can then dip below zero, and a loud source there
+would seem to fit the data wonderfully.
+"""
+
+import numpy as np
+
+from kalman_pta.kalman.reduction import CC, PulsarTable
+from kalman_pta.numerics.arrays import FloatArray
+
+
+def relative_errors(table: PulsarTable, largest_h0: float) -> FloatArray:
+    """For each interval, the cubic's error in a wave's power, as a share of that power.
+
+    Power too small to matter at `largest_h0` does not count. Two intervals at each end get zero.
+    """
+    x, products = table.omegas, table.products[:, CC:][:, :, [0, -1]]
+    differences = products
+    for order in range(1, 5):
+        differences = np.diff(differences, axis=0) / (x[order:] - x[:-order])[:, None, None]
+    fourth = np.maximum(np.abs(differences[1:]), np.abs(differences[:-1]))
+    middles = (x[2:-3] + x[3:-2]) / 2
+    reach = np.prod(
+        [np.abs(middles - x[first : first + len(middles)]) for first in (1, 2, 3, 4)], 0
+    )
+    error_cc, error_ss, error_cs = (fourth * reach[:, None, None]).transpose(1, 0, 2)
+
+    shares = []
+    for end in (products[2:-3], products[3:-2]):
+        cc, ss, cs = end.transpose(1, 0, 2)
+        floor = (4 * largest_h0) ** -2 + 1e-10 * (np.abs(cc) + np.abs(ss))
+        cc, ss = np.abs(cc) + floor, np.abs(ss) + floor
+        shares.append(
+            (error_cc * ss + error_ss * cc + 2 * error_cs * np.abs(cs)) / (cc * ss - cs**2)
+        )
+    return np.pad(np.abs(shares).max(axis=(0, 2)), 2)
