@@ -19,7 +19,9 @@ def test_paper_and_calibration_targets_and_the_report(tmp_path):
     ]
     (tmp_path / "real.csv").write_text("mjd,residual_s,error_s\n55000,1e-6,1e-7\n56000,0,1e-7\n")
     sizes = {"calibration_injections": 4, "null_realisations": 2, "batch_size": 12}
-    config = SMALL_CONFIG | sizes | {"targets": targets, "real_residuals": "real.csv"}
+    config = (
+        SMALL_CONFIG | sizes | {"targets": [*targets, "follow_up"], "real_residuals": "real.csv"}
+    )
     snakemake(tmp_path, "--cores", 2, config=config)
     tables = tmp_path / "results/small/tables"
     ours = pd.read_csv(tables / "reproduction.csv", index_col="quantity")["ours"]
@@ -28,6 +30,7 @@ def test_paper_and_calibration_targets_and_the_report(tmp_path):
         ["ln_bayes_factor_h0_power", "ln_bayes_factor_error_power"]
     ].tolist() == pytest.approx([2, -2], abs=0.15)
     assert set(pd.read_csv(tables / "residuals.csv")["kind"]) == {"real", "synthetic"}
+    assert len(kp.read_result(tables.with_name("follow_up") / "realisations/0").pulsars) == 12
     peaks = pd.read_csv(tables / "likelihood.csv").query("ln_likelihood == 0 and model == 'pulsar'")
     assert peaks["x"].to_numpy() == pytest.approx(peaks["x_true"].to_numpy(), abs=0.05)
 

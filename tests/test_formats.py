@@ -7,7 +7,6 @@ import bilby
 import numpy as np
 import pytest
 import yaml
-from samples import ROOT
 
 import kalman_pta as kp
 from kalman_pta.cli.arguments import build_parser
@@ -15,6 +14,7 @@ from kalman_pta.experiments.setup import prepared
 from kalman_pta.io.archives import read_archive
 from kalman_pta.io.batches import read_data_sets, read_fits
 from kalman_pta.io.reductions import read_pulsar_table, read_series
+from samples import ROOT
 
 FIRST = ROOT / "tests" / "formats" / "1"
 

@@ -1,6 +1,7 @@
 # The checked config, and the paths and functions that the rules share.
 
 import os
+import shlex
 import sys
 from pathlib import Path
 
@@ -12,6 +13,9 @@ from kalman_pta.io.config import save_config
 from kalman_pta.io.download import is_url
 from kalman_pta.io.release import list_release
 from kalman_pta.locations import PACKAGE
+
+# Snakemake pastes this into shell commands as it is, which fails on a path with spaces.
+sys.executable = shlex.quote(sys.executable)
 
 BASE = Path(workflow.basedir)
 try:
@@ -69,6 +73,8 @@ def files_of(target):
     if target == "timing":
         figures = ["corner", "pulsars", "tracking", "sky", *SPECTRUM]
         return [SEARCH / "summary.json", *(SEARCH / f"{name}.png" for name in figures)]
+    if target == "follow_up":
+        return [RESULTS / "follow_up" / "realisations" / "0"]
     if target in TABLE_TARGETS:
         return [TABLES / name for name in TABLE_TARGETS[target]]
     tables = [TABLES / f"{name}.csv" for name in FIGURE_TABLES[target]]
@@ -81,7 +87,8 @@ def summary_files():
 
 
 def count_flags():
-    if (path := TABLES / "flagged.csv").exists() and plan.analyses_for(config):
+    if any(job.name == "flagged_table" for job in workflow.dag.jobs):
+        path = TABLES / "flagged.csv"
         print(f"Flagged analyses: {len(path.read_text().splitlines()) - 1} (listed in {path})")
 
 
@@ -116,9 +123,8 @@ def growing(amount):
 
 def minutes_for_batch(seconds_each):
     def minutes(wildcards, attempt):
-        return (5 + len(plan.batch_indices(wildcards.batch)) * seconds_each // 60) * 2 ** (
-            attempt - 1
-        )
+        first_try = 5 + len(plan.batch_indices(wildcards.batch)) * seconds_each // 60
+        return growing(first_try)(wildcards, attempt)
 
     return minutes
 
@@ -131,9 +137,7 @@ def array_files():
 
 
 def calibration_scores(wildcards):
-    experiments = (
-        ["calibration", "nulls"] if wildcards.statistic == "detection" else ["calibration"]
-    )
+    experiments = ["calibration", *(["nulls"] if wildcards.statistic == "detection" else [])]
     return {model: [scores(each, model) for each in experiments] for model in ("earth", "pulsar")}
 
 

@@ -43,3 +43,26 @@ rule infer:
         code=code("infer"),
     script:
         "../scripts/infer.py"
+
+
+rule follow_up_search:
+    """All that `kalman-pta search` gives for one data set: each pulsar's σ, phase and tracking."""
+    input:
+        pulsars=PULSARS,
+        compiled=RESULTS / "fits" / ".compiled",
+    output:
+        directory(RESULTS / "follow_up" / "{experiment}" / "{number}"),
+    log:
+        LOGS / "follow_up" / "{experiment}" / "{number}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(10),
+    params:
+        data=lambda wildcards: plan.simulation_settings(config, wildcards.experiment),
+        settings=settings("model", "priors", "seed", "live_points"),
+        code=code("follow_up_search"),
+    script:
+        "../scripts/follow_up_search.py"

@@ -1,6 +1,6 @@
 # A short name for each figure and table.
 
-for target in [*FIGURE_TABLES, *TABLE_TARGETS, *(["timing"] if RELEASE else [])]:
+for target in [*FIGURE_TABLES, *TABLE_TARGETS, "follow_up", *(["timing"] if RELEASE else [])]:
 
     rule:
         name:

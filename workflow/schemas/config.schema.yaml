@@ -39,6 +39,7 @@ properties:
         - calibration_bias
         - calibration_detection
         - performance
+        - follow_up
         - timing
   realisations: {<<: *count, minimum: 2, default: 20}
   strains: {<<: *count, minimum: 2, default: 13}

@@ -28,17 +28,22 @@ _SET_ASIDE = re.compile(
 )
 
 
-def converted(entry: Entry, clock_dir: PathLike | None) -> Path:
-    """The feather file for a par and tim pair. It is made only if their contents are new."""
+def require_pint(where: PathLike) -> str:
+    """PINT's version."""
     try:
-        digest = hashlib.sha256(f"{version('pint-pulsar')} {bool(clock_dir)}".encode())
+        return version("pint-pulsar")
     except PackageNotFoundError:
         raise InputError(
-            f"{entry.path}: par and tim files need PINT. In a checkout, install it with "
-            "envs/run pip install -e '.[pint]'."
+            f"{where}: par and tim files need PINT. Install the extra kalman-pta[pint], or in a "
+            "checkout: envs/run pip install -r envs/requirements-pint.txt"
         ) from None
-    clocks = clock_files(clock_dir) if clock_dir else []
-    for path in (*sorted(Path(__file__).parent.glob("par_*.py")), *entry.files, *clocks):
+
+
+def converted(entry: Entry, clock_dir: PathLike | None) -> Path:
+    """The feather file for a par and tim pair. It is made only if their contents are new."""
+    digest = hashlib.sha256(require_pint(entry.path).encode())
+    converter = sorted(Path(__file__).parent.glob("par_*.py"))
+    for path in (*converter, *entry.files, *(clock_files(clock_dir) if clock_dir else [])):
         digest.update(read_bytes(path))
     kept = cache_folder() / "converted" / f"{digest.hexdigest()[:32]}.feather"
     if not kept.exists():

@@ -12,7 +12,7 @@ from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.feather import read_feather, write_feather
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.noise_model import apply_noise, read_noise
-from kalman_pta.io.par_tim import converted
+from kalman_pta.io.par_tim import converted, require_pint
 from kalman_pta.io.release import list_release
 from kalman_pta.io.timing_record import TimingRecord, checked_record
 from kalman_pta.limits import check_size
@@ -36,8 +36,10 @@ def read_toas(
     `noise`, a JSON file or a mapping, overrides the files' own noise values. `red_noise` is
     "wander" or "power-law". `clock_dir`, a copy of the IPTA's clock files, keeps PINT offline.
     """
-    records, faults = [], []
-    for entry in list_release(folder, exclude):
+    entries, records, faults = list_release(folder, exclude), [], []
+    if entries[0].tim:
+        require_pint(folder)
+    for entry in entries:
         try:
             records.append(read_feather(converted(entry, clock_dir) if entry.tim else entry.path))
         except InputError as error:
