@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from kalman_pta.plots.style import GREY, MODEL_COLOURS, MODEL_NAMES, PAGE, SYMBOLS, new_figure
 
@@ -15,6 +16,9 @@ def draw(table: pd.DataFrame) -> Figure:
         for axes, (name, bins) in zip(panels, rows.groupby("parameter", sort=False), strict=True):
             axes.loglog(bins["h0"], bins["median_absolute_error"], "o-", color=colour)
             axes.loglog(bins["h0"], bins["claimed_error"], ":", color=colour)
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.yaxis.set_minor_formatter(NullFormatter())
             fractional = name in ("omega", "h0")
             axes.set_title(f"Error in ${SYMBOLS[name]}$ ({'fractional' if fractional else 'rad'})")
         pooled = rows.pivot_table("coverage_90", "h0")
