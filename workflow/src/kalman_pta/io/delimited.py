@@ -45,7 +45,7 @@ class TextTable:
 
     def complete_rows(self, values: FloatArray) -> BoolArray:
         """Which rows have all of `values`, an array of columns. The others get a warning."""
-        complete = ~np.isnan(values).any(axis=0)
+        complete = ~np.isnan(values.sum(axis=0))
         if not complete.all():
             message = (
                 f"{self.path}: dropped {(~complete).sum()} of {len(complete)} rows with an empty "
