@@ -65,7 +65,7 @@ def test_earlier_result_survives_without_force_and_through_a_full_disk(
     assert main(words) == 1
     assert "--force" in capsys.readouterr().err
 
-    def full(*_):
+    def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(search_folder, "save", full)

@@ -1,5 +1,7 @@
 """Parse the arguments, run one command, and turn bad input into one plain message."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -16,6 +18,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         # bilby parses sys.argv when it is imported, and BLAS threads only get in our threads' way.
         del sys.argv[1:]
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # The imports make a million objects that live until exit. Sweeping them wastes a second.
+        gc.set_threshold(100_000, 20, 20)
+        atexit.register(gc.freeze)
     # All that follows `run` is Snakemake's.
     passed = words[1:] if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]) else []
     arguments = build_parser().parse_args(words[: len(words) - len(passed)])

@@ -35,4 +35,4 @@ def write_result(result: "SearchResult", folder: PathLike, *, force: bool = Fals
         write_numbers(result, draft)
         for name, draw in FIGURES.items():
             if name != "spectrum" or result.spectrum is not None:
-                save(draw(result), draft / f"{name}.png")
+                save(draw(result), draft / f"{name}.png", dpi=150)

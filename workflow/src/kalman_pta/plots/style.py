@@ -65,7 +65,6 @@ def journal_style() -> AbstractContextManager[Any]:
         "xtick.direction": "in",
         "ytick.direction": "in",
         "pdf.fonttype": 42,
-        "savefig.dpi": 200,
     }
     return mpl.rc_context(settings)
 
@@ -74,9 +73,9 @@ def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def save(figure: Figure, *paths: PathLike) -> None:
+def save(figure: Figure, *paths: PathLike, dpi: int = 200) -> None:
     for path in paths:
         # Without a date, the same figure is the same file.
         metadata = {"CreationDate": None} if Path(path).suffix == ".pdf" else None
         with atomic(path) as draft:
-            figure.savefig(draft, metadata=metadata)
+            figure.savefig(draft, dpi=dpi, metadata=metadata)
