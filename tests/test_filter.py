@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import kalman_pta as kp
 import reference
 from kalman_pta.benchmark.baseline import numpy_likelihood
+from kalman_pta.inference.tracking import track
 from kalman_pta.kalman.full import FullFilter
 from kalman_pta.kalman.marginal import marginalise
 from kalman_pta.kalman.model import linear_model
@@ -42,10 +43,10 @@ def test_filter_likelihood_equals_dense_gaussian(chi):
     kalman, phases = FullFilter([series]), chi and np.array([chi])
     found = kalman.ln_likelihood(source.as_array(), np.array([sigma]), chi=phases)
     assert found == pytest.approx(expected, abs=1e-7)
-    track = kalman.track(0, source.as_array(), sigma, chi)
+    steps = kalman.track(0, source.as_array(), sigma, chi)
     terms = (
-        np.log(2 * np.pi * track.innovation_variance)
-        + track.innovation**2 / track.innovation_variance
+        np.log(2 * np.pi * steps.innovation_variance)
+        + steps.innovation**2 / steps.innovation_variance
     )
     assert -terms[1:].sum() / 2 - np.log(1 - z[0]) == pytest.approx(expected, abs=1e-7)
 
@@ -171,3 +172,20 @@ def test_no_false_peak_where_the_timing_model_absorbs_the_wave():
         wave -= basis @ (basis.T @ wave)
         expected.append(wave @ series.residuals / 1e-7 - wave @ wave / 2)
     assert found == pytest.approx(expected, rel=0.05, abs=0.05)
+
+
+def test_sub_band_toas_of_white_noise_look_white():
+    rng, count = np.random.default_rng(0), 2000
+    noise, epochs = 1e-5 * rng.standard_normal(count), np.arange(count) // 20
+    series = replace(
+        awkward_toas()[0],
+        mjd=55_000 + 30 * epochs + noise / 86_400,
+        residuals=noise,
+        errors=np.full(count, 1e-5),
+        design=np.vander(1.0 * epochs, 3),
+        processes=np.empty((count, 0)),
+        epochs=epochs,
+        ecorr=np.zeros(count),
+    )
+    model = linear_model(series, Span.of([series]))
+    assert track(model, kp.Source(h0=0), 0.0, None, rng).whiteness_p > 1e-3

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kalman_pta.errors import InputError
-from kalman_pta.numerics.arrays import BoolArray, FloatArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.physics.observations import FrequencySeries, Series, Span, ToaSeries
 from kalman_pta.physics.wandering import step_decay
 
@@ -56,7 +56,7 @@ def linear_model(series: Series, span: Span, free_slope: bool = True) -> LinearM
 
 
 def _frequency_model(series: FrequencySeries, span: Span, free_slope: bool) -> LinearModel:
-    order = np.lexsort((series.errors, series.residuals, series.mjd))
+    order = np.lexsort((_shuffled(series), series.mjd))
     mjd, errors = series.mjd[order], series.errors[order]
     times = span.seconds(mjd)
     # With the slope known, the one free column is the filter's diffuse initial state.
@@ -85,7 +85,7 @@ def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
     labels = np.unique(series.epochs, return_inverse=True)[1]
     starts = np.full(labels.max() + 1, np.inf)
     np.minimum.at(starts, labels, series.mjd)
-    order = np.lexsort((series.residuals, series.mjd, labels, starts[labels]))
+    order = np.lexsort((_shuffled(series), labels, starts[labels]))
     clock, errors = span.seconds(starts[labels[order]]), series.errors[order]
     return LinearModel(
         name=series.name,
@@ -104,6 +104,16 @@ def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
         gaussian=series.processes[order],
         red_columns=series.red_columns,
     )
+
+
+def _shuffled(series: Series) -> IntArray:
+    """Keys that order an epoch's rows as if at random, and the same however the rows came.
+
+    Sorting them by residual would make white noise look correlated. So would sorting by time,
+    since the sub-band TOAs of one pulse differ only by their noise.
+    """
+    bits = np.ascontiguousarray(series.residuals, dtype=float).view(np.int64)
+    return bits * 0x2545F4914F6CDD1D  # the overflow is the scrambling
 
 
 def _independent(name: str, columns: FloatArray, errors: FloatArray) -> FloatArray:
