@@ -37,21 +37,27 @@ def expected(tmp_path_factory):
 def test_stopped_run_resumes_without_repeating_a_batch(stop, expected, tmp_path):
     command = snakemake_command(tmp_path, TABLE, "--cores", 1, config=CONFIG)
     with subprocess.Popen(
-        command, cwd=tmp_path, stderr=subprocess.DEVNULL, start_new_session=True
+        command,
+        cwd=tmp_path,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+        # A test that runs in a shell's background inherits a deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         # The second batch's log appears when the first is finished and the second under way.
-        while len(list(tmp_path.glob("results/small/logs/infer/*/*/*.log"))) < 2:
+        while len(logs := list(tmp_path.glob("results/small/logs/infer/*/*/*.log"))) < 2:
             assert process.poll() is None
             time.sleep(0.05)
+        logs.sort(key=lambda log: log.stat().st_mtime_ns)
         jobs = psutil.Process(process.pid).children(recursive=True)
         os.killpg(process.pid, stop)
     psutil.wait_procs(jobs, timeout=5)
-    (done,) = (tmp_path / FITS).glob("[0-9]*.npz")
+    assert not (tmp_path / TABLE).exists()
+    done, under_way = (tmp_path / FITS / f"{log.stem}.npz" for log in logs[:2])
     made = done.stat().st_mtime_ns
-    # As if the job under way had died in the middle of writing its output in place.
-    started = {log.stem for log in tmp_path.glob("results/small/logs/infer/*/*/*.log")}
     if stop == signal.SIGKILL:
-        done.with_stem((started - {done.stem}).pop()).write_bytes(done.read_bytes()[:100])
+        # As if the job had died in the middle of writing its output in place.
+        under_way.write_bytes(done.read_bytes()[:100])
 
     snakemake(tmp_path, TABLE, "--cores", 2, config=CONFIG)
     assert (tmp_path / TABLE).read_text() == expected
