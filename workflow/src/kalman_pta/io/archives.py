@@ -16,11 +16,11 @@ def write_archive(path: PathLike, arrays: dict[str, Any]) -> None:
         np.savez_compressed(file, **content)
 
 
-def read_archive(path: PathLike, skip: tuple[str, ...] = ()) -> dict[str, Any]:
-    """Every array but those in `skip`, which are not even unpacked."""
+def read_archive(path: PathLike) -> dict[str, Any]:
+    """Every array in the archive, once its format version is checked."""
     try:
         with np.load(path, allow_pickle=False) as archive:
-            arrays = {name: archive[name] for name in archive.files if name not in skip}
+            arrays = {name: archive[name] for name in archive.files}
     except (OSError, EOFError, ValueError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"{path}: this is not a whole archive of arrays ({error}).") from None
     check_format(path, arrays.pop("format_version", None))

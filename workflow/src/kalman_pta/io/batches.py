@@ -69,12 +69,6 @@ def write_fits(fits: Fits, path: PathLike) -> None:
     write_archive(path, {**columns, "posteriors": fits.posteriors})
 
 
-def read_summaries(paths: Iterable[PathLike]) -> pd.DataFrame:
-    """The summary rows of any number of batches, without the memory that their samples take."""
-    tables = [pd.DataFrame(read_archive(path, skip=("posteriors",))) for path in paths]
-    return pd.concat(tables, ignore_index=True)
-
-
 def read_fits(paths: Iterable[PathLike], most: int | None = None) -> Fits:
     """The analyses of these batches in order, or the first `most` of them."""
     tables, posteriors = [], []
