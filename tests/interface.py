@@ -10,7 +10,7 @@ import yaml
 
 import kalman_pta as kp
 from kalman_pta.cli.arguments import build_parser
-from kalman_pta.io.config import config_schema
+from kalman_pta.io.text.config import config_schema
 
 
 def signatures():

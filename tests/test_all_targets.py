@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 import kalman_pta as kp
-from kalman_pta.io.toas import write_toas
+from kalman_pta.io.timing.toas import write_toas
 from samples import PULSARS, ROOT, SHORT, SMALL_CONFIG, snakemake
 
 pytestmark = pytest.mark.system

@@ -10,7 +10,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 import kalman_pta as kp
-from kalman_pta.io.catalogue import catalogue_pulsars, names_file, read_names
+from kalman_pta.io.text.catalogue import catalogue_pulsars, names_file, read_names
 from samples import ROOT, SMALL_CONFIG, snakemake
 
 # Invented pulsars, in the catalogue's layout.

@@ -10,7 +10,7 @@ import pytest
 import kalman_pta as kp
 from kalman_pta.cli.main import main
 from kalman_pta.experiments.paper_tables import pulsars_latex, pulsars_table
-from kalman_pta.io.toas import write_toas
+from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.physics.source import PARAMETERS
 from kalman_pta.plots import search_folder
 from samples import NARROW, PULSARS, SHORT, run

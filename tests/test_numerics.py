@@ -21,7 +21,7 @@ LAYERS = [
     "cli",
 ]
 SOURCES = {
-    path.relative_to(PACKAGE).as_posix(): path.read_text() for path in PACKAGE.glob("*/*.py")
+    path.relative_to(PACKAGE).as_posix(): path.read_text() for path in PACKAGE.glob("*/**/*.py")
 }
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import kalman_pta as kp
 from kalman_pta import limits
 from kalman_pta.io import files
-from kalman_pta.io.pulsar_table import write_pulsars
+from kalman_pta.io.text.pulsar_table import write_pulsars
 from kalman_pta.physics.observations import FrequencySeries
 from samples import PULSARS
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import kalman_pta as kp
-from kalman_pta.io import par_tim
-from kalman_pta.io.toas import write_toas
+from kalman_pta.io.timing import par_tim
+from kalman_pta.io.timing.toas import write_toas
 from samples import PULSARS, SHORT
 
 YEAR = 365.25 * 86_400

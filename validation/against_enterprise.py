@@ -21,7 +21,7 @@ from enterprise_extensions.chromatic import chrom_exp_decay
 from kalman_pta.benchmark.peers import enterprise_likelihood
 from kalman_pta.inference.priors import Priors
 from kalman_pta.inference.tabulation import Tabulation
-from kalman_pta.io.toas import from_enterprise
+from kalman_pta.io.timing.toas import from_enterprise
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.source import Source

@@ -9,9 +9,9 @@ from kalman_pta.errors import InputError
 from kalman_pta.experiments import plan
 from kalman_pta.experiments.fingerprint import fingerprint
 from kalman_pta.experiments.setup import prepared
-from kalman_pta.io.config import save_config
+from kalman_pta.io.text.config import save_config
 from kalman_pta.io.download import is_url
-from kalman_pta.io.release import list_release
+from kalman_pta.io.timing.release import list_release
 from kalman_pta.locations import PACKAGE
 
 # Snakemake pastes this into shell commands as it is, which fails on a path with spaces.

@@ -2,8 +2,8 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
 from kalman_pta.experiments.plan import evenly_chosen
-from kalman_pta.io.catalogue import catalogue_pulsars, read_names
-from kalman_pta.io.pulsar_table import read_pulsars, write_pulsars
+from kalman_pta.io.text.catalogue import catalogue_pulsars, read_names
+from kalman_pta.io.text.pulsar_table import read_pulsars, write_pulsars
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

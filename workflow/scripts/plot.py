@@ -2,7 +2,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
-from kalman_pta.io.tables import read_csv
+from kalman_pta.io.text.tables import read_csv
 from kalman_pta.plots.style import journal_style, save
 
 if TYPE_CHECKING:

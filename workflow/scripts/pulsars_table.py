@@ -2,8 +2,8 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
 from kalman_pta.experiments.paper_tables import pulsars_latex, pulsars_table
-from kalman_pta.io.pulsar_table import read_pulsars
-from kalman_pta.io.tables import write_csv, write_latex
+from kalman_pta.io.text.pulsar_table import read_pulsars
+from kalman_pta.io.text.tables import write_csv, write_latex
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,8 +3,8 @@ from typing import TYPE_CHECKING
 from kalman_pta.experiments.job import job
 from kalman_pta.experiments.plan import batch_indices
 from kalman_pta.experiments.synthetic import data_set
-from kalman_pta.io.batches import write_data_sets
-from kalman_pta.io.pulsar_table import read_pulsars
+from kalman_pta.io.stored.batches import write_data_sets
+from kalman_pta.io.text.pulsar_table import read_pulsars
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -1,8 +1,8 @@
 from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
-from kalman_pta.io.reductions import write_series
-from kalman_pta.io.toas import read_toas
+from kalman_pta.io.stored.reductions import write_series
+from kalman_pta.io.timing.toas import read_toas
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.simulation import inject
 from kalman_pta.physics.source import Source

@@ -2,7 +2,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
-from kalman_pta.io.results import read_result
+from kalman_pta.io.stored.results import read_result
 from kalman_pta.plots.search_folder import FIGURES
 from kalman_pta.plots.style import journal_style, save
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from kalman_pta.experiments.job import job
 from kalman_pta.experiments.plan import priors_of
 from kalman_pta.inference.search import search
-from kalman_pta.io.reductions import read_pulsar_table, read_series
-from kalman_pta.io.results import write_numbers
+from kalman_pta.io.stored.reductions import read_pulsar_table, read_series
+from kalman_pta.io.stored.results import write_numbers
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
 from kalman_pta.io.files import FORMAT_VERSION
-from kalman_pta.io.tables import write_rows
+from kalman_pta.io.text.tables import write_rows
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -6,7 +6,7 @@ from scipy.spatial.distance import pdist
 
 from kalman_pta.inference.priors import Priors
 from kalman_pta.inference.seams import around
-from kalman_pta.io.batches import Fits
+from kalman_pta.io.stored.batches import Fits
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.source import PARAMETERS
 

@@ -10,7 +10,7 @@ import pandas as pd
 from kalman_pta.benchmark.clock import cpu_seconds
 from kalman_pta.inference.priors import Priors
 from kalman_pta.inference.sampling import Fit, fit_source
-from kalman_pta.io.pulsar_table import read_pulsars
+from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.kalman.full import FullFilter
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.schedule import Schedule

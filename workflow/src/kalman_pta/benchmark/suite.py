@@ -15,8 +15,8 @@ from kalman_pta.inference.likelihood import Likelihood
 from kalman_pta.inference.priors import MODELS, Priors
 from kalman_pta.inference.sampling import fit_source
 from kalman_pta.inference.tabulation import Tabulation
-from kalman_pta.io.frequencies import write_frequencies
-from kalman_pta.io.pulsar_table import read_pulsars
+from kalman_pta.io.text.frequencies import write_frequencies
+from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.kalman.full import FullFilter
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.physics.observations import FrequencySeries, Series, Span

@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from kalman_pta.cli.values import check_new
-from kalman_pta.io.catalogue import catalogue_pulsars, names_file, read_names
-from kalman_pta.io.pulsar_table import write_pulsars
+from kalman_pta.io.text.catalogue import catalogue_pulsars, names_file, read_names
+from kalman_pta.io.text.pulsar_table import write_pulsars
 
 
 def run(arguments: Namespace) -> None:

@@ -11,10 +11,10 @@ from typing import Any
 from kalman_pta.cli.values import assignments, sky_from, source_from
 from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.inference.priors import Priors
-from kalman_pta.io.cells import pulsar_name, suggestion
-from kalman_pta.io.frequencies import read_frequencies
-from kalman_pta.io.pulsar_table import read_pulsars
-from kalman_pta.io.results import check_destination
+from kalman_pta.io.stored.results import check_destination
+from kalman_pta.io.text.cells import pulsar_name, suggestion
+from kalman_pta.io.text.frequencies import read_frequencies
+from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.physics.observations import Series
 from kalman_pta.physics.units import NANOHERTZ
 
@@ -91,7 +91,7 @@ def _read(arguments: Namespace) -> tuple[Sequence[Series], dict[str, Any]]:
             kind = "a folder of times of arrival" if toas else "a table of frequencies"
             raise InputError(f"--{key.replace('_', '-')} does not apply to {path}, {kind}.")
     if toas:
-        from kalman_pta.io.toas import read_toas
+        from kalman_pta.io.timing.toas import read_toas
 
         options = {"red_noise": "wander", "dm_units": "auto"} | given
         return read_toas(path, exclude=arguments.exclude, **options), options

@@ -4,9 +4,9 @@ from argparse import Namespace
 
 from kalman_pta.cli.values import check_new, source_from
 from kalman_pta.errors import InputError
-from kalman_pta.io.frequencies import write_frequencies
-from kalman_pta.io.pulsar_table import read_pulsars
-from kalman_pta.io.toas import write_toas
+from kalman_pta.io.text.frequencies import write_frequencies
+from kalman_pta.io.text.pulsar_table import read_pulsars
+from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import Simulation
 

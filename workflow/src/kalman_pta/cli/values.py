@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.cells import parse_number, parse_sexagesimal, suggestion
+from kalman_pta.io.text.cells import parse_number, parse_sexagesimal, suggestion
 from kalman_pta.physics.source import PARAMETERS, Source
 
 

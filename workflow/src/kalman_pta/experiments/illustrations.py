@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import periodogram
 
-from kalman_pta.io.pulsar_table import read_pulsars
+from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.kalman.full import FullFilter
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream

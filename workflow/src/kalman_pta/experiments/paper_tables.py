@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from kalman_pta.io.config import Config
-from kalman_pta.io.tables import latex_number, latex_text
+from kalman_pta.io.text.config import Config
+from kalman_pta.io.text.tables import latex_number, latex_text
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.wandering import GAMMA, paper_sigma, shannon_cordes_sigma
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from kalman_pta.inference.priors import MODELS, Priors
-from kalman_pta.io.config import Config
+from kalman_pta.io.text.config import Config
 from kalman_pta.physics.pulsars import Pulsar
 
 # The scaling experiment crosses these strains with these multiples of the measurement error.

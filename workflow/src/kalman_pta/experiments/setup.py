@@ -8,12 +8,12 @@ from typing import Any
 
 from kalman_pta.errors import InputError
 from kalman_pta.experiments.plan import evenly_chosen, priors_of
-from kalman_pta.io.catalogue import names_file, read_names
-from kalman_pta.io.config import Config, Origins, config_schema, validated
 from kalman_pta.io.download import is_url
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.pulsar_table import read_pulsars
-from kalman_pta.io.release import list_release
+from kalman_pta.io.text.catalogue import names_file, read_names
+from kalman_pta.io.text.config import Config, Origins, config_schema, validated
+from kalman_pta.io.text.pulsar_table import read_pulsars
+from kalman_pta.io.timing.release import list_release
 from kalman_pta.limits import check_size
 from kalman_pta.physics.aliasing import past_nyquist
 from kalman_pta.physics.schedule import Schedule

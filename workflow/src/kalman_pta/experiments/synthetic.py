@@ -7,8 +7,8 @@ import numpy as np
 
 from kalman_pta.experiments.plan import SCALING_ERRORS, SCALING_STRAINS, priors_of
 from kalman_pta.inference.priors import DIMENSIONS, Cube, log_uniform
-from kalman_pta.io.batches import DataSet
-from kalman_pta.io.config import Config
+from kalman_pta.io.stored.batches import DataSet
+from kalman_pta.io.text.config import Config
 from kalman_pta.numerics.streams import derived_seed, stream
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.schedule import Schedule

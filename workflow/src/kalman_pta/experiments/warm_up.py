@@ -2,7 +2,7 @@
 
 from kalman_pta.inference.priors import MODELS, Priors
 from kalman_pta.inference.sampling import fit_source
-from kalman_pta.io.pulsar_table import read_pulsars
+from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import simulate
 from kalman_pta.physics.source import Source

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from matplotlib.figure import Figure
 
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.results import staged, write_numbers
+from kalman_pta.io.stored.results import staged, write_numbers
 from kalman_pta.plots.corners import corner_plot
 from kalman_pta.plots.per_pulsar import draw_pulsars, draw_tracking
 from kalman_pta.plots.search_maps import draw_sky, draw_spectrum

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kalman_pta.errors import InputError, InputWarning
-from kalman_pta.io.cells import parse_number
 from kalman_pta.io.files import PathLike, read_text
+from kalman_pta.io.text.cells import parse_number
 from kalman_pta.limits import check_size
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 

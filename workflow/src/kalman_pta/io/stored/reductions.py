@@ -4,8 +4,8 @@ from dataclasses import asdict
 
 import numpy as np
 
-from kalman_pta.io.archives import read_archive, write_archive
 from kalman_pta.io.files import PathLike
+from kalman_pta.io.stored.archives import read_archive, write_archive
 from kalman_pta.kalman.reduction import PulsarTable
 from kalman_pta.physics.observations import Span, ToaSeries
 

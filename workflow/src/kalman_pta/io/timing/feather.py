@@ -12,7 +12,7 @@ from pyarrow import feather
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, atomic, check_bytes, check_format
-from kalman_pta.io.timing_record import ROW_FIELDS, TimingRecord, checked_record
+from kalman_pta.io.timing.record import ROW_FIELDS, TimingRecord, checked_record
 from kalman_pta.limits import check_size
 
 _WANTED = re.compile(r"toas|residuals|toaerrs|freqs|backend_flags|(Mmat|pos_t)_\d+")

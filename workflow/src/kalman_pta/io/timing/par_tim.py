@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.feather import write_feather
 from kalman_pta.io.files import PathLike, read_bytes, read_text
-from kalman_pta.io.par_noise import noise_values
-from kalman_pta.io.pint_setup import clock_files, pint_environment
-from kalman_pta.io.release import Entry
-from kalman_pta.io.timing_record import TimingRecord
+from kalman_pta.io.timing.feather import write_feather
+from kalman_pta.io.timing.par_noise import noise_values
+from kalman_pta.io.timing.pint_setup import clock_files, pint_environment
+from kalman_pta.io.timing.record import TimingRecord
+from kalman_pta.io.timing.release import Entry
 from kalman_pta.locations import cache_folder
 from kalman_pta.physics.units import DAY
 

@@ -9,8 +9,8 @@ import jsonschema
 import yaml
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.cells import parse_number, suggestion
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, read_text, write_text
+from kalman_pta.io.text.cells import parse_number, suggestion
 from kalman_pta.locations import PROJECT
 
 Config = dict[str, Any]

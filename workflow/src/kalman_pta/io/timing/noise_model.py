@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.cells import parse_number
 from kalman_pta.io.files import PathLike, read_text
-from kalman_pta.io.timing_record import TimingRecord
+from kalman_pta.io.text.cells import parse_number
+from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.physics import timing_noise
 from kalman_pta.physics.observations import ToaSeries

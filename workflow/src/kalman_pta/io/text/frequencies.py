@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kalman_pta.io.cells import pulsar_name, suggestion
-from kalman_pta.io.delimited import TextTable, read_table
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.pulsar_table import read_pulsars
-from kalman_pta.io.tables import write_rows
+from kalman_pta.io.text.cells import pulsar_name, suggestion
+from kalman_pta.io.text.delimited import TextTable, read_table
+from kalman_pta.io.text.pulsar_table import read_pulsars
+from kalman_pta.io.text.tables import write_rows
 from kalman_pta.limits import MIN_EPOCHS, MJD_RANGE, check_size
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.physics.observations import FrequencySeries

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from kalman_pta.io.delimited import read_table
-from kalman_pta.io.feather import read_feather
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.par_tim import converted
-from kalman_pta.io.release import Entry
+from kalman_pta.io.text.delimited import read_table
+from kalman_pta.io.timing.feather import read_feather
+from kalman_pta.io.timing.par_tim import converted
+from kalman_pta.io.timing.release import Entry
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.units import DAY
 

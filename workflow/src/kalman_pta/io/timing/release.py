@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.cells import pulsar_name, suggestion
 from kalman_pta.io.files import PathLike, read_text
+from kalman_pta.io.text.cells import pulsar_name, suggestion
 from kalman_pta.limits import check_size
 
 
@@ -75,7 +75,7 @@ def _name(path: Path) -> str:
         if _is_par(path):
             match = re.search(r"(?mi)^\s*PSR[JB]?\s+(\S+)", read_text(path))
             return match[1] if match else path.stem
-        from kalman_pta.io.feather import feather_name
+        from kalman_pta.io.timing.feather import feather_name
 
         return feather_name(path) or path.stem
     except InputError:

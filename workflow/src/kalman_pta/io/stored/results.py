@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, check_format, read_text, write_text
-from kalman_pta.io.tables import read_csv, write_csv
+from kalman_pta.io.text.tables import read_csv, write_csv
 from kalman_pta.version import __version__
 
 if TYPE_CHECKING:

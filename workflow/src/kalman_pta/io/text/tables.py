@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from kalman_pta.io.cells import guarded, unguarded
 from kalman_pta.io.files import PathLike, write_text
+from kalman_pta.io.text.cells import guarded, unguarded
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from kalman_pta.errors import InputError, InputWarning
-from kalman_pta.io.feather import read_feather, write_feather
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.noise_model import apply_noise, read_noise
-from kalman_pta.io.par_tim import converted, require_pint
-from kalman_pta.io.release import list_release
-from kalman_pta.io.timing_record import TimingRecord, checked_record
+from kalman_pta.io.timing.feather import read_feather, write_feather
+from kalman_pta.io.timing.noise_model import apply_noise, read_noise
+from kalman_pta.io.timing.par_tim import converted, require_pint
+from kalman_pta.io.timing.record import TimingRecord, checked_record
+from kalman_pta.io.timing.release import list_release
 from kalman_pta.limits import check_size
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import DAY

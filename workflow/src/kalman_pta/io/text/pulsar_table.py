@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import astuple, fields
 
-from kalman_pta.io.cells import parse_sexagesimal, pulsar_name
-from kalman_pta.io.delimited import TextTable, read_table
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.tables import write_rows
+from kalman_pta.io.text.cells import parse_sexagesimal, pulsar_name
+from kalman_pta.io.text.delimited import TextTable, read_table
+from kalman_pta.io.text.tables import write_rows
 from kalman_pta.limits import check_size
 from kalman_pta.locations import PAPER_PULSARS
 from kalman_pta.physics.pulsars import Pulsar

@@ -1,0 +1,1 @@
+"""Our own results, and what the workflow passes between its jobs."""

@@ -1,0 +1,1 @@
+"""Text as people save it: tables, the catalogue and the config."""

@@ -1,0 +1,1 @@
+"""Timing releases: feather, par and tim files, and their noise values."""
