@@ -1,6 +1,7 @@
 """The public interface of the code at hand, as plain data.
 
-To record a release, run this file and save its output under tests/releases/.
+To record a release, run this file and save its output under tests/releases/. Then add
+`workflow_tables`, the columns of each table that the workflow writes.
 """
 
 import inspect

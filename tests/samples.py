@@ -10,8 +10,9 @@ import numpy as np
 import yaml
 
 import kalman_pta as kp
-from kalman_pta.inference.tabulation import Tabulation
 from kalman_pta.kalman.model import linear_model
+from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.physics.observations import Span, ToaSeries
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -70,7 +71,9 @@ def awkward_toas(seed=0):
 
 def tabulate(data, priors, model="earth", free_slope=True):
     span = Span.of(data)
-    return Tabulation.build([linear_model(each, span, free_slope) for each in data], priors, model)
+    return Tabulation.build(
+        [linear_model(each, span, free_slope) for each in data], priors, SIGNALS[model]
+    )
 
 
 def snakemake_command(folder, *words, config=SMALL_CONFIG):

@@ -24,6 +24,9 @@ def test_paper_and_calibration_targets_and_the_report(tmp_path):
     )
     snakemake(tmp_path, "--cores", 2, config=config)
     tables = tmp_path / "results/small/tables"
+    for record in (ROOT / "tests" / "releases").glob("*.yaml"):
+        for name, columns in yaml.safe_load(record.read_text())["workflow_tables"].items():
+            assert set(columns) <= set(pd.read_csv(tables / name)), name
     ours = pd.read_csv(tables / "reproduction.csv", index_col="quantity")["ours"]
     assert ours.notna().all()
     assert ours[

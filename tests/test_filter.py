@@ -188,4 +188,4 @@ def test_sub_band_toas_of_white_noise_look_white():
         ecorr=np.zeros(count),
     )
     model = linear_model(series, Span.of([series]))
-    assert track(model, kp.Source(h0=0), 0.0, None, rng).whiteness_p > 1e-3
+    assert track(model, np.zeros(count), 0.0, rng).whiteness_p > 1e-3

@@ -7,9 +7,10 @@ import pytest
 from scipy.special import i0e, softmax
 
 import kalman_pta as kp
-from kalman_pta.inference.likelihood import Likelihood
-from kalman_pta.inference.per_pulsar import node_posteriors, phase_draws, sigma_quantiles
-from kalman_pta.inference.phase_integral import ln_mean_on_circle
+from kalman_pta.likelihood.per_pulsar import node_posteriors, phase_draws, sigma_quantiles
+from kalman_pta.likelihood.ratio import Likelihood
+from kalman_pta.likelihood.rows import Rows
+from kalman_pta.likelihood.signals.phase_integral import ln_mean_on_circle
 from reference import brute_force, ln_mean_exp
 from samples import tabulate, uneven_series
 
@@ -84,7 +85,7 @@ def test_sigma_and_phase_posteriors_equal_brute_force(omega):
     posterior = softmax(brute_force(series, source, sigmas, phases)[0])
 
     tabulation = tabulate([series], kp.Priors(omega=(omega, omega), sigma=bounds), "pulsar")
-    alone = Likelihood.from_tables(tabulation.tables, "pulsar", tabulation.duration)
+    alone = Likelihood(tabulation.signal, Rows.of(tabulation.tables, tabulation.duration))
     sources = np.tile(source.as_array(), (4000, 1))
     ln_nodes = node_posteriors(tabulation.tables[0], alone, sources)
     found = sigma_quantiles(tabulation.tables[0], ln_nodes, bounds, levels)

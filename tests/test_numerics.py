@@ -10,8 +10,10 @@ from kalman_pta.numerics.jit import SHARED_FILES
 
 LAYERS = [
     "numerics",
+    "sampling",
     "physics",
     "kalman",
+    "likelihood",
     "inference",
     "io",
     "analysis",
@@ -58,3 +60,11 @@ def test_kernels_call_only_into_files_that_the_cache_watches():
         used -= {kernel.name for kernel in own}
         for other in set(kernels) - {name, *SHARED_FILES}:
             assert not used & {kernel.name for kernel in kernels[other]}, (name, other)
+
+
+def test_the_sampler_knows_no_physics():
+    for name, text in SOURCES.items():
+        if name.startswith("sampling/"):
+            assert set(re.findall(r"from kalman_pta\.(\w+)", text)) <= {"numerics", "sampling"}, (
+                name
+            )

@@ -6,14 +6,13 @@ from scipy import stats
 from scipy.special import softmax
 
 import kalman_pta as kp
-from kalman_pta.inference import sampling
-from kalman_pta.inference.importance import sample
-from kalman_pta.inference.mixture import GRID, Mixture
-from kalman_pta.inference.priors import Cube
-from kalman_pta.inference.sampling import fit_source
-from kalman_pta.inference.seams import in_one_piece
-from kalman_pta.inference.tabulation import Tabulation
+from kalman_pta.inference import fit as fitting
+from kalman_pta.inference.fit import fit_source
+from kalman_pta.likelihood.signals.seams import around, centre_of
+from kalman_pta.likelihood.signals.steady_cube import SteadyCube
+from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.physics.source import PARAMETERS
+from kalman_pta.sampling.mixture import GRID, Mixture
 from reference import ln_mean_exp
 from samples import NARROW, PULSARS, SHORT, tabulate
 
@@ -100,19 +99,8 @@ def test_result_depends_on_neither_cores_nor_order():
     assert one.pulsars.equals(two.pulsars)
 
 
-def test_proposal_density_is_that_of_its_draws():
-    rng = np.random.default_rng(0)
-    roots = 0.06 * rng.standard_normal((3, 7, 7))
-    floor = 0.4 * rng.dirichlet(np.full(GRID**2, 20))
-    scales = roots @ roots.transpose(0, 2, 1) + 0.01 * np.eye(7)
-    proposal = Mixture(rng.random((3, 7)), scales, np.array([0.1, 0.2, 0.3]), floor)
-    draws = sample(lambda points: np.zeros(len(points)), proposal, 400_000, rng)
-    assert draws.ln_mean == pytest.approx(0, abs=4 * draws.ln_mean_error)
-    assert draws.shares @ draws.points == pytest.approx(np.full(7, 0.5), abs=0.004)
-
-
 def test_cube_maps_onto_the_papers_priors_and_back():
-    rng, cube = np.random.default_rng(0), Cube(kp.Priors(), 3e8)
+    rng, cube = np.random.default_rng(0), SteadyCube(kp.Priors(), 3e8)
     points = rng.random((20_000, 7))
     sources, expected = cube.sources(points), prior_draws(cube.priors, 20_000, rng)
     assert stats.ks_2samp(sources, expected).pvalue.min() > 1e-3
@@ -121,10 +109,14 @@ def test_cube_maps_onto_the_papers_priors_and_back():
 
 def test_a_poor_proposal_is_flagged(monkeypatch):
     prior = Mixture(
-        np.zeros((1, 7)), 0.01 * np.eye(7)[None], np.array([1e-9]), np.full(GRID**2, GRID**-2)
+        np.zeros((1, 7)),
+        0.01 * np.eye(7)[None],
+        np.array([1e-9]),
+        np.full(GRID**2, GRID**-2),
+        (0, 5),
     )
-    monkeypatch.setattr(sampling, "scout", lambda tabulation, *_, **__: (tabulation, prior))
-    monkeypatch.setattr(sampling, "adapt", lambda *_, **__: prior)
+    monkeypatch.setattr(fitting, "scout", lambda tabulation, *_, **__: (tabulation, prior))
+    monkeypatch.setattr(fitting, "adapt", lambda *_, **__: prior)
     data = kp.simulate(ARRAY, kp.Source(h0=2e-13), schedule=SHORT)
     result = kp.search(data, model="earth", priors=NARROW, live_points=400)
     assert "effective samples" in " ".join(result.flags)
@@ -152,7 +144,9 @@ def test_posterior_across_every_seam_is_summarised_in_one_piece():
         assert result.intervals[name]["upper"] - result.intervals[name]["lower"] < 0.4
     likelihood = tabulate(kp.simulate(ARRAY, source, schedule=SHORT), NARROW).likelihood
     samples = result.posterior.to_numpy()
-    assert likelihood(in_one_piece(samples)) == pytest.approx(likelihood(samples), abs=1e-6)
+    assert likelihood(around(samples, centre_of(samples))) == pytest.approx(
+        likelihood(samples), abs=1e-6
+    )
 
 
 def test_fixed_sky_and_frequency_stay_fixed():
@@ -199,6 +193,6 @@ def test_whiteness_p_values_are_uniform_despite_many_fitted_columns():
         steps = np.equal.outer(np.arange(522) // 10, np.arange(50))
         series = replace(series, design=np.hstack([series.design, steps]))
         model = linear_model(series, Span.of([series]))
-        tracked = track(model, kp.Source(h0=0), 1e-15 / ARRAY[0].f0_hz, None, rng)
+        tracked = track(model, np.zeros(522), 1e-15 / ARRAY[0].f0_hz, rng)
         found.append((tracked.whiteness_p, tracked.variance_p))
     assert stats.kstest(found, "uniform").pvalue.min() > 1e-3

@@ -89,7 +89,7 @@ def test_a_changed_pulsar_table_reruns_what_uses_it(folder):
 @pytest.mark.parametrize(
     "module, rerun, kept",
     [
-        ("inference/likelihood.py", {"infer", *PLOTS}, {"simulate"}),
+        ("likelihood/ratio.py", {"infer", *PLOTS}, {"simulate"}),
         ("physics/waveform.py", {"simulate", "infer"}, {"build_array"}),
         ("plots/pp.py", {"plot_pp"}, {"infer", "pp_table", *PLOTS - {"plot_pp"}}),
     ],

@@ -19,10 +19,11 @@ from enterprise.signals.parameter import Constant
 from enterprise_extensions.chromatic import chrom_exp_decay
 
 from kalman_pta.benchmark.peers import enterprise_likelihood
-from kalman_pta.inference.priors import Priors
-from kalman_pta.inference.tabulation import Tabulation
 from kalman_pta.io.timing.toas import from_enterprise
 from kalman_pta.kalman.model import linear_model
+from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.source import Source
 
@@ -69,7 +70,7 @@ def differences(path: str) -> list[float]:
     theirs = enterprise_likelihood(
         [pulsar], [release_noise(pulsar)], pulsar.noisedict, span.first_mjd
     )
-    table = Tabulation.build([linear_model(series, span)], Priors.for_toas(), "earth")
+    table = Tabulation.build([linear_model(series, span)], Priors.for_toas(), SIGNALS["earth"])
     sources = np.array([source.as_array() for source in SOURCES])
     found = []
     for source, ours in zip(SOURCES, table.sharpened(sources)[0].likelihood(sources), strict=True):

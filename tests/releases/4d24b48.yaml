@@ -246,3 +246,45 @@ config_keys:
   timing.priors.sky: {default: null, choices: null}
   timing.frequency_bins: {default: 20, choices: null}
   timing.inject: {default: false, choices: null}
+workflow_tables:
+  analyses/realisations-earth.csv: [index, seed, omega, alpha, delta, psi, phi0, h0, iota, error_hz, ln_bayes_factor,
+    ln_bayes_factor_error, flags, importance_ln_bayes_factor, importance_error, importance_effective_samples,
+    nested_effective_samples, uncovered_share, table_error, nested_calls, attempts, omega_lower, omega_median,
+    omega_upper, omega_error, omega_rank, alpha_lower, alpha_median, alpha_upper, alpha_error, alpha_rank,
+    delta_lower, delta_median, delta_upper, delta_error, delta_rank, psi_lower, psi_median, psi_upper,
+    psi_error, psi_rank, phi0_lower, phi0_median, phi0_upper, phi0_error, phi0_rank, h0_lower, h0_median,
+    h0_upper, h0_error, h0_rank, iota_lower, iota_median, iota_upper, iota_error, iota_rank]
+  bayes_factor.csv: [h0, ln_bayes_factor, ln_bayes_factor_error, flagged, threshold_h0]
+  calibration_bias.csv: [model, parameter, h0, injections, median_error, median_absolute_error, claimed_error,
+    coverage_90]
+  calibration_detection.csv: [model, h0, detected, of, share, lower, upper]
+  calibration_pp.csv: [model, parameter, level, fraction, lower_1_sigma, upper_1_sigma, lower_2_sigma,
+    upper_2_sigma, lower_3_sigma, upper_3_sigma, drawn, p_value, coverage_90, combined_p, injections]
+  coverage.csv: [experiment, parameter, held, of, share, median_error]
+  flagged.csv: [experiment, index, seed, ln_bayes_factor, flags]
+  gain.csv: [sigma, step, gain, closed_form]
+  likelihood.csv: [model, x_parameter, y_parameter, x, y, ln_likelihood, x_true, y_true]
+  loud.csv: [omega, alpha, delta, psi, phi0, h0, iota, realisation]
+  loud_source.csv: [index, seed, omega, alpha, delta, psi, phi0, h0, iota, error_hz, ln_bayes_factor,
+    ln_bayes_factor_error, flags, importance_ln_bayes_factor, importance_error, importance_effective_samples,
+    nested_effective_samples, uncovered_share, table_error, nested_calls, attempts]
+  posterior.csv: [omega, alpha, delta, psi, phi0, h0, iota]
+  pp.csv: [parameter, level, fraction, lower_1_sigma, upper_1_sigma, lower_2_sigma, upper_2_sigma, lower_3_sigma,
+    upper_3_sigma, drawn, p_value, coverage_90, combined_p, injections]
+  priors.csv: [parameter, injected, unit, prior, lower, upper]
+  pulsars.csv: [name, f0_hz, f1_hz_per_s, ra_deg, dec_deg, distance_kpc, shannon_cordes_sigma, injected_sigma]
+  realisations.csv: [omega, alpha, delta, psi, phi0, h0, iota, realisation]
+  reproduction.csv: [quantity, paper, ours]
+  residuals.csv: [kind, mjd, phase_turns, error_turns]
+  scaling.csv: [h0, error_hz, ln_bayes_factor, fit, h0_power, error_power]
+  sky.csv: [pulsar, longitude_deg, latitude_deg, distance_kpc]
+  source.csv: [index, seed, omega, alpha, delta, psi, phi0, h0, iota, error_hz, ln_bayes_factor, ln_bayes_factor_error,
+    flags, importance_ln_bayes_factor, importance_error, importance_effective_samples, nested_effective_samples,
+    uncovered_share, table_error, nested_calls, attempts]
+  spectrum.csv: [frequency_hz, simulated, simulated_error, closed_form, closed_form_sampled]
+  tracking.csv: [pulsar, omega_factor, years, state_hz, state_estimate_hz, measurement_hz, measurement_estimate_hz,
+    innovation_hz, innovation_error_hz]
+  versions.csv: [package, version]
+  wasserstein.csv: [parameter, injected, w1_median, percent_of_injected, percent_of_prior, pairs]
+  wasserstein_correlations.csv: [parameter, omega, alpha, delta, psi, phi0, h0, iota]
+  wasserstein_pairs.csv: [first, second, omega, alpha, delta, psi, phi0, h0, iota]

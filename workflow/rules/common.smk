@@ -12,6 +12,7 @@ from kalman_pta.experiments.setup import prepared
 from kalman_pta.io.text.config import save_config
 from kalman_pta.io.download import is_url
 from kalman_pta.io.timing.release import list_release
+from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.locations import PACKAGE
 
 # Snakemake pastes this into shell commands as it is, which fails on a path with spaces.
@@ -64,7 +65,7 @@ SPECTRUM = ["spectrum"] if TIMING["frequency_bins"] else []
 
 wildcard_constraints:
     experiment="|".join(plan.EXPERIMENTS),
-    model="earth|pulsar",
+    model="|".join(SIGNALS),
     batch=r"\d+-\d+",
     number=r"\d+",
 
@@ -138,7 +139,7 @@ def array_files():
 
 def calibration_scores(wildcards):
     experiments = ["calibration", *(["nulls"] if wildcards.statistic == "detection" else [])]
-    return {model: [scores(each, model) for each in experiments] for model in ("earth", "pulsar")}
+    return {model: [scores(each, model) for each in experiments] for model in plan.CALIBRATED}
 
 
 def timing_settings(*keys):

@@ -2,8 +2,8 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
 from kalman_pta.experiments.plan import priors_of
-from kalman_pta.inference.tabulation import tabulate_pulsar
 from kalman_pta.io.stored.reductions import read_series, write_pulsar_table
+from kalman_pta.likelihood.tabulation import tabulate_pulsar
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

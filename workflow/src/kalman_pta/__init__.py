@@ -12,7 +12,7 @@ from kalman_pta.version import __version__
 _HOMES = {
     "InputError": "errors",
     "InputWarning": "errors",
-    "Priors": "inference.priors",
+    "Priors": "likelihood.priors",
     "Pulsar": "physics.pulsars",
     "Schedule": "physics.schedule",
     "SearchResult": "inference.result",

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from kalman_pta.analysis.scores import by_parameter, covered
-from kalman_pta.inference.priors import DECISIVE
+from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.source import PARAMETERS
 

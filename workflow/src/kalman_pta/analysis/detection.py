@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.priors import DECISIVE
+from kalman_pta.likelihood.priors import DECISIVE
 
 _QUADRATIC = 100  # ln B above which the Occam factor is a small part of it
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.seams import QUANTILES, around, centre_of
 from kalman_pta.io.stored.batches import Fits
+from kalman_pta.likelihood.signals.seams import QUANTILES, around, centre_of
 from kalman_pta.physics.source import PARAMETERS
 
 

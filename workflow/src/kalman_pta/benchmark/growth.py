@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from kalman_pta.benchmark.clock import cpu_seconds
-from kalman_pta.inference.priors import Priors
-from kalman_pta.inference.sampling import Fit, fit_source
+from kalman_pta.inference.fit import Fit, fit_source
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.kalman.full import FullFilter
+from kalman_pta.likelihood.priors import Priors
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import Simulation
@@ -58,7 +58,7 @@ def _costs(simulation: Simulation) -> Iterator[tuple[str, float, float]]:
     yield "Earth-term analysis", cpu_seconds(analyse, 1), _megabytes(analyse)
     likelihood, sources = fits[0].tabulation.likelihood, fits[0].sources
     seconds = cpu_seconds(lambda: likelihood(sources)) / len(sources)
-    yield "reduced likelihood, one call", seconds, likelihood.products.nbytes / 1e6
+    yield "reduced likelihood, one call", seconds, likelihood.rows.products.nbytes / 1e6
 
 
 def _megabytes(work: Callable[[], object]) -> float:

@@ -11,14 +11,15 @@ import numpy as np
 from kalman_pta.benchmark import peers
 from kalman_pta.benchmark.baseline import numpy_likelihood
 from kalman_pta.benchmark.clock import cpu_seconds, process_seconds
-from kalman_pta.inference.likelihood import Likelihood
-from kalman_pta.inference.priors import MODELS, Priors
-from kalman_pta.inference.sampling import fit_source
-from kalman_pta.inference.tabulation import Tabulation
+from kalman_pta.inference.fit import fit_source
 from kalman_pta.io.text.frequencies import write_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.kalman.full import FullFilter
 from kalman_pta.kalman.model import linear_model
+from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.ratio import Likelihood
+from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.physics.observations import FrequencySeries, Series, Span
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import Simulation
@@ -51,7 +52,7 @@ def measurements() -> Iterator[Measurement]:
 
 def _likelihood(data: Sequence[Series], priors: Priors, model: str = "earth") -> Likelihood:
     models = [linear_model(series, Span.of(data), free_slope=False) for series in data]
-    return Tabulation.build(models, priors, model).likelihood
+    return Tabulation.build(models, priors, SIGNALS[model]).likelihood
 
 
 def _compared(
@@ -100,7 +101,7 @@ def _filters(simulation: Simulation) -> Iterator[Measurement]:
 def _reduced(data: Sequence[FrequencySeries]) -> Iterator[Measurement]:
     sources = fit_source(data, "earth", Priors(), 1).sources
     setup = cpu_seconds(lambda: _likelihood(data, Priors()), 3)
-    for model, target in zip(MODELS, (1 / 20_000, 1 / 3000), strict=True):
+    for model, target in zip(_NAMES, (1 / 20_000, 1 / 3000), strict=True):
         likelihood = _likelihood(data, Priors(), model)
         batch = cpu_seconds(lambda: likelihood(sources))  # noqa: B023
         alone = cpu_seconds(lambda: likelihood.by_pulsar(sources[:1]).sum())  # noqa: B023

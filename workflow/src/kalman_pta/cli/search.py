@@ -10,11 +10,11 @@ from typing import Any
 
 from kalman_pta.cli.values import assignments, sky_from, source_from
 from kalman_pta.errors import InputError, InputWarning
-from kalman_pta.inference.priors import Priors
 from kalman_pta.io.stored.results import check_destination
 from kalman_pta.io.text.cells import pulsar_name, suggestion
 from kalman_pta.io.text.frequencies import read_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
+from kalman_pta.likelihood.priors import Priors
 from kalman_pta.physics.observations import Series
 from kalman_pta.physics.units import NANOHERTZ
 

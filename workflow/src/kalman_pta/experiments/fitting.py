@@ -12,8 +12,8 @@ import pandas as pd
 
 from kalman_pta.experiments.fingerprint import fingerprint
 from kalman_pta.experiments.plan import priors_of
+from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.joint import joint_fit
-from kalman_pta.inference.sampling import fit_source
 from kalman_pta.io.stored.batches import DataSet, Fits
 from kalman_pta.io.text.config import Config
 from kalman_pta.numerics.arrays import FloatArray

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
-from kalman_pta.inference.priors import MODELS, Priors
 from kalman_pta.io.text.config import Config
+from kalman_pta.likelihood.priors import Priors
 from kalman_pta.physics.pulsars import Pulsar
 
 # The scaling experiment crosses these strains with these multiples of the measurement error.
 SCALING_STRAINS = (1e-14, 5e-14, 2e-13, 1e-12)
 SCALING_ERRORS = (0.25, 1.0, 4.0)
+
+CALIBRATED = ("earth", "pulsar")  # the models that the calibration sets side by side
 
 _SIZE_KEYS = {
     "realisations": "realisations",
@@ -52,7 +54,7 @@ def analyses_for(config: Config) -> list[tuple[str, str]]:
     return [
         (model, experiment)
         for experiment in EXPERIMENTS
-        for model in (MODELS if experiment in ("calibration", "nulls") else [config["model"]])
+        for model in (CALIBRATED if experiment in ("calibration", "nulls") else [config["model"]])
         if experiment in needed
     ]
 

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from kalman_pta.experiments.plan import SCALING_ERRORS, SCALING_STRAINS, priors_of
-from kalman_pta.inference.priors import DIMENSIONS, Cube, log_uniform
 from kalman_pta.io.stored.batches import DataSet
 from kalman_pta.io.text.config import Config
+from kalman_pta.likelihood.priors import log_uniform
+from kalman_pta.likelihood.signals.steady_cube import SteadyCube
 from kalman_pta.numerics.streams import derived_seed, stream
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.schedule import Schedule
@@ -42,7 +43,8 @@ def simulation(
 def _varied(plan: Simulation, settings: Config, experiment: str, index: int) -> Simulation:
     rng = stream(settings["seed"], "truth", experiment, index)
     priors = priors_of(settings.get("priors", {}))
-    drawn = Source(*Cube(priors, 0.0).sources(rng.random((1, DIMENSIONS)))[0].tolist())
+    cube = SteadyCube(priors, 0.0)
+    drawn = Source(*cube.sources(rng.random((1, cube.dimensions)))[0].tolist())
 
     def with_strain(h0: float) -> Simulation:
         return replace(plan, source=replace(plan.source, h0=h0))

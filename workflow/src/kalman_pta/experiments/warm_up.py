@@ -1,8 +1,9 @@
 """Compile the search's kernels once, so that parallel jobs find them ready."""
 
-from kalman_pta.inference.priors import MODELS, Priors
-from kalman_pta.inference.sampling import fit_source
+from kalman_pta.inference.fit import fit_source
 from kalman_pta.io.text.pulsar_table import read_pulsars
+from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import simulate
 from kalman_pta.physics.source import Source
@@ -10,5 +11,5 @@ from kalman_pta.physics.source import Source
 
 def warm_up() -> None:
     data = simulate(read_pulsars()[::4], Source(h0=1e-13), schedule=Schedule(years=2))
-    for model in MODELS:
+    for model in SIGNALS:
         fit_source(data, model, Priors(sigma=(1e-16, 1e-15)), seed=0, live_points=400)

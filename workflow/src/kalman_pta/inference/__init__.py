@@ -1,1 +1,1 @@
-"""Priors, likelihoods and the search."""
+"""The search: scouting, its checks, frequency bins, follow-up and the result."""

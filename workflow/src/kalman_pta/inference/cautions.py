@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.priors import DECISIVE, Priors
-from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.likelihood.priors import DECISIVE, Priors
+from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.physics.aliasing import lattice_step, past_nyquist
 from kalman_pta.physics.observations import Series, ToaSeries
-from kalman_pta.physics.source import H0, OMEGA
 
 
 def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
@@ -23,12 +22,12 @@ def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
         yield alias
 
 
-def about_source(sources: FloatArray, ln_bayes_factor: float, priors: Priors) -> Iterator[str]:
+def about_source(posterior: pd.DataFrame, ln_bayes_factor: float, priors: Priors) -> Iterator[str]:
     if ln_bayes_factor < DECISIVE:
         return
-    for name, column in (("omega", OMEGA), ("h0", H0)):
+    for name in ("omega", "h0"):
         low, high = getattr(priors, name)
-        values = np.log(sources[:, column])
+        values = np.log(posterior[name].to_numpy())
         # A cut-off posterior comes closer to the bound than a small part of its own width.
         near = 0.1 * values.std()
         for side, bound in (("lower", low), ("upper", high)):
@@ -36,13 +35,13 @@ def about_source(sources: FloatArray, ln_bayes_factor: float, priors: Priors) ->
                 yield f"{name} piles up at the {side} bound of its prior; widen the prior"
 
 
-def about_pulsars(pulsars: pd.DataFrame, model: str, prior_name: str) -> Iterator[str]:
+def about_pulsars(pulsars: pd.DataFrame, signal: Signal, prior_name: str) -> Iterator[str]:
     for side in ("upper", "lower"):
         if names := _listed(pulsars, pulsars["sigma_edge"] == side):
             yield f"{prior_name} piles up at the {side} edge of its prior for {names}"
     level = 0.001 / len(pulsars)
     if names := _listed(pulsars, pulsars[["whiteness_p", "variance_p"]].min(axis=1) < level):
-        remedy = ", or fit the pulsar terms" if model == "earth" else ""
+        remedy = "" if signal.fits_pulsar_terms else ", or fit the pulsar terms"
         yield (
             f"the innovations are not white noise of the stated size for {names}. Noise that "
             f"the model lacks can pass for a source: check the errors, widen {prior_name}{remedy}"

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.likelihood import Likelihood
-from kalman_pta.inference.per_pulsar import node_posteriors, phase_draws, sigma_quantiles
-from kalman_pta.inference.priors import log_uniform
-from kalman_pta.inference.sampling import Fit
-from kalman_pta.inference.seams import QUANTILES, compact_centre, nearest
+from kalman_pta.inference.fit import Fit
 from kalman_pta.inference.tracking import track
+from kalman_pta.likelihood.per_pulsar import node_posteriors, phase_draws, sigma_quantiles
+from kalman_pta.likelihood.priors import log_uniform
+from kalman_pta.likelihood.ratio import Likelihood
+from kalman_pta.likelihood.rows import Rows
+from kalman_pta.likelihood.signals.seams import QUANTILES, compact_centre, nearest
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
-from kalman_pta.physics.source import Source
 
 _DRAWS = 400
 _EDGE = 0.05  # of the prior on ln σ, at each end
@@ -36,16 +36,18 @@ def follow_up(fit: Fit, seed: int) -> FollowUp:
     def one(index: int) -> tuple[dict[str, object], pd.DataFrame, pd.DataFrame]:
         model, table = tabulation.models[index], tabulation.tables[index]
         rng = stream(seed, "follow-up", model.name)
-        alone = Likelihood.from_tables([table], tabulation.signal_model, tabulation.duration)
+        alone = Likelihood(tabulation.signal, Rows.of([table], tabulation.duration))
         ln_nodes = node_posteriors(table, alone, sources)
         levels = (rng.permutation(_DRAWS) + 0.5) / _DRAWS
         sigma = sigma_quantiles(table, ln_nodes, tabulation.sigma, levels)
         sigma *= model.wanders
-        chi, best_chi = np.full(_DRAWS, np.nan), None
-        if tabulation.signal_model == "pulsar":
+        chi, modes = np.full((2, _DRAWS), np.nan)
+        if tabulation.signal.fits_pulsar_terms:
             chi, modes = phase_draws(alone, sources, ln_nodes, rng)
-            best_chi = modes[best]
-        tracked = track(model, Source(*sources[best]), float(np.median(sigma)), best_chi, rng)
+        (wave,) = tabulation.signal.waves(
+            sources[[best]], modes[[best]], model.direction, model.times, model.integrated
+        )
+        tracked = track(model, model.response * wave, float(np.median(sigma)), rng)
         x, y, z = model.direction
         row = {
             "pulsar": model.name,

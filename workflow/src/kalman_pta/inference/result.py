@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.priors import DECISIVE
-from kalman_pta.inference.seams import QUANTILES, in_one_piece
-from kalman_pta.physics.source import PARAMETERS
+from kalman_pta.likelihood.priors import DECISIVE
+from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.physics.units import NANOHERTZ
 
 
@@ -31,11 +31,13 @@ class SearchResult:
     @property
     def intervals(self) -> dict[str, dict[str, float]]:
         """Medians and central 90% intervals. One that straddles a seam runs past the range."""
-        samples = in_one_piece(self.posterior[list(PARAMETERS)].to_numpy())
+        signal = SIGNALS[self.settings["model"]]
+        samples = self.posterior[list(signal.parameters)].to_numpy()
+        samples = signal.around(samples, signal.centre_of(samples))
         quantiles = np.quantile(samples, list(QUANTILES.values()), axis=0).T.tolist()
         return {
             name: dict(zip(QUANTILES, values, strict=True))
-            for name, values in zip(PARAMETERS, quantiles, strict=True)
+            for name, values in zip(signal.parameters, quantiles, strict=True)
         }
 
     @property

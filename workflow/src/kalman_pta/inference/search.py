@@ -9,17 +9,17 @@ from scipy.special import logsumexp
 
 from kalman_pta.errors import InputError
 from kalman_pta.inference import cautions
+from kalman_pta.inference.fit import Fit, Progress, fit_source, silent
 from kalman_pta.inference.follow_up import follow_up
-from kalman_pta.inference.priors import MODELS, Priors
 from kalman_pta.inference.result import SearchResult
-from kalman_pta.inference.sampling import Fit, Progress, fit_source, silent
 from kalman_pta.inference.spectrum import spectrum
 from kalman_pta.kalman.reduction import PulsarTable
+from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits import MIN_EPOCHS, check_size
 from kalman_pta.numerics.threads import available_cores, serial_blas
 from kalman_pta.physics.aliasing import lattice_step, nyquist_limit
 from kalman_pta.physics.observations import Series, Span, ToaSeries
-from kalman_pta.physics.source import PARAMETERS
 
 
 def default_priors(data: Sequence[Series]) -> Priors:
@@ -54,7 +54,7 @@ def search(
         frequency_bins = 20 if toas else 0
     if priors.omega[0] == priors.omega[1]:
         frequency_bins = min(frequency_bins, 1)
-    cores = cores or available_cores()
+    cores, signal = cores or available_cores(), SIGNALS[model]
     fit = fit_source(data, model, priors, seed, live_points, True, cores, progress, _tables)
     with serial_blas():
         progress("tracking each pulsar")
@@ -62,15 +62,16 @@ def search(
         if frequency_bins:
             progress(f"searching {frequency_bins} frequency bins")
             by_frequency = spectrum(fit.tabulation, priors, frequency_bins, seed)
+    posterior = pd.DataFrame(fit.sources, columns=signal.parameters)
     warnings = [
         *cautions.before_search(data, priors),
-        *cautions.about_source(fit.sources, fit.ln_bayes_factor, priors),
-        *cautions.about_pulsars(detail.pulsars, model, "wander" if toas else "sigma"),
+        *cautions.about_source(posterior, fit.ln_bayes_factor, priors),
+        *cautions.about_pulsars(detail.pulsars, signal, "wander" if toas else "sigma"),
     ]
     return SearchResult(
         ln_bayes_factor=fit.ln_bayes_factor,
         ln_bayes_factor_error=fit.ln_bayes_factor_error,
-        posterior=pd.DataFrame(fit.sources, columns=PARAMETERS),
+        posterior=posterior,
         pulsars=detail.pulsars,
         pulsar_posterior=detail.draws,
         tracking=detail.tracking,
@@ -107,8 +108,8 @@ def _check(
     frequency_bins: int | None,
     cores: int | None,
 ) -> None:
-    if model not in MODELS:
-        raise InputError(f"model is {model!r}; choose from {', '.join(MODELS)}.")
+    if model not in SIGNALS:
+        raise InputError(f"model is {model!r}; choose from {', '.join(SIGNALS)}.")
     for name, value, least, most in (
         ("seed", seed, 0, 2**63),
         ("live_points", live_points, 400, 100_000),

@@ -9,15 +9,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.adaptation import adapt, initial_mixture
-from kalman_pta.inference.importance import Weighted, sample_until
-from kalman_pta.inference.priors import Cube, Priors, log_uniform
 from kalman_pta.inference.scout import find_peaks, target_of
-from kalman_pta.inference.tabulation import Tabulation
+from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.signals.interface import Cube
+from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
 from kalman_pta.physics.units import NANOHERTZ
+from kalman_pta.sampling.adaptation import adapt, initial_mixture
+from kalman_pta.sampling.importance import Weighted, sample_until
 
 _WANTED = 1500  # effective samples
 _FEWEST_EFFECTIVE = 300
@@ -29,7 +30,9 @@ def spectrum(tabulation: Tabulation, priors: Priors, bins: int, seed: int) -> pd
     serial = replace(tabulation.unfocused(), cores=1)
 
     def one(index: int) -> dict[str, float]:
-        cube = Cube(replace(priors, omega=(edges[index], edges[index + 1])), serial.duration)
+        cube = serial.signal.cube(
+            replace(priors, omega=(edges[index], edges[index + 1])), serial.duration
+        )
         return _search_bin(serial, cube, stream(seed, "spectrum", index))
 
     return pd.DataFrame(spread(one, range(bins), tabulation.cores))
@@ -39,13 +42,13 @@ def _search_bin(tabulation: Tabulation, cube: Cube, rng: np.random.Generator) ->
     target = target_of(tabulation, cube)
 
     def strain(points: FloatArray) -> FloatArray:
-        return log_uniform(cube.priors.h0, points[:, 5])
+        return cube.sources(points)[:, tabulation.signal.parameters.index("h0")]
 
     def uniform_in_strain(points: FloatArray) -> FloatArray:
         return target(points) + np.log(strain(points))
 
     for effort in (1, 3):
-        proposal = initial_mixture(find_peaks(tabulation, cube, 20 * effort, rng))
+        proposal = initial_mixture(find_peaks(tabulation, cube, 20 * effort, rng), cube)
         proposal = adapt(target, proposal, cube, rng, effort)
         evidence = sample_until(target, proposal, _WANTED, 4 * effort, rng)
         proposal = adapt(uniform_in_strain, proposal, cube, rng, effort)

@@ -10,8 +10,6 @@ from kalman_pta.kalman.marginal import marginalise
 from kalman_pta.kalman.model import LinearModel
 from kalman_pta.kalman.smoother import smooth, trend_basis
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.physics.source import Source
-from kalman_pta.physics.waveform import redshift
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +20,12 @@ class Tracked:
     variance_p: float
 
 
-def track(
-    model: LinearModel, source: Source, sigma: float, chi: float | None, rng: np.random.Generator
-) -> Tracked:
+def track(model: LinearModel, wave: FloatArray, sigma: float, rng: np.random.Generator) -> Tracked:
     """The smoothed wandering, the wave and the innovations. The first two have no trend."""
-    wave = model.response * redshift(source, model.direction, model.times, chi, model.integrated)
     data = model.without_flat(model.data - wave)
     marginal = marginalise(model, sigma, data)
     smoothed, trend = smooth(model, marginal, data), trend_basis(model)
-    wave -= trend @ (trend.T @ wave)
+    wave = wave - trend @ (trend.T @ wave)
     table = pd.DataFrame(
         {
             "pulsar": model.name,

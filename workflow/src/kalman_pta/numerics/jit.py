@@ -14,7 +14,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba notices an edit to a kernel's own file only. A kernel may also call into these files,
 # because their contents are part of the cache's path.
-SHARED_FILES = ("numerics/jit.py", "numerics/elementary.py", "physics/waveform.py")
+SHARED_FILES = (
+    "numerics/jit.py",
+    "numerics/elementary.py",
+    "physics/waveform.py",
+    "likelihood/rows.py",
+)
 
 # Sums may be reordered and fused, which vectorising needs. Infinities and NaNs stay meaningful.
 _OPTIONS: dict[str, Any] = {

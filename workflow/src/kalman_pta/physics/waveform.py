@@ -17,7 +17,7 @@ from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.elementary import sincos
 from kalman_pta.numerics.jit import compiled, inlined
 from kalman_pta.physics.pulsars import unit_vector
-from kalman_pta.physics.source import Source
+from kalman_pta.physics.source import OMEGA, Source
 
 Quartet = tuple[float, float, float, float]
 
@@ -105,8 +105,20 @@ def redshift(
     integrated: bool = False,
 ) -> FloatArray:
     """z(t), with the pulsar term if χ is given; or ∫ z dt, the timing residual in seconds."""
-    a, b = amplitudes(source.as_array(), direction[None])[:, 0]
+    return redshifts(source.as_array()[None], direction, times, chi, integrated)[0]
+
+
+def redshifts(
+    sources: FloatArray,
+    direction: FloatArray,
+    times: FloatArray,
+    chi: FloatArray | float | None,
+    integrated: bool,
+) -> FloatArray:
+    """The same for sources that are one to a row. Indexed [source, time]."""
+    terms = np.hstack([amplitudes(source, direction[None]) for source in sources])
     if chi is not None:
-        a, b = with_pulsar_term(a, b, chi)
-    cos, sin = np.cos(source.omega * times), np.sin(source.omega * times)
-    return (a * sin - b * cos) / source.omega if integrated else a * cos + b * sin
+        terms = with_pulsar_term(terms[0], terms[1], chi)
+    (a, b), omega = terms[:, :, None], sources[:, OMEGA, None]
+    cos, sin = np.cos(omega * times), np.sin(omega * times)
+    return (a * sin - b * cos) / omega if integrated else a * cos + b * sin

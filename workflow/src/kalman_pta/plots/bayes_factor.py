@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from kalman_pta.inference.priors import DECISIVE
+from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.plots.style import BLUE, COLUMN, GREY, ORANGE, RED, new_figure, scientific
 
 

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from kalman_pta.inference.seams import around, centre_of
+from kalman_pta.likelihood.signals.seams import around, centre_of
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.source import OMEGA, PARAMETERS
 from kalman_pta.physics.units import NANOHERTZ

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from kalman_pta.inference.priors import DECISIVE
+from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.plots.sky import leftwards, sky_axes
 from kalman_pta.plots.style import BLUE, GREY, ORANGE, RED, new_figure
 

@@ -115,10 +115,11 @@ def _as_bilby_json(result: "SearchResult") -> str:
     from bilby.core.result import Result
     from bilby.core.utils import BilbyJsonEncoder
 
-    from kalman_pta.inference.bilby_priors import source_priors
-    from kalman_pta.inference.priors import Priors
+    from kalman_pta.likelihood.priors import Priors
+    from kalman_pta.likelihood.signals.registry import SIGNALS
 
-    priors = PriorDict(source_priors(Priors(**result.settings["priors"])))
+    signal = SIGNALS[result.settings["model"]]
+    priors = PriorDict(signal.bilby_priors(Priors(**result.settings["priors"])))
     # The likelihood is a ratio, so the evidence for noise alone is one.
     content = Result(
         label="bilby",

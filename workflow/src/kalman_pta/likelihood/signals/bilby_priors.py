@@ -4,7 +4,7 @@ import math
 
 from bilby.core.prior import Cosine, DeltaFunction, LogUniform, Prior, Sine, Uniform
 
-from kalman_pta.inference.priors import Bounds, Priors
+from kalman_pta.likelihood.priors import Bounds, Priors
 
 
 def _log_uniform(bounds: Bounds, name: str) -> Prior:

@@ -5,17 +5,14 @@ as they can bear, and moves to their mean and covariance. That needs no derivati
 ridges, and ends with the peak's shape and mass whether the source is faint or loud.
 """
 
-from collections.abc import Callable
 from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy.special import logsumexp
 
-from kalman_pta.inference.priors import DIMENSIONS, fraction
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.jit import compiled
-
-LnDensity = Callable[[FloatArray], FloatArray]
+from kalman_pta.sampling.space import LnDensity, fraction
 
 _DRAWS = 80
 _EFFECTIVE = 14.0  # draws that the tempered weights must be worth
@@ -49,16 +46,16 @@ def climb(
     target: LnDensity, means: FloatArray, covariances: FloatArray, rng: np.random.Generator
 ) -> Peaks:
     """Run the climbers, and return those that end on a peak with some of the mass."""
-    count = len(means)
+    count, dimensions = means.shape
     means, covariances = means.copy(), covariances.copy()
-    points, ln_weights = np.empty((count, _DRAWS, DIMENSIONS)), np.empty((count, _DRAWS))
+    points, ln_weights = np.empty((count, _DRAWS, dimensions)), np.empty((count, _DRAWS))
     active, settled = np.arange(count), np.zeros(count)
     for step in range(_MOST_STEPS):
         factors = np.linalg.cholesky(covariances[active])
-        normal = rng.standard_normal((len(active), _DRAWS, DIMENSIONS))
+        normal = rng.standard_normal((len(active), _DRAWS, dimensions))
         offsets = normal @ factors.transpose(0, 2, 1)
         points[active] = drawn = fraction(means[active, None] + offsets)
-        heights = target(drawn.reshape(-1, DIMENSIONS)).reshape(-1, _DRAWS)
+        heights = target(drawn.reshape(-1, dimensions)).reshape(-1, _DRAWS)
         ln_volume = np.log(np.sqrt(2 * np.pi) * factors.diagonal(axis1=1, axis2=2)).sum(axis=1)
         ln_weights[active] = heights + (normal**2).sum(axis=2) / 2 + ln_volume[:, None]
 
@@ -83,7 +80,8 @@ def climb(
 def within_cube(covariances: FloatArray) -> FloatArray:
     """Shrink any coordinate that is wider than the cube, and keep the matrices invertible."""
     shrink = np.minimum(1, WIDEST / np.sqrt(covariances.diagonal(axis1=1, axis2=2)))
-    return covariances * shrink[:, :, None] * shrink[:, None, :] * (1 + 1e-12 * np.eye(DIMENSIONS))
+    ridge = 1 + 1e-12 * np.eye(covariances.shape[1])
+    return covariances * shrink[:, :, None] * shrink[:, None, :] * ridge
 
 
 @compiled

@@ -21,12 +21,11 @@ from bilby.core.sampler.dynesty import Dynesty
 from dynesty.internal_samplers import InternalSampler, SamplerArgument, SamplerReturn
 from scipy.special import logsumexp
 
-from kalman_pta.inference.climb import LnDensity
-from kalman_pta.inference.importance import Weighted, weigh
-from kalman_pta.inference.mixture import UNIFORMS, Mixture
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.sampling.importance import Weighted, weigh
+from kalman_pta.sampling.mixture import Mixture
+from kalman_pta.sampling.space import LnDensity
 
-_KEYS = [f"u{index}" for index in range(UNIFORMS)]
 _BLOCK = 8192
 
 
@@ -53,12 +52,12 @@ def quiet_bilby() -> Iterator[None]:
 
 
 class _Repartitioned(bilby.Likelihood):
-    def __init__(self, ln_weights: Callable[[FloatArray], FloatArray]) -> None:
+    def __init__(self, ln_weights: Callable[[FloatArray], FloatArray], keys: list[str]) -> None:
         super().__init__()
-        self.ln_weights = ln_weights
+        self.ln_weights, self.keys = ln_weights, keys
 
     def log_likelihood(self, parameters: Any = None) -> float:
-        return float(self.ln_weights(np.array([[parameters[key] for key in _KEYS]]))[0])
+        return float(self.ln_weights(np.array([[parameters[key] for key in self.keys]]))[0])
 
 
 class _Rejection(InternalSampler):
@@ -67,7 +66,7 @@ class _Rejection(InternalSampler):
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
         self.refill: Callable[[], tuple[FloatArray, FloatArray]] = settings["refill"]
-        self.uniforms: FloatArray = np.empty((0, UNIFORMS))
+        self.uniforms: FloatArray = np.empty((0, 0))
         self.waiting: Iterator[tuple[int, float]] = iter(())
 
     def sample(self, arguments: SamplerArgument) -> SamplerReturn:
@@ -121,15 +120,16 @@ def run_nested(
         return weigh(target, proposal, uniforms).ln_weights - offset
 
     def refill(count: int = _BLOCK) -> tuple[FloatArray, FloatArray]:
-        uniforms = rng.random((count, UNIFORMS))
+        uniforms = rng.random((count, proposal.uniforms))
         # A draw with no weight gets a distinct, vanishing one: ties slow dynesty down.
         return uniforms, np.maximum(ln_weights(uniforms), -1e3 * (1 + uniforms[:, 1]))
 
+    keys = [f"u{index}" for index in range(proposal.uniforms)]
     uniforms, first_weights = refill(live_points)
     with quiet_bilby(), patch("dynesty.utils.logsumexp", _short_logsumexp):
         run = _InMemory(
-            _Repartitioned(ln_weights),
-            bilby.core.prior.PriorDict({key: bilby.core.prior.Uniform(0, 1) for key in _KEYS}),
+            _Repartitioned(ln_weights, keys),
+            bilby.core.prior.PriorDict({key: bilby.core.prior.Uniform(0, 1) for key in keys}),
             soft_init=True,
             skip_import_verification=True,
             nlive=live_points,

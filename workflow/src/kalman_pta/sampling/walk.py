@@ -6,11 +6,10 @@ start from posterior draws follow a thin ridge out of q's reach, and so expose t
 
 import numpy as np
 
-from kalman_pta.inference.climb import LnDensity
-from kalman_pta.inference.importance import Weighted
-from kalman_pta.inference.mixture import Mixture
-from kalman_pta.inference.priors import DIMENSIONS, fraction
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.sampling.importance import Weighted
+from kalman_pta.sampling.mixture import Mixture
+from kalman_pta.sampling.space import LnDensity, fraction
 
 
 def walk(
@@ -21,7 +20,7 @@ def walk(
     points, heights = points.copy(), target(points)
     strides = np.full(len(points), 0.6)
     for _ in range(steps):
-        moves = np.einsum("nij,nj->ni", shapes, rng.standard_normal((len(points), DIMENSIONS)))
+        moves = np.einsum("nij,nj->ni", shapes, rng.standard_normal(points.shape))
         trials = fraction(points + strides[:, None] * moves)
         trial_heights = target(trials)
         accepted = trial_heights - heights > -rng.exponential(size=len(points))

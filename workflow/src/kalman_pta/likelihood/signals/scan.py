@@ -11,9 +11,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 from scipy.special import softmax
 
-from kalman_pta.inference import sky_grids
-from kalman_pta.inference.priors import Cube
 from kalman_pta.kalman.reduction import PulsarTable, free_amplitude_ratio
+from kalman_pta.likelihood.signals import sky_grids
+from kalman_pta.likelihood.signals.interface import Cube
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.numerics.jit import compiled
 from kalman_pta.physics.waveform import antenna_patterns

@@ -43,7 +43,3 @@ def centre_of(sources: FloatArray) -> FloatArray:
     centre[PSI] = compact_centre(sources[:, PSI], np.pi / 2)
     centre[PHI0] = compact_centre(around(sources, centre)[:, PHI0] % (2 * np.pi))
     return centre
-
-
-def in_one_piece(sources: FloatArray) -> FloatArray:
-    return around(sources, centre_of(sources))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kalman_pta.inference.climb import LnDensity
-from kalman_pta.inference.mixture import UNIFORMS, Mixture
 from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.sampling.mixture import Mixture
+from kalman_pta.sampling.space import LnDensity
 
 _BLOCK = 30_000
 
@@ -65,7 +65,7 @@ def weigh(target: LnDensity, proposal: Mixture, uniforms: FloatArray) -> Weighte
 
 
 def sample(target: LnDensity, proposal: Mixture, count: int, rng: np.random.Generator) -> Weighted:
-    return weigh(target, proposal, rng.random((count, UNIFORMS)))
+    return weigh(target, proposal, rng.random((count, proposal.uniforms)))
 
 
 def sample_until(

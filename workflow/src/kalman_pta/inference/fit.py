@@ -6,20 +6,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kalman_pta.inference.adaptation import adapt
-from kalman_pta.inference.importance import sample_until
-from kalman_pta.inference.mixture import Mixture
-from kalman_pta.inference.nested import run_nested
-from kalman_pta.inference.priors import Cube, Priors
 from kalman_pta.inference.scout import scout, target_of
-from kalman_pta.inference.tabulation import TOLERANCE, Tabulation
-from kalman_pta.inference.walk import walk
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.kalman.reduction import PulsarTable
+from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.signals.interface import Cube
+from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.likelihood.tabulation import TOLERANCE, Tabulation
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import serial_blas, spread
 from kalman_pta.physics.observations import Series, Span
+from kalman_pta.sampling.adaptation import adapt
+from kalman_pta.sampling.importance import sample_until
+from kalman_pta.sampling.mixture import Mixture
+from kalman_pta.sampling.nested import run_nested
+from kalman_pta.sampling.walk import walk
 
 Progress = Callable[[str], None]
 
@@ -93,8 +95,8 @@ def fit_source(
     with serial_blas():
         progress(f"filtering {len(data)} pulsars")
         models = spread(lambda series: linear_model(series, span, free_slope), ordered, cores)
-        tabulation = Tabulation.build(models, priors, model, cores, tables)
-        cube, rng = Cube(priors, span.duration), stream(seed, "search")
+        tabulation = Tabulation.build(models, priors, SIGNALS[model], cores, tables)
+        cube, rng = tabulation.signal.cube(priors, span.duration), stream(seed, "search")
         return _persevere(tabulation, cube, live_points, rng, progress)
 
 

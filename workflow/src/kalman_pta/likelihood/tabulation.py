@@ -7,9 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from kalman_pta.inference.likelihood import Likelihood
-from kalman_pta.inference.notches import relative_errors
-from kalman_pta.inference.priors import Bounds, Priors
 from kalman_pta.kalman.model import LinearModel, linear_model
 from kalman_pta.kalman.reduction import (
     PulsarTable,
@@ -19,6 +16,11 @@ from kalman_pta.kalman.reduction import (
     reduce_pulsar,
 )
 from kalman_pta.kalman.sigma_nodes import sigma_nodes
+from kalman_pta.likelihood.notches import relative_errors
+from kalman_pta.likelihood.priors import Bounds, Priors
+from kalman_pta.likelihood.ratio import Likelihood
+from kalman_pta.likelihood.rows import Rows
+from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.numerics.threads import serial_blas, spread
 from kalman_pta.physics.observations import Series, Span
@@ -46,7 +48,7 @@ class Tabulation:
     models: Sequence[LinearModel]
     tables: Sequence[PulsarTable]
     sigma: Bounds
-    signal_model: str
+    signal: Signal
     cores: int
     resolution: int = 1
     focus: Sequence[BoolArray] | None = None  # the σ nodes that the posterior is known to use
@@ -56,12 +58,12 @@ class Tabulation:
         cls,
         models: Sequence[LinearModel],
         priors: Priors,
-        signal_model: str,
+        signal: Signal,
         cores: int = 1,
         tables: Sequence[PulsarTable] | None = None,
     ) -> "Tabulation":
         """Reduce every pulsar, unless `tables` holds that work already."""
-        empty = cls(models, [], wandering_bounds(models[0], priors), signal_model, cores)
+        empty = cls(models, [], wandering_bounds(models[0], priors), signal, cores)
         omegas = frequency_grid(priors.omega, empty.duration, len(models))
         whole = replace(empty, tables=tables or empty._reduce(omegas, 1))
         return whole._without_notches(priors.h0[1])
@@ -122,7 +124,7 @@ class Tabulation:
     def _join(
         self, tables: Sequence[PulsarTable], nodes: Sequence[BoolArray] | None = None
     ) -> Likelihood:
-        return Likelihood.from_tables(tables, self.signal_model, self.duration, nodes, self.cores)
+        return Likelihood(self.signal, Rows.of(tables, self.duration, nodes), self.cores)
 
     def _exact(self, sources: FloatArray, resolution: int) -> FloatArray:
         omegas = np.union1d(sources[:, OMEGA], self.tables[0].omegas[[0, 1, -2, -1]])
@@ -133,7 +135,7 @@ class Tabulation:
         if len(table.sigmas) == 1:
             return np.ones(1, dtype=bool)
         possible = table.ln_weights + free_amplitude_ratio(table).max(axis=0) > -15
-        if self.signal_model == "earth":
+        if not self.signal.fits_pulsar_terms:
             # A pulsar term that is left unfitted can call for any larger σ.
             possible[np.argmax(possible) :] = True
         return possible

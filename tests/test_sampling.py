@@ -1,0 +1,50 @@
+"""The sampler alone, on problems with closed forms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from kalman_pta.sampling.adaptation import adapt, initial_mixture
+from kalman_pta.sampling.climb import climb
+from kalman_pta.sampling.importance import sample
+from kalman_pta.sampling.mixture import GRID, Mixture
+from kalman_pta.sampling.nested import run_nested
+from kalman_pta.sampling.space import diagonal_covariances
+
+
+@dataclass
+class PlainCube:
+    dimensions: int
+    scale_axes = (0, 1)
+
+    def typical_widths(self, points):
+        return np.full(points.shape, 0.1)
+
+
+@pytest.mark.parametrize("size", [2, 7, 8, 9])
+def test_proposal_density_is_that_of_its_draws(size):
+    rng = np.random.default_rng(0)
+    roots = 0.06 * rng.standard_normal((3, size, size))
+    floor = 0.4 * rng.dirichlet(np.full(GRID**2, 20))
+    scales = roots @ roots.transpose(0, 2, 1) + 0.01 * np.eye(size)
+    weights = np.array([0.1, 0.2, 0.3])
+    proposal = Mixture(rng.random((3, size)), scales, weights, floor, (0, size - 1))
+    draws = sample(lambda points: np.zeros(len(points)), proposal, 400_000, rng)
+    assert draws.ln_mean == pytest.approx(0, abs=4 * draws.ln_mean_error)
+    assert draws.shares @ draws.points == pytest.approx(np.full(size, 0.5), abs=0.004)
+
+
+@pytest.mark.parametrize("size", [2, 9])
+def test_evidence_of_a_narrow_gaussian_is_found_in_any_dimension(size):
+    rng, space, width = np.random.default_rng(0), PlainCube(size), 0.01
+
+    def target(points):
+        return -(((points - 0.3) / width) ** 2).sum(axis=1) / 2
+
+    starts = rng.random((10, size))
+    peaks = climb(target, starts, diagonal_covariances(space.typical_widths(starts)), rng)
+    proposal = adapt(target, initial_mixture(peaks, space), space, rng)
+    run = run_nested(target, proposal, 0.0, 1000, 30_000, rng)
+    expected = size * np.log(np.sqrt(2 * np.pi) * width)
+    assert run.ln_evidence == pytest.approx(expected, abs=4 * run.ln_evidence_error)

@@ -1,0 +1,58 @@
+"""The priors of the source and of the noise."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kalman_pta.errors import InputError
+from kalman_pta.numerics.arrays import FloatArray
+
+Bounds = tuple[float, float]
+
+# Beyond these a bound is surely a slip of units or of a sign in the exponent.
+_PLAUSIBLE = {
+    "omega": (1e-12, 1e-2),
+    "h0": (1e-24, 1e-6),
+    "sigma": (1e-60, 1e-6),
+    "wander": (1e-60, 1e-10),
+}
+DECISIVE = math.log(10)  # the paper's threshold for a detection, in ln B
+
+
+@dataclass(frozen=True)
+class Priors:
+    """Bounds of the log-uniform priors; equal bounds fix a parameter.
+
+    The angles are isotropic, with ψ in [0, π/2), unless `sky` fixes (α, δ) in radians.
+    """
+
+    omega: Bounds = (1e-9, 5.19e-6)  # rad/s, up to the Nyquist limit of weekly data
+    h0: Bounds = (1e-15, 1e-9)
+    sigma: Bounds = (1e-26, 1e-22)  # s^-3/2, for each pulsar of frequency data
+    wander: Bounds = (1e-22, 1e-15)  # σ / f0 in s^-1/2, for each pulsar of timing residuals
+    sky: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        for name, (least, most) in _PLAUSIBLE.items():
+            low, high = getattr(self, name)
+            where = f"prior {name}={low:g}:{high:g}"
+            if low > high:
+                raise InputError(f"{where} is reversed. Give the lower bound first.")
+            if not least <= low <= high <= most:
+                raise InputError(
+                    f"{where} must lie within {least:g} to {most:g}. The prior is log-uniform; "
+                    "give its bounds and not their logarithms."
+                )
+        if self.sky and not (0 <= self.sky[0] <= 2 * math.pi and abs(self.sky[1]) <= math.pi / 2):
+            raise InputError(f"sky position {self.sky} is not (α, δ) in radians.")
+
+    @classmethod
+    def for_toas(cls) -> "Priors":
+        """The defaults for times of arrival: 1 to 100 nHz, and the strains of real arrays."""
+        return cls(omega=(6.283e-9, 6.283e-7), h0=(1e-18, 1e-11))
+
+
+def log_uniform(bounds: Bounds, share: FloatArray) -> FloatArray:
+    """The quantiles of a log-uniform distribution."""
+    return bounds[0] * np.exp(share * math.log(bounds[1] / bounds[0]))

@@ -1,0 +1,1 @@
+"""The models of a source. `registry` lists them, and `interface` says what each must do."""

@@ -1,0 +1,1 @@
+"""Evidence and posteriors on a unit cube of any size. Nothing here knows of pulsars."""
