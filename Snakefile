@@ -24,6 +24,7 @@ rule all:
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/infer.smk"
 include: "workflow/rules/aggregate.smk"
+include: "workflow/rules/background.smk"
 include: "workflow/rules/illustrate.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/targets.smk"

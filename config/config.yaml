@@ -11,6 +11,7 @@ injections: 50 # h0 and iota as below, and the other five drawn from their prior
 loud_realisations: 20 # the source at loud_h0, in different noise
 calibration_injections: 50 # the source, every sigma and every phase drawn from the priors
 null_realisations: 20 # the same with no source
+background_realisations: 20 # TOAs with a background and no source, searched as under timing
 batch_size: 10 # analyses in one job; it does not change the results
 
 # The array
@@ -32,10 +33,12 @@ source: # angles in radians
   iota: 1.0
 strain_range: [1e-15, 1e-12]
 loud_h0: 1e-12
+background_amplitude: 2.4e-15 # of the background_realisations
 schedule:
   years: 10
   cadence_days: 7
   error_hz: 1e-11
+  error_s: 1e-7 # of a time of arrival
   uneven: false # true gives each pulsar its own epochs, gap and error bars
 sigma: null # every pulsar's wandering in s^-3/2; null gives the paper's amplitudes
 integrator: exact # or sdeint, as in the paper
@@ -58,7 +61,9 @@ timing:
   folder: null # of feather files, or of par and tim files
   exclude: [] # pulsars to leave out
   noise: null # a JSON file that overrides the files' noise values
-  red_noise: wander # or power-law, for the release's own red noise
+  red_noise: wander # or power-law, for the release's own red noise, or fit, for unknown power laws
+  background: none # or common, a spectrum that all pulsars share, or hd, which correlates it
+  background_harmonics: null # null gives 14
   dm_units: auto # of dispersion noise: auto, enterprise or temponest
   clock_dir: null # a copy of the IPTA's clock files, to run PINT without a network
   model: pulsar
@@ -67,5 +72,9 @@ timing:
     h0: [1e-18, 1e-11]
     wander: [1e-22, 1e-15] # sigma / f0, in s^-1/2
     sky: null # [alpha, delta] in radians fixes the position
+    red_amplitude: [1e-20, 1e-11] # these two are for red_noise: fit
+    red_index: [0, 7] # uniform
+    background: [1e-18, 1e-11]
+    background_index: [13/3, 13/3] # uniform; equal bounds fix it
   frequency_bins: 20 # for ln B and upper limits against frequency
   inject: false # true adds the source above to the residuals first

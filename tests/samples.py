@@ -11,6 +11,7 @@ import yaml
 
 import kalman_pta as kp
 from kalman_pta.kalman.model import linear_model
+from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.physics.observations import Span, ToaSeries
@@ -71,9 +72,8 @@ def awkward_toas(seed=0):
 
 def tabulate(data, priors, model="earth", free_slope=True):
     span = Span.of(data)
-    return Tabulation.build(
-        [linear_model(each, span, free_slope) for each in data], priors, SIGNALS[model]
-    )
+    models = [linear_model(each, span, free_slope) for each in data]
+    return Tabulation.build(Exact.build(models, priors, SIGNALS[model]), priors)
 
 
 def snakemake_command(folder, *words, config=SMALL_CONFIG):

@@ -24,7 +24,7 @@ rule score:
 rule flagged_table:
     """The analyses behind the config's targets that cannot be vouched for."""
     input:
-        [scores(experiment, model) for model, experiment in plan.analyses_for(config)],
+        all_scores(),
     output:
         reported(TABLES / "flagged.csv", "flagged_table"),
     log:

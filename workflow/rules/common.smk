@@ -51,6 +51,7 @@ FIGURE_TABLES = {
     "calibration_pp": ["calibration_pp"],
     "calibration_bias": ["calibration_bias"],
     "calibration_detection": ["calibration_detection"],
+    "calibration_background": ["analyses/background", "calibration_background"],
 }
 TABLE_TARGETS = {
     "priors": ["priors.csv", "priors.tex"],
@@ -60,7 +61,11 @@ TABLE_TARGETS = {
 }
 TIMING, SEARCH = config["timing"], RESULTS / "search"
 RELEASE = list_release(TIMING["folder"], TIMING["exclude"]) if TIMING["folder"] else []
-SPECTRUM = ["spectrum"] if TIMING["frequency_bins"] else []
+OPTIONAL = [
+    *(["spectrum"] if TIMING["frequency_bins"] else []),
+    *(["correlations"] if TIMING["background"] != "none" else []),
+]
+BACKGROUND_SCORES = TABLES / "analyses" / "background.csv"
 
 
 wildcard_constraints:
@@ -72,7 +77,7 @@ wildcard_constraints:
 
 def files_of(target):
     if target == "timing":
-        figures = ["corner", "pulsars", "tracking", "sky", *SPECTRUM]
+        figures = ["corner", "pulsars", "tracking", "sky", *OPTIONAL]
         return [SEARCH / "summary.json", *(SEARCH / f"{name}.png" for name in figures)]
     if target == "follow_up":
         return [RESULTS / "follow_up" / "realisations" / "0"]
@@ -83,7 +88,7 @@ def files_of(target):
 
 
 def summary_files():
-    flags = [TABLES / "flagged.csv"] if plan.analyses_for(config) else []
+    flags = [TABLES / "flagged.csv"] if all_scores() else []
     return [TABLES / "versions.csv", *flags]
 
 
@@ -100,6 +105,11 @@ def fits(experiment, model=config["model"], most=None):
 
 def scores(experiment, model=config["model"]):
     return TABLES / "analyses" / f"{experiment}-{model}.csv"
+
+
+def all_scores():
+    found = [scores(experiment, model) for model, experiment in plan.analyses_for(config)]
+    return found + [BACKGROUND_SCORES] * ("calibration_background" in config["targets"])
 
 
 def settings(*keys):
@@ -157,5 +167,5 @@ def timing_files(stage):
 
 
 def search_numbers():
-    tables = ["posterior", "pulsars", "pulsar_posterior", "tracking", *SPECTRUM]
+    tables = ["posterior", "pulsars", "pulsar_posterior", "tracking", *OPTIONAL]
     return [SEARCH / "bilby_result.json", *(SEARCH / f"{name}.csv" for name in tables)]

@@ -1,4 +1,4 @@
-# A search of times of arrival, with each pulsar reduced in a job of its own.
+# A search of times of arrival, with each pulsar compressed in a job of its own.
 
 
 rule timing_data:
@@ -24,11 +24,11 @@ rule timing_data:
 
 
 rule timing_reduction:
-    """One pulsar's frequency table."""
+    """One pulsar's times of arrival, compressed to a matrix and a vector."""
     input:
         RESULTS / "timing" / "series" / "{number}.npz",
     output:
-        RESULTS / "timing" / "tables" / "{number}.npz",
+        RESULTS / "timing" / "compressed" / "{number}.npz",
     log:
         LOGS / "timing_reduction" / "{number}.log",
     conda:
@@ -38,7 +38,8 @@ rule timing_reduction:
         mem_mb=growing(1500),
         runtime=growing(10),
     params:
-        priors={key: TIMING["priors"][key] for key in ("omega", "wander")},
+        settings=timing_settings("background", "background_harmonics")
+        | {"priors": {"omega": TIMING["priors"]["omega"]}},
         code=code("timing_reduction"),
     script:
         "../scripts/timing_reduction.py"
@@ -48,7 +49,7 @@ rule timing_search:
     """The search, with the same numbers as `kalman-pta search` gives."""
     input:
         series=timing_files("series"),
-        tables=timing_files("tables"),
+        compressed=timing_files("compressed"),
     output:
         summary=reported(SEARCH / "summary.json", "search_summary", "Search"),
         numbers=search_numbers(),
@@ -61,7 +62,7 @@ rule timing_search:
         mem_mb=growing(4000),
         runtime=growing(30),
     params:
-        settings=timing_settings("model", "priors", "frequency_bins")
+        settings=timing_settings(*plan.TIMING_SEARCH, "frequency_bins")
         | settings("seed", "live_points"),
         code=code("timing_search"),
     script:

@@ -5,6 +5,7 @@ x-shared:
   - &count {type: integer, minimum: 1, maximum: 10000000}
   - &path {type: [string, "null"], minLength: 1, default: null}
   - &bounds {type: array, items: *positive, minItems: 2, maxItems: 2}
+  - &indices {type: array, items: {type: number}, minItems: 2, maxItems: 2}
   - &section {type: object, additionalProperties: false, default: {}}
   - &sky {type: [array, "null"], items: {type: number}, minItems: 2, maxItems: 2, default: null}
 type: object
@@ -38,6 +39,7 @@ properties:
         - calibration_pp
         - calibration_bias
         - calibration_detection
+        - calibration_background
         - performance
         - follow_up
         - timing
@@ -47,6 +49,7 @@ properties:
   loud_realisations: {<<: *count, default: 20}
   calibration_injections: {<<: *count, default: 50}
   null_realisations: {<<: *count, default: 20}
+  background_realisations: {<<: *count, default: 20}
   batch_size: {<<: *count, maximum: 1000, default: 10}
 
   pulsar_table: {type: string, minLength: 1, default: config/pulsars.csv}
@@ -68,12 +71,14 @@ properties:
       iota: {type: number, default: 1.0}
   strain_range: {<<: *bounds, default: [1.0e-15, 1.0e-12]}
   loud_h0: {<<: *positive, default: 1.0e-12}
+  background_amplitude: {<<: *positive, maximum: 1.0e-9, default: 2.4e-15}
   schedule:
     <<: *section
     properties:
       years: {<<: *positive, default: 10}
       cadence_days: {<<: *positive, default: 7}
       error_hz: {<<: *positive, default: 1.0e-11}
+      error_s: {<<: *positive, default: 1.0e-7}
       uneven: {type: boolean, default: false}
   sigma: {type: [number, "null"], minimum: 0, default: null}
   integrator: {enum: [exact, sdeint], default: exact}
@@ -98,7 +103,9 @@ properties:
       folder: *path
       exclude: {type: array, items: {type: string}, default: []}
       noise: *path
-      red_noise: {enum: [wander, power-law], default: wander}
+      red_noise: {enum: [wander, power-law, fit], default: wander}
+      background: {enum: [none, common, hd], default: none}
+      background_harmonics: {type: [integer, "null"], minimum: 1, maximum: 100, default: null}
       dm_units: {enum: [auto, enterprise, temponest], default: auto}
       clock_dir: *path
       model: {enum: [earth, pulsar], default: pulsar}
@@ -109,5 +116,9 @@ properties:
           h0: {<<: *bounds, default: [1.0e-18, 1.0e-11]}
           wander: {<<: *bounds, default: [1.0e-22, 1.0e-15]}
           sky: *sky
+          red_amplitude: {<<: *bounds, default: [1.0e-20, 1.0e-11]}
+          red_index: {<<: *indices, default: [0, 7]}
+          background: {<<: *bounds, default: [1.0e-18, 1.0e-11]}
+          background_index: {<<: *indices, default: [4.333333333333333, 4.333333333333333]}
       frequency_bins: {type: integer, minimum: 0, maximum: 1000, default: 20}
       inject: {type: boolean, default: false}

@@ -6,6 +6,8 @@ MAX_PULSARS = 2_000
 MAX_POINTS = 5_000_000
 MAX_FILE_BYTES = 2**30  # of one file, once unpacked
 MAX_TABLE_BYTES = 2**32  # of the frequency table
+MAX_GRID_POINTS = 4_000  # of one compressed pulsar
+MAX_COMPRESSION_BYTES = 2**31  # of its TOAs × those points
 MIN_EPOCHS = 5  # for each pulsar
 MJD_RANGE = (30_000, 100_000)  # the years 1941 to 2132
 

@@ -8,6 +8,7 @@ from scipy import stats
 
 from kalman_pta.analysis.scores import by_parameter, covered
 from kalman_pta.likelihood.priors import DECISIVE
+from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.source import PARAMETERS
 
@@ -93,3 +94,19 @@ def side_by_side(
     """One table of a statistic for each set of scores, whose keys go in the column `label`."""
     tables = {key: statistic(table) for key, table in scores.items()}
     return pd.concat(tables, names=[label]).reset_index(label)
+
+
+def background_summary(arrays: pd.DataFrame) -> pd.DataFrame:
+    """One row on arrays with a background and no source."""
+    ranks = arrays["background_rank"]
+    held = int(ranks.between(QUANTILES["lower"], QUANTILES["upper"]).sum())
+    row = {
+        "arrays": len(arrays),
+        "false_alarms": (arrays["ln_bayes_factor"] >= DECISIVE).sum(),
+        "largest_ln_bayes_factor": arrays["ln_bayes_factor"].max(),
+        "held": held,
+        "coverage_p": stats.binomtest(held, len(arrays), 0.9).pvalue,
+        "rank_p": stats.kstest(ranks, "uniform").pvalue,
+        "flagged": (arrays["flags"] != "").sum(),
+    }
+    return pd.DataFrame([row])

@@ -3,6 +3,7 @@
 import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from kalman_pta.inference.fit import Fit, fit_source
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.kalman.full import FullFilter
 from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import Simulation
@@ -56,7 +58,7 @@ def _costs(simulation: Simulation) -> Iterator[tuple[str, float, float]]:
         fits[:] = [fit_source(data, "earth", Priors(), 1)]
 
     yield "Earth-term analysis", cpu_seconds(analyse, 1), _megabytes(analyse)
-    likelihood, sources = fits[0].tabulation.likelihood, fits[0].sources
+    likelihood, sources = cast(Tabulation, fits[0].problem.surrogate).likelihood, fits[0].sources
     seconds = cpu_seconds(lambda: likelihood(sources)) / len(sources)
     yield "reduced likelihood, one call", seconds, likelihood.rows.products.nbytes / 1e6
 

@@ -16,6 +16,7 @@ from kalman_pta.io.text.frequencies import write_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.kalman.full import FullFilter
 from kalman_pta.kalman.model import linear_model
+from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.ratio import Likelihood
 from kalman_pta.likelihood.signals.registry import SIGNALS
@@ -52,7 +53,7 @@ def measurements() -> Iterator[Measurement]:
 
 def _likelihood(data: Sequence[Series], priors: Priors, model: str = "earth") -> Likelihood:
     models = [linear_model(series, Span.of(data), free_slope=False) for series in data]
-    return Tabulation.build(models, priors, SIGNALS[model]).likelihood
+    return Tabulation.build(Exact.build(models, priors, SIGNALS[model]), priors).likelihood
 
 
 def _compared(

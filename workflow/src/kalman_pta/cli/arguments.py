@@ -33,7 +33,11 @@ def build_parser() -> argparse.ArgumentParser:
     _simulate(command("simulate", "write synthetic data that search can read"))
     _pulsars(command("pulsars", "build a pulsar table from the ATNF catalogue"))
     init = command("init", "write config.yaml, to edit")
-    init.add_argument("preset", nargs="?", help="paper, paper-exact, calibration or timing")
+    init.add_argument(
+        "preset",
+        nargs="?",
+        help="paper, paper-exact, calibration, calibration-background or timing",
+    )
     _force(init)
     command("run", "run the workflow in the current folder; all arguments go to Snakemake")
     benchmark = command("benchmark", "measure speed beside plain NumPy and other codes")
@@ -61,7 +65,8 @@ def _search(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=LO:HI",
-        help="log-uniform bounds for omega (rad/s), h0, and sigma (frequencies) or wander (TOAs)",
+        help="bounds for omega (rad/s), h0, and sigma (frequencies), or for TOAs wander, "
+        "red_amplitude, red_index, background and background_index",
     )
     add("--fix-frequency", type=float, metavar="NHZ", help="search one frequency, in nHz")
     add("--fix-sky", metavar="RA,DEC", help="search one position, in degrees or hh:mm:ss,dd:mm:ss")
@@ -88,9 +93,16 @@ def _search(parser: argparse.ArgumentParser) -> None:
     add("--noise", type=Path, metavar="JSON", help="noise values that override the files'")
     add(
         "--red-noise",
-        choices=["wander", "power-law"],
-        help="track spin wandering (the default), or use the release's power laws",
+        choices=["wander", "power-law", "fit"],
+        help="track spin wandering (the default), use the release's power laws, or fit power laws",
     )
+    add(
+        "--background",
+        choices=["none", "common", "hd"],
+        help="fit none (the default), a spectrum common to all pulsars, or that with "
+        "Hellings-Downs correlations",
+    )
+    add("--background-harmonics", type=int, metavar="N", help="of the span (default: 14)")
     add(
         "--dm-units",
         choices=["auto", "enterprise", "temponest"],
@@ -118,6 +130,13 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
     add("--error", type=float, help="of a measurement (default: 1e-11 Hz, or with --toas 1e-7 s)")
     add("--uneven", action="store_true", help="give each pulsar its own epochs, gap and errors")
     add("--seed", type=int, default=1, help="(default: 1)")
+    add = parser.add_argument_group("with --toas").add_argument
+    add(
+        "--background", type=float, metavar="A", help="a Hellings-Downs background, such as 2.4e-15"
+    )
+    add("--background-index", type=float, metavar="GAMMA", help="(default: 13/3)")
+    add("--red-amplitude", type=float, metavar="A", help="power-law red noise in every pulsar")
+    add("--red-index", type=float, metavar="GAMMA", help="(default: 3)")
 
 
 def _pulsars(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from kalman_pta.cli.values import assignments, sky_from, source_from
+from kalman_pta.cli.values import assignments, flag, sky_from, source_from
 from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.stored.results import check_destination
 from kalman_pta.io.text.cells import pulsar_name, suggestion
@@ -20,6 +20,7 @@ from kalman_pta.physics.units import NANOHERTZ
 
 FLAGGED = 3  # the exit status of a search that wrote a result but cannot vouch for it
 _TOA_OPTIONS = ("noise", "red_noise", "dm_units", "clock_dir")
+_TOA_PRIORS = ("wander", "red_amplitude", "red_index", "background", "background_index")
 
 
 def run(arguments: Namespace) -> int:
@@ -31,6 +32,7 @@ def run(arguments: Namespace) -> int:
     if not arguments.data.exists():
         raise InputError(f"{arguments.data}: there is no such file or folder.")
     chosen = _chosen_priors(arguments)
+    _check_conflicts(arguments, chosen)
     source = source_from("--inject", arguments.inject) if arguments.inject else None
     check_destination(arguments.out, arguments.force)
     with warnings.catch_warnings(record=True) as caught:
@@ -51,6 +53,8 @@ def run(arguments: Namespace) -> int:
         frequency_bins=arguments.frequency_bins,
         cores=arguments.cores,
         progress=progress,
+        background=arguments.background or "none",
+        background_harmonics=arguments.background_harmonics,
     )
     notes = [str(each.message) for each in caught if each.category is InputWarning]
     inputs = {"path": str(arguments.data), "exclude": arguments.exclude, **options}
@@ -65,7 +69,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _chosen_priors(arguments: Namespace) -> dict[str, Any]:
-    names = ("omega", "h0", "wander" if arguments.data.is_dir() else "sigma")
+    names = ("omega", "h0", *(_TOA_PRIORS if arguments.data.is_dir() else ["sigma"]))
     chosen: dict[str, Any] = {
         name: tuple(bounds)
         for name, bounds in assignments("--prior", arguments.prior, names, "LO:HI").items()
@@ -80,16 +84,33 @@ def _chosen_priors(arguments: Namespace) -> dict[str, Any]:
     return chosen
 
 
+def _check_conflicts(arguments: Namespace, priors: dict[str, Any]) -> None:
+    toas, fitted = arguments.data.is_dir(), arguments.red_noise == "fit"
+    modelled = arguments.background in ("common", "hd")
+    for name in (*_TOA_OPTIONS, "background", "background_harmonics", "pulsars"):
+        if getattr(arguments, name) is not None and (name != "pulsars") != toas:
+            kind = "a folder of times of arrival" if toas else "a table of frequencies"
+            raise InputError(f"{flag(name)} does not apply to {arguments.data}, {kind}.")
+    if arguments.background_harmonics is not None and not modelled:
+        raise InputError("--background-harmonics needs --background common or hd.")
+    for name in priors:
+        if name.startswith("background") and not modelled:
+            raise InputError(f"--prior {name} needs --background common or hd.")
+        if name.startswith("red_") and not fitted:
+            raise InputError(f"--prior {name} needs --red-noise fit.")
+        if name == "wander" and fitted:
+            raise InputError(
+                "--prior wander and --red-noise fit conflict, as a power law takes the "
+                "wandering's place. Use --prior red_amplitude."
+            )
+
+
 def _read(arguments: Namespace) -> tuple[Sequence[Series], dict[str, Any]]:
     """The data, and the options that they were read with."""
     path, toas = arguments.data, arguments.data.is_dir()
     given = {
         key: str(value) for key in (*_TOA_OPTIONS, "pulsars") if (value := getattr(arguments, key))
     }
-    for key in given:
-        if (key in _TOA_OPTIONS) != toas:
-            kind = "a folder of times of arrival" if toas else "a table of frequencies"
-            raise InputError(f"--{key.replace('_', '-')} does not apply to {path}, {kind}.")
     if toas:
         from kalman_pta.io.timing.toas import read_toas
 

@@ -1,14 +1,16 @@
 """kalman-pta simulate"""
 
+import math
 from argparse import Namespace
+from typing import Any
 
-from kalman_pta.cli.values import check_new, source_from
+from kalman_pta.cli.values import check_new, flag, source_from
 from kalman_pta.errors import InputError
 from kalman_pta.io.text.frequencies import write_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.physics.schedule import Schedule
-from kalman_pta.physics.simulation import Simulation
+from kalman_pta.physics.simulation import RED_INDEX, simulate
 
 
 def run(arguments: Namespace) -> None:
@@ -25,9 +27,33 @@ def run(arguments: Namespace) -> None:
         **(error if arguments.error is not None else {}),
     )
     source, pulsars = source_from("--source", arguments.source), read_pulsars(arguments.pulsars)
-    simulation = Simulation(pulsars, source, arguments.seed, schedule, arguments.sigma)
+    red = _red_noise(arguments)
+    options = {"seed": arguments.seed, "schedule": schedule, "sigma": arguments.sigma}
+    data: Any = simulate(pulsars, source, toas=arguments.toas, **options, **red)
     if arguments.toas:
-        write_toas(simulation.toas(), out)
+        write_toas(data, out, _noise_values(red))
     else:
-        write_frequencies(simulation.frequencies(), out)
+        write_frequencies(data, out)
     print(f"Wrote {len(pulsars)} pulsars to {out}, with {source}.")
+
+
+def _red_noise(arguments: Namespace) -> dict[str, Any]:
+    given = {}
+    for amplitude, index in (("background", "background_index"), ("red_amplitude", "red_index")):
+        for name in (amplitude, index):
+            if (value := getattr(arguments, name)) is None:
+                continue
+            if not arguments.toas or getattr(arguments, amplitude) is None:
+                raise InputError(
+                    f"{flag(name)} needs {flag(amplitude if arguments.toas else 'toas')}."
+                )
+            given[name] = value
+    return given
+
+
+def _noise_values(red: dict[str, Any]) -> dict[str, float]:
+    """As a release would give them, for `--red-noise power-law`."""
+    if not red.get("red_amplitude"):
+        return {}
+    amplitude, index = red["red_amplitude"], red.get("red_index", RED_INDEX)
+    return {"red_noise_log10_A": math.log10(amplitude), "red_noise_gamma": index}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.text.cells import parse_number, parse_sexagesimal, suggestion
+from kalman_pta.io.text.cells import parse_number, parse_ratio, parse_sexagesimal, suggestion
 from kalman_pta.physics.source import PARAMETERS, Source
 
 
@@ -22,7 +22,7 @@ def assignments(
         if name in found:
             raise InputError(f"{option} {word}: {name} is given twice.")
         try:
-            found[name] = [parse_number(part) for part in text.split(":")]
+            found[name] = [parse_ratio(part) for part in text.split(":")]
         except ValueError:
             found[name] = []
         if len(found[name]) != form.count(":") + 1 or any(map(math.isnan, found[name])):
@@ -48,6 +48,10 @@ def sky_from(text: str) -> tuple[float, float]:
     if not (0 <= ra <= 360 and abs(dec) <= 90):
         raise InputError(f"--fix-sky {text}: give RA,DEC in degrees, or as hh:mm:ss,dd:mm:ss.")
     return math.radians(ra), math.radians(dec)
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 def check_new(path: Path, force: bool) -> None:

@@ -20,7 +20,8 @@ _SIZE_KEYS = {
     "calibration": "calibration_injections",
     "nulls": "null_realisations",
 }
-EXPERIMENTS = (*_SIZE_KEYS, "scaling")
+EXPERIMENTS = (*_SIZE_KEYS, "scaling")  # on frequencies
+TIMING_SEARCH = ("model", "priors", "background", "background_harmonics")  # keys under `timing`
 
 _NEEDS = {
     "posterior": ("realisations",),
@@ -62,7 +63,8 @@ def analyses_for(config: Config) -> list[tuple[str, str]]:
 def batch_names(config: Config, experiment: str, most: int | None = None) -> list[str]:
     """Names such as "10-19", for the batches that hold all analyses or the first `most`."""
     scaling = len(SCALING_STRAINS) * len(SCALING_ERRORS)
-    count = config[_SIZE_KEYS[experiment]] if experiment in _SIZE_KEYS else scaling
+    sizes = _SIZE_KEYS | {"background": "background_realisations"}
+    count = config[sizes[experiment]] if experiment in sizes else scaling
     step = 1 if config["method"] == "joint" else config["batch_size"]
     starts = range(0, min(count, most or count), step)
     return [f"{first}-{min(first + step, count) - 1}" for first in starts]
@@ -84,6 +86,16 @@ def simulation_settings(config: Config, experiment: str) -> Config:
 
 def inference_settings(config: Config) -> Config:
     return {key: config[key] for key in ("seed", "method", "priors", "free_slope", "live_points")}
+
+
+def background_settings(config: Config) -> Config:
+    search = {key: config["timing"][key] for key in (*TIMING_SEARCH, "red_noise")}
+    return {
+        "seed": config["seed"],
+        "schedule": config["schedule"],
+        "amplitude": config["background_amplitude"],
+        "search": search | {"live_points": config["live_points"]},
+    }
 
 
 def priors_of(section: Config) -> Priors:

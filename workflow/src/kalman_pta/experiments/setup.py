@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from kalman_pta.errors import InputError
-from kalman_pta.experiments.plan import evenly_chosen, priors_of
+from kalman_pta.experiments.plan import analyses_for, evenly_chosen, priors_of
 from kalman_pta.io.download import is_url
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.catalogue import names_file, read_names
 from kalman_pta.io.text.config import Config, Origins, config_schema, validated
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.release import list_release
+from kalman_pta.likelihood.priors import Priors
 from kalman_pta.limits import check_size
 from kalman_pta.physics.aliasing import past_nyquist
 from kalman_pta.physics.schedule import Schedule
@@ -43,9 +44,9 @@ def prepared(
         for name, bounds in section.items():
             with blaming(*key, name):
                 priors_of({name: bounds})
-    for name, wrong, cause in _conflicts(result):
+    for name, wrong, cause in (*_conflicts(result), *_timing_conflicts(result)):
         if wrong:
-            raise origins.error((name,), cause)
+            raise origins.error(tuple(name.split(".")), cause)
     if not schedule.uneven and (
         alias := past_nyquist(result["priors"]["omega"][1], schedule.cadence_days)
     ):
@@ -79,7 +80,7 @@ def prepared(
 
 def _conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
     joint, (low, high) = config["method"] == "joint", config["strain_range"]
-    both_models = any(target.startswith("calibration") for target in config["targets"])
+    both_models = any(experiment == "calibration" for _, experiment in analyses_for(config))
     yield "strain_range", low >= high, "strain_range must rise: give the lower strain first."
     yield (
         "method",
@@ -95,6 +96,33 @@ def _conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         "targets",
         "timing" in config["targets"] and not config["timing"]["folder"],
         "targets: timing needs timing.folder.",
+    )
+
+
+def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
+    timing, usual = config["timing"], Priors.for_toas()
+    modelled, fitted = timing["background"] != "none", timing["red_noise"] == "fit"
+    yield (
+        "timing.background_harmonics",
+        timing["background_harmonics"] is not None and not modelled,
+        "timing.background_harmonics needs timing.background: common or hd.",
+    )
+    for names, used, need in (
+        (("background", "background_index"), modelled, "timing.background: common or hd"),
+        (("red_amplitude", "red_index"), fitted, "timing.red_noise: fit"),
+        (("wander",), not fitted, "timing.red_noise: wander"),
+    ):
+        for name in names:
+            changed = tuple(timing["priors"][name]) != getattr(usual, name)
+            yield (
+                f"timing.priors.{name}",
+                changed and not used,
+                f"timing.priors.{name} needs {need}.",
+            )
+    yield (
+        "targets",
+        "calibration_background" in config["targets"] and not (modelled and fitted),
+        "targets: calibration_background needs timing.red_noise: fit, and a timing.background.",
     )
 
 

@@ -1,6 +1,5 @@
 """Warnings about a result that was computed correctly, but under assumptions that may not hold."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,8 +7,14 @@ import pandas as pd
 
 from kalman_pta.likelihood.priors import DECISIVE, Priors
 from kalman_pta.likelihood.signals.interface import Signal
+from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.aliasing import lattice_step, past_nyquist
 from kalman_pta.physics.observations import Series, ToaSeries
+
+UNMODELLED_BACKGROUND = (
+    "no background was modelled, and one can cause a detection like this. Search again with "
+    "--red-noise fit --background hd"
+)
 
 
 def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
@@ -26,18 +31,30 @@ def about_source(posterior: pd.DataFrame, ln_bayes_factor: float, priors: Priors
     if ln_bayes_factor < DECISIVE:
         return
     for name in ("omega", "h0"):
-        low, high = getattr(priors, name)
-        values = np.log(posterior[name].to_numpy())
-        # A cut-off posterior comes closer to the bound than a small part of its own width.
-        near = 0.1 * values.std()
-        for side, bound in (("lower", low), ("upper", high)):
-            if low < high and (np.abs(values - math.log(bound)) < near).mean() > 0.06:
-                yield f"{name} piles up at the {side} bound of its prior; widen the prior"
+        yield from _cut_off(name, np.log(posterior[name].to_numpy()), np.log(getattr(priors, name)))
+
+
+def about_background(posterior: pd.DataFrame, priors: Priors) -> Iterator[str]:
+    if "background" in posterior:
+        values = np.log(posterior["background"].to_numpy())
+        # A posterior that is level down to the lower bound is an upper limit, and passes this.
+        yield from _cut_off("background", values, np.log(priors.background))
+
+
+def _cut_off(name: str, values: FloatArray, bounds: FloatArray) -> Iterator[str]:
+    # A cut-off posterior comes closer to the bound than a small part of its own width.
+    near = 0.1 * values.std()
+    for side, bound in zip(("lower", "upper"), bounds, strict=True):
+        if bounds[0] < bounds[1] and (np.abs(values - bound) < near).mean() > 0.06:
+            yield f"{name} piles up at the {side} bound of its prior; widen the prior"
 
 
 def about_pulsars(pulsars: pd.DataFrame, signal: Signal, prior_name: str) -> Iterator[str]:
+    column = "sigma_edge"
+    if "red_amplitude_edge" in pulsars:
+        column, prior_name = "red_amplitude_edge", "red_amplitude"
     for side in ("upper", "lower"):
-        if names := _listed(pulsars, pulsars["sigma_edge"] == side):
+        if names := _listed(pulsars, pulsars[column] == side):
             yield f"{prior_name} piles up at the {side} edge of its prior for {names}"
     level = 0.001 / len(pulsars)
     if names := _listed(pulsars, pulsars[["whiteness_p", "variance_p"]].min(axis=1) < level):

@@ -1,31 +1,34 @@
 """The posterior and the Bayes factor, with the checks that vouch for them."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kalman_pta.inference.scout import scout, target_of
+from kalman_pta.inference.problem import Problem
+from kalman_pta.inference.reweighting import Reweighting, to_exact
+from kalman_pta.inference.scout import scout
+from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.model import linear_model
-from kalman_pta.kalman.reduction import PulsarTable
+from kalman_pta.likelihood.exact import TOLERANCE, Exact
+from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.priors import Priors
-from kalman_pta.likelihood.signals.interface import Cube
 from kalman_pta.likelihood.signals.registry import SIGNALS
-from kalman_pta.likelihood.tabulation import TOLERANCE, Tabulation
+from kalman_pta.likelihood.surrogate import Surrogate
+from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import serial_blas, spread
 from kalman_pta.physics.observations import Series, Span
 from kalman_pta.sampling.adaptation import adapt
-from kalman_pta.sampling.importance import sample_until
+from kalman_pta.sampling.importance import POSTERIOR_ROWS, Weighted, sample_until
 from kalman_pta.sampling.mixture import Mixture
 from kalman_pta.sampling.nested import run_nested
 from kalman_pta.sampling.walk import walk
 
 Progress = Callable[[str], None]
 
-POSTERIOR_ROWS = 2000
 _FEWEST_EFFECTIVE = 500
 _MOST_UNCOVERED = 0.025
 _UNCOVERED_WEIGHT = 3000  # times the mean: q visits such a place too seldom to count it
@@ -36,7 +39,7 @@ _WALKERS = 300
 class Diagnostics:
     """The evidence for trusting a result, or not."""
 
-    importance_ln_bayes_factor: float
+    importance_ln_bayes_factor: float  # before any reweighting
     importance_error: float
     importance_effective_samples: float
     nested_effective_samples: float
@@ -52,13 +55,25 @@ class Fit:
     ln_bayes_factor_error: float
     sources: FloatArray  # equally weighted draws from the posterior
     diagnostics: Diagnostics
-    tabulation: Tabulation
+    problem: Problem
+    pool: Weighted  # the importance sample
+    reweighting: Reweighting | None = None  # from a guide to the exact likelihood
+
+    def reweighted(self, reweighting: Reweighting) -> "Fit":
+        return replace(
+            self,
+            ln_bayes_factor=self.ln_bayes_factor + reweighting.ln_factor,
+            ln_bayes_factor_error=math.hypot(self.ln_bayes_factor_error, reweighting.error),
+            sources=reweighting.sources,
+            reweighting=reweighting,
+        )
 
     @property
     def flags(self) -> tuple[str, ...]:
         """Each reason not to trust the result."""
         checks, found = self.diagnostics, []
-        gap = abs(self.ln_bayes_factor - checks.importance_ln_bayes_factor)
+        factor = self.reweighting.ln_factor if self.reweighting else 0.0
+        gap = abs(self.ln_bayes_factor - factor - checks.importance_ln_bayes_factor)
         if not gap < 4 * math.hypot(self.ln_bayes_factor_error, checks.importance_error) + 0.01:
             found.append(f"nested and importance sampling differ by {gap:.2f} in ln B")
         for method, effective in (
@@ -71,7 +86,7 @@ class Fit:
             found.append(f"the proposal misses {checks.uncovered_share:.0%} of the posterior")
         if not checks.table_error <= TOLERANCE:
             found.append(f"the likelihood's table is off by {checks.table_error:.2g} in ln L")
-        return tuple(found)
+        return (*found, *(self.reweighting.flags if self.reweighting else ()))
 
 
 def silent(message: str) -> None:
@@ -87,59 +102,62 @@ def fit_source(
     free_slope: bool = True,
     cores: int = 1,
     progress: Progress = silent,
-    tables: Sequence[PulsarTable] | None = None,
+    harmonics: int = 0,
+    compressed: Mapping[str, Compressed | None] | None = None,
 ) -> Fit:
-    """One analysis. `tables`, if given, holds each pulsar's reduction for these priors."""
+    """One analysis, with a common process of this many `harmonics`.
+
+    `compressed`, if given, holds each pulsar's compression for these settings.
+    """
     span, ordered = Span.of(data), sorted(data, key=lambda series: series.name)
-    tables = tables and sorted(tables, key=lambda table: table.name)
     with serial_blas():
         progress(f"filtering {len(data)} pulsars")
         models = spread(lambda series: linear_model(series, span, free_slope), ordered, cores)
-        tabulation = Tabulation.build(models, priors, SIGNALS[model], cores, tables)
-        cube, rng = tabulation.signal.cube(priors, span.duration), stream(seed, "search")
-        return _persevere(tabulation, cube, live_points, rng, progress)
+        done = [compressed[series.name] for series in ordered] if compressed else None
+        exact = Exact.build(models, priors, SIGNALS[model], harmonics, cores, done)
+        surrogate: Surrogate
+        if harmonics or any(pulsar.noise.harmonics for pulsar in exact.pulsars):
+            progress("fitting the noise")
+            surrogate = Guide.build(exact, priors)
+        else:
+            surrogate = Tabulation.build(exact, priors)
+        problem = Problem(surrogate, exact.signal.cube(priors, span.duration))
+        return _persevere(problem, live_points, stream(seed, "search"), progress)
 
 
 def _persevere(
-    tabulation: Tabulation,
-    cube: Cube,
-    live_points: int,
-    rng: np.random.Generator,
-    progress: Progress,
+    problem: Problem, live_points: int, rng: np.random.Generator, progress: Progress
 ) -> Fit:
     """Sample the posterior. A run that fails a check is tried again, twice, with more effort."""
     progress("scouting for peaks")
-    tabulation, proposal = scout(tabulation, cube, rng)
+    problem, proposal = scout(problem, rng)
     for attempt in (1, 2, 3):
         progress("nested sampling")
-        result = _attempt(tabulation, proposal, cube, live_points, attempt, rng)
+        result = _attempt(problem, proposal, live_points, attempt, rng)
+        if isinstance(guide := problem.surrogate, Guide) and (attempt == 3 or not result.flags):
+            progress("reweighting with the exact likelihood")
+            result = result.reweighted(to_exact(guide, problem, result.pool, rng))
         if not result.flags or attempt == 3:
             break
         progress(f"trying harder, since {result.flags[0]}")
-        tabulation, error = tabulation.sharpened(result.sources)
+        problem, error = problem.sharpened(result.sources)
         if attempt == 2 or error > 1:
-            tabulation, proposal = scout(tabulation.unfocused(), cube, rng, effort=attempt + 1)
+            problem, proposal = scout(problem.unfocused(), rng, effort=attempt + 1)
         else:
-            proposal = adapt(target_of(tabulation, cube), proposal, cube, rng, effort=2)
+            proposal = adapt(problem, proposal, problem, rng, effort=2)
     return result
 
 
 def _attempt(
-    tabulation: Tabulation,
-    proposal: Mixture,
-    cube: Cube,
-    live_points: int,
-    attempt: int,
-    rng: np.random.Generator,
+    problem: Problem, proposal: Mixture, live_points: int, attempt: int, rng: np.random.Generator
 ) -> Fit:
-    target = target_of(tabulation, cube)
-    check = sample_until(target, proposal, 2 * _FEWEST_EFFECTIVE, 10 * attempt, rng)
+    check = sample_until(problem, proposal, 2 * _FEWEST_EFFECTIVE, 10 * attempt, rng)
     budget = live_points * round(min(max(20, 6 / check.efficiency), 100 * attempt**2))
-    run = run_nested(target, proposal, check.ln_mean, live_points, budget, rng)
+    run = run_nested(problem, proposal, check.ln_mean, live_points, budget, rng)
     points = run.samples.resample(POSTERIOR_ROWS, rng)
-    sources = cube.sources(points)
+    sources = problem.sources(points)
     # A lower efficiency means a more awkward posterior, which takes longer walks to explore.
-    walkers = walk(target, proposal, points[:_WALKERS], 40 if check.efficiency > 0.3 else 200, rng)
+    walkers = walk(problem, proposal, points[:_WALKERS], 40 if check.efficiency > 0.3 else 200, rng)
     uncovered = walkers.ln_weights > check.ln_mean + math.log(_UNCOVERED_WEIGHT * attempt**2)
     diagnostics = Diagnostics(
         importance_ln_bayes_factor=check.ln_mean,
@@ -147,8 +165,8 @@ def _attempt(
         importance_effective_samples=check.effective_size,
         nested_effective_samples=run.samples.effective_size,
         uncovered_share=float(uncovered.mean()),
-        table_error=tabulation.error(sources),
+        table_error=problem.surrogate.error(sources),
         nested_calls=run.calls,
         attempts=attempt,
     )
-    return Fit(run.ln_evidence, run.ln_evidence_error, sources, diagnostics, tabulation)
+    return Fit(run.ln_evidence, run.ln_evidence_error, sources, diagnostics, problem, check)

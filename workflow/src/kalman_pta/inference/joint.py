@@ -13,16 +13,15 @@ import numpy as np
 from bilby.core.prior import Prior, PriorDict, Uniform
 from bilby.core.result import Result
 
-from kalman_pta.inference.fit import POSTERIOR_ROWS
 from kalman_pta.kalman.full import FullFilter
+from kalman_pta.likelihood.bilby_priors import source_priors
 from kalman_pta.likelihood.priors import Bounds, Priors, log_uniform
-from kalman_pta.likelihood.signals.bilby_priors import source_priors
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import derived_seed, stream
 from kalman_pta.physics.observations import FrequencySeries
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.source import PARAMETERS, Source
-from kalman_pta.sampling.importance import Weighted
+from kalman_pta.sampling.importance import POSTERIOR_ROWS, Weighted
 
 # The paper's median fractional errors on f0 and f1, for a table that gives none.
 _TYPICAL_ERRORS = (2.68e-15, 2.31e-5)

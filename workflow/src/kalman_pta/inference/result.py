@@ -1,5 +1,6 @@
 """What a search returns."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,13 @@ from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.physics.units import NANOHERTZ
+
+_PREFERRED = {
+    "noise": "noise alone, with neither a background nor a source",
+    "background": "a background, and no source",
+    "source": "a source, and need no background beside it",
+    "both": "both a source and a background",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +35,8 @@ class SearchResult:
     warnings: tuple[str, ...]  # reasons to doubt the model, the priors or the input
     diagnostics: dict[str, Any]
     settings: dict[str, Any]
+    background: dict[str, Any] | None = None  # if one was modelled
+    correlations: pd.DataFrame | None = None
 
     @property
     def intervals(self) -> dict[str, dict[str, float]]:
@@ -46,7 +56,8 @@ class SearchResult:
         if self.flags:
             meaning = "FLAGGED, do not rely on this result"
         elif self.ln_bayes_factor >= DECISIVE:
-            meaning = "a source is favoured over noise alone"
+            rival = "noise and a background" if self.background else "noise alone"
+            meaning = f"a source is favoured over {rival}"
         else:
             meaning = "no detection (B < 10)"
         if self.warnings and not self.flags:
@@ -60,5 +71,24 @@ class SearchResult:
                 lower, median, upper = interval.values()
                 aside = f"   (f = {median / NANOHERTZ:.5g} nHz)" if name == "omega" else ""
                 lines.append(f"  {name:6}{median:13.6g}   {lower:.6g} to {upper:.6g}{aside}")
+        if self.background:
+            lines += _about_background(self.background, self.spectrum is not None)
         lines += [f"flag: {flag}." for flag in self.flags]
         return "\n".join(lines + [f"warning: {warning}." for warning in self.warnings])
+
+
+def _about_background(found: dict[str, Any], bins: bool) -> Iterator[str]:
+    yield f"The data prefer {_PREFERRED[found['preferred']]}."
+    for name, digits in (("amplitude", ".2e"), ("index", ".2f")):
+        lower, median, upper = (f"{value:{digits}}" for value in found[name].values())
+        interval = f"90% interval {lower} to {upper}" if lower != upper else "fixed"
+        yield f"  background {name}: {median} ({interval})"
+    for key, pair in (
+        ("common", "a common process against none"),
+        ("hd", "Hellings-Downs against common"),
+    ):
+        if (value := found.get(f"ln_bayes_factor_{key}")) is not None:
+            error = found[f"ln_bayes_factor_{key}_error"]
+            yield f"  ln B = {value:.2f} ± {error:.2f} for {pair}, with no source"
+    if bins:
+        yield "  The frequency bins use the common process, without correlations."

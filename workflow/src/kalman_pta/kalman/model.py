@@ -38,6 +38,7 @@ class LinearModel:
     flat: FloatArray  # orthonormal once divided by the errors
     gaussian: FloatArray
     red_columns: int = 0  # how many of the first Gaussian columns stand in for the wandering
+    fits_red_noise: bool = False
 
     @property
     def times(self) -> FloatArray:
@@ -103,6 +104,7 @@ def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
         flat=_independent(series.name, series.design[order], errors),
         gaussian=series.processes[order],
         red_columns=series.red_columns,
+        fits_red_noise=series.fits_red_noise,
     )
 
 

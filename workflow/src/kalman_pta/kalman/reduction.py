@@ -34,10 +34,10 @@ class PulsarTable:
     name: str
     direction: FloatArray
     omegas: FloatArray
-    sigmas: FloatArray
-    prior_weights: FloatArray  # of the σ nodes
+    sigmas: FloatArray  # the amplitude of the pulsar's own noise, at each node
+    prior_weights: FloatArray  # of the nodes
     ln_noise: FloatArray  # each node's log likelihood without a source
-    products: FloatArray  # indexed [Ω, product, σ]
+    products: FloatArray  # indexed [Ω, product, node]
 
     @property
     def ln_weights(self) -> FloatArray:
@@ -47,7 +47,7 @@ class PulsarTable:
 
 
 def free_amplitude_ratio(table: PulsarTable) -> FloatArray:
-    """The largest ln Λ over all A and B, the pulsar's Fp statistic. Indexed [Ω, σ]."""
+    """The largest ln Λ over all A and B, the pulsar's Fp statistic. Indexed [Ω, node]."""
     yc, ys, cc, ss, cs = table.products.transpose(1, 0, 2)
     ridge = 1e-12 * (cc + ss) + 1e-100
     cc, ss = cc + ridge, ss + ridge
@@ -61,7 +61,7 @@ def check_table_size(frequencies: float, nodes: int) -> None:
         raise InputError(
             f"priors: the frequency table would take {size / 2**30:,.1f} GiB ({frequencies:,.0f} "
             f"frequencies × {nodes} noise nodes), over the limit of {MAX_TABLE_BYTES // 2**30} "
-            "GiB. Narrow the prior on omega, which is in rad/s, or on the wandering."
+            "GiB. Narrow the prior on omega, which is in rad/s, or those on the noise."
         )
 
 
@@ -99,7 +99,7 @@ def _inner_products(
     probes = [np.vstack([each.innovations, each.root @ each.columns.T]) for each in marginals]
     for first in range(0, len(omegas), _BLOCK):
         block = slice(first, first + _BLOCK)
-        templates = _templates(centred, omegas[block], model.response, model.integrated)
+        templates = wave_columns(centred, omegas[block], model.response, model.integrated)
         if omegas[block].min() < slow:
             # A slow wave is almost all offset and slope. Taking those out first keeps the digits.
             templates = model.without_flat(templates)
@@ -110,7 +110,7 @@ def _inner_products(
 
 
 @compiled
-def _templates(
+def wave_columns(
     times: FloatArray, omegas: FloatArray, response: FloatArray, integrated: bool
 ) -> FloatArray:
     """The columns c for every frequency, and then the columns s."""

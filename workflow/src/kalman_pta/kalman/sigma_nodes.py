@@ -9,15 +9,13 @@ import math
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.linalg import eigh_tridiagonal
 
 from kalman_pta.kalman.filter import kalman_filter
 from kalman_pta.kalman.model import LinearModel
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.quadrature import gauss_rule, logarithmic_cells, nodes_for
 
-_NODES_PER_STEP = 0.55
 _INVISIBLE = 1e-4  # a total ξ below which one node is enough
-_MEASURE_POINTS = 4000
 
 
 def sigma_nodes(
@@ -31,14 +29,11 @@ def sigma_nodes(
         # The likelihood is linear in σ² here, so the node goes at the prior's mean of σ².
         return np.sqrt([(high**2 - low**2) / (2 * math.log(high / low))]), np.ones(1)
 
-    # Chebyshev spacing resolves the ends, where an integrand that leans on a bound is steep.
-    angles = np.linspace(np.pi, 0, 2 * _MEASURE_POINTS + 1)
-    grid = math.log(low) + math.log(high / low) * (1 + np.cos(angles)) / 2
-    edges, centres = grid[::2], grid[1::2]
-    steps = _steps_per_e_fold(model, centres) * np.diff(edges)
+    centres, widths = logarithmic_cells(low, high)
+    steps = _steps_per_e_fold(model, centres) * widths
     xi = np.cumsum(steps) - steps / 2
-    count = resolution * math.ceil(_NODES_PER_STEP * xi[-1] + 1.5 * math.sqrt(xi[-1]) + 0.9)
-    nodes, weights = _gauss_rule(xi / xi[-1], np.diff(edges) / math.log(high / low), count)
+    count = resolution * nodes_for(xi[-1])
+    nodes, weights = gauss_rule(xi / xi[-1], widths / math.log(high / low), count)
     return np.exp(np.interp(nodes * xi[-1], xi, centres)), weights
 
 
@@ -59,18 +54,3 @@ def _steps_per_e_fold(model: LinearModel, ln_sigma: FloatArray) -> FloatArray:
     # Each such mode adds about as much to ln |C| as the index of the wandering's spectrum.
     modes = np.exp(CubicSpline(knots, np.log(excess))(ln_sigma)) / (4 if model.integrated else 2)
     return 2 * modes / np.sqrt(1 + 2 * modes)
-
-
-def _gauss_rule(
-    points: FloatArray, masses: FloatArray, count: int
-) -> tuple[FloatArray, FloatArray]:
-    """Gauss's rule for a discrete measure, by the Lanczos recurrence and Golub and Welsch."""
-    diagonal, beside = np.zeros(count), np.zeros(count)
-    previous, current = np.zeros(len(points)), np.sqrt(masses)
-    for k in range(count):
-        diagonal[k] = current @ (points * current)
-        following = (points - diagonal[k]) * current - beside[k - 1] * previous
-        beside[k] = np.linalg.norm(following)
-        previous, current = current, following / beside[k]
-    nodes, vectors = eigh_tridiagonal(diagonal, beside[:-1])
-    return nodes, vectors[0] ** 2

@@ -1,17 +1,41 @@
-"""Find where the frequency table is too coarse to be interpolated at all.
+"""Refine the frequency table where it is too coarse to be interpolated at all.
 
 Where the fitted columns absorb a wave, as position and proper motion do at one cycle a year,
 <c|c> or <s|s> falls steeply to zero. A cubic can then dip below zero, and a loud source there
 would seem to fit the data wonderfully.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from kalman_pta.kalman.reduction import CC, PulsarTable
-from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.arrays import FloatArray, IntArray
+
+_RELATIVE_TOLERANCE = 0.05  # in a wave's power, anywhere in the band
+NOTCH_ROUNDS, NOTCH_PARTS = 5, 6  # how often a notch's intervals are split, and into how many
 
 
-def relative_errors(table: PulsarTable, largest_h0: float) -> FloatArray:
+def notched(tables: Sequence[PulsarTable], largest_h0: float) -> IntArray:
+    """The intervals of the table to split, if any."""
+    errors = np.max([_relative_errors(table, largest_h0) for table in tables], axis=0)
+    return np.flatnonzero(
+        (errors > _RELATIVE_TOLERANCE / 4) & (errors.max() >= _RELATIVE_TOLERANCE)
+    )
+
+
+def intervals_near(grid: FloatArray, omegas: FloatArray) -> IntArray:
+    """Those that hold these frequencies, and their neighbours."""
+    near = np.searchsorted(grid, omegas)[:, None] + np.arange(-2, 1)
+    return np.unique(near.clip(0, len(grid) - 2))
+
+
+def splitting(grid: FloatArray, intervals: IntArray, parts: int) -> FloatArray:
+    """The frequencies that split these intervals."""
+    return np.linspace(grid[intervals], grid[intervals + 1], parts + 1)[1:-1].ravel()
+
+
+def _relative_errors(table: PulsarTable, largest_h0: float) -> FloatArray:
     """For each interval, the cubic's error in a wave's power, as a share of that power.
 
     Power too small to matter at `largest_h0` does not count. Two intervals at each end get zero.

@@ -1,42 +1,61 @@
-"""The posteriors of what the search integrates out: each pulsar's σ and pulsar-term phase χ."""
+"""One pulsar's likelihood at each node of its noise, and draws of what is integrated out."""
 
-import math
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import Akima1DInterpolator
-from scipy.special import log_softmax, logsumexp
+from scipy.special import logsumexp
 
-from kalman_pta.kalman.reduction import PulsarTable
-from kalman_pta.likelihood.priors import Bounds, log_uniform
-from kalman_pta.likelihood.ratio import Likelihood
-from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.kalman.reduction import PulsarTable, free_amplitude_ratio
+from kalman_pta.likelihood.noise.rule import pick
+from kalman_pta.likelihood.rows import Rows
+from kalman_pta.likelihood.signals.interface import Signal
+from kalman_pta.numerics.arrays import FloatArray, IntArray
 
-_GRID = np.linspace(0, 1, 2001)  # shares of the way through the prior on ln σ
-
-
-def node_posteriors(table: PulsarTable, likelihood: Likelihood, sources: FloatArray) -> FloatArray:
-    """ln of each σ node's probability given each source, for a likelihood of this one pulsar."""
-    return log_softmax(likelihood.by_row(sources)[:, : len(table.sigmas)], axis=1)
+_FEW = 64  # nodes, which are not worth sifting
+_NEGLIGIBLE = 13.0  # ln of the ratio to the sum, below which a node cannot matter
 
 
-def sigma_quantiles(
-    table: PulsarTable, ln_nodes: FloatArray, bounds: Bounds, levels: FloatArray
-) -> FloatArray:
-    """Quantiles of σ, from its likelihood interpolated between the quadrature's nodes."""
-    if len(table.sigmas) == 1:
-        return log_uniform(bounds, levels)
-    nodes = np.log(table.sigmas / bounds[0]) / math.log(bounds[1] / bounds[0])
-    ln_likelihood = logsumexp(ln_nodes, axis=0) - np.log(table.prior_weights)
-    middles = (_GRID[1:] + _GRID[:-1]) / 2
-    spline = Akima1DInterpolator(nodes, ln_likelihood, method="makima")
-    curve = spline(middles.clip(nodes[0], nodes[-1]))
-    cumulative = np.concatenate([[0], np.cumsum(np.exp(curve - curve.max()))])
-    return log_uniform(bounds, np.interp(levels, cumulative / cumulative[-1], _GRID))
+@dataclass(frozen=True, eq=False)
+class ByNode:
+    """One pulsar under some sources, at the nodes that could matter to any of them."""
 
+    signal: Signal
+    sources: FloatArray
+    rows: Rows
+    nodes: IntArray
+    ln_terms: FloatArray  # ln (weight × Λ), indexed [source, place in `nodes`]
 
-def phase_draws(
-    likelihood: Likelihood, sources: FloatArray, ln_nodes: FloatArray, rng: np.random.Generator
-) -> tuple[FloatArray, FloatArray]:
-    """For each source, a draw of χ and its most likely value, for a likelihood of one pulsar."""
-    nodes = (ln_nodes + rng.gumbel(size=ln_nodes.shape)).argmax(axis=1)
-    return likelihood.signal.draw_phases(likelihood.rows, sources, nodes, rng.random(len(sources)))
+    @classmethod
+    def of(
+        cls, signal: Signal, table: PulsarTable, duration: float, sources: FloatArray
+    ) -> "ByNode":
+        def at(nodes: IntArray) -> ByNode:
+            rows = Rows.of([table], duration, [np.isin(np.arange(len(table.sigmas)), nodes)])
+            ln_terms = signal.ln_ratios(rows, sources)[:, : len(nodes)]
+            return cls(signal, sources, rows, nodes, ln_terms)
+
+        if len(table.sigmas) <= _FEW:
+            return at(np.arange(len(table.sigmas)))
+        # No source can gain more than free amplitudes do, and no sum is less than a few terms.
+        most = table.ln_weights + free_amplitude_ratio(table).max(axis=0)
+        least = at(np.unique([most.argmax(), table.ln_weights.argmax()])).ln_ratio.min()
+        return at(np.flatnonzero(most > least - _NEGLIGIBLE))
+
+    @property
+    def ln_ratio(self) -> FloatArray:
+        top = self.ln_terms.max(axis=1)
+        return top + np.log(np.exp(self.ln_terms - top[:, None]).sum(axis=1))
+
+    def ln_masses(self, count: int) -> FloatArray:
+        """The posterior of all `count` nodes, summed over the sources."""
+        masses = np.full(count, -np.inf)
+        masses[self.nodes] = logsumexp(self.ln_terms - self.ln_ratio[:, None], axis=0)
+        return masses
+
+    def draw(
+        self, strengths: FloatArray, levels: FloatArray
+    ) -> tuple[IntArray, FloatArray, FloatArray]:
+        """For each source, the node and the phase χ at its two `levels`, and the likeliest χ."""
+        places = pick(self.ln_terms, strengths[self.nodes], levels[:, 0])
+        phases = self.signal.draw_phases(self.rows, self.sources, places, levels[:, 1])
+        return self.nodes[places], *phases

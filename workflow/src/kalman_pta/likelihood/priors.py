@@ -7,6 +7,7 @@ import numpy as np
 
 from kalman_pta.errors import InputError
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.background import BINARY_INDEX
 
 Bounds = tuple[float, float]
 
@@ -16,13 +17,17 @@ _PLAUSIBLE = {
     "h0": (1e-24, 1e-6),
     "sigma": (1e-60, 1e-6),
     "wander": (1e-60, 1e-10),
+    "red_amplitude": (1e-30, 1e-9),
+    "red_index": (0, 10),
+    "background": (1e-30, 1e-9),
+    "background_index": (0, 10),
 }
 DECISIVE = math.log(10)  # the paper's threshold for a detection, in ln B
 
 
 @dataclass(frozen=True)
 class Priors:
-    """Bounds of the log-uniform priors; equal bounds fix a parameter.
+    """Bounds of the priors, which are log-uniform but for the indices. Equal bounds fix a value.
 
     The angles are isotropic, with ψ in [0, π/2), unless `sky` fixes (α, δ) in radians.
     """
@@ -32,6 +37,13 @@ class Priors:
     sigma: Bounds = (1e-26, 1e-22)  # s^-3/2, for each pulsar of frequency data
     wander: Bounds = (1e-22, 1e-15)  # σ / f0 in s^-1/2, for each pulsar of timing residuals
     sky: tuple[float, float] | None = None
+    red_amplitude: Bounds = (
+        1e-20,
+        1e-11,
+    )  # at one cycle a year, for each pulsar's fitted power law
+    red_index: Bounds = (0.0, 7.0)
+    background: Bounds = (1e-18, 1e-11)  # the strain at one cycle a year
+    background_index: Bounds = (BINARY_INDEX, BINARY_INDEX)
 
     def __post_init__(self) -> None:
         for name, (least, most) in _PLAUSIBLE.items():
@@ -40,10 +52,10 @@ class Priors:
             if low > high:
                 raise InputError(f"{where} is reversed. Give the lower bound first.")
             if not least <= low <= high <= most:
-                raise InputError(
-                    f"{where} must lie within {least:g} to {most:g}. The prior is log-uniform; "
-                    "give its bounds and not their logarithms."
-                )
+                hint = "The prior is log-uniform; give its bounds and not their logarithms."
+                if name.endswith("index"):
+                    hint = "It is the γ of a spectrum that falls as f^-γ."
+                raise InputError(f"{where} must lie within {least:g} to {most:g}. {hint}")
         if self.sky and not (0 <= self.sky[0] <= 2 * math.pi and abs(self.sky[1]) <= math.pi / 2):
             raise InputError(f"sky position {self.sky} is not (α, δ) in radians.")
 

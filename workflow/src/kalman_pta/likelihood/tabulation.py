@@ -1,4 +1,7 @@
-"""The array's frequency tables, refined until they are exact wherever the posterior lies."""
+"""The array's frequency tables, refined until they are exact wherever the posterior lies.
+
+They hold every node that matters, so they suit noise with one amplitude for each pulsar.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,135 +10,103 @@ from functools import cached_property
 
 import numpy as np
 
-from kalman_pta.kalman.model import LinearModel, linear_model
-from kalman_pta.kalman.reduction import (
-    PulsarTable,
-    check_table_size,
-    free_amplitude_ratio,
-    frequency_grid,
-    reduce_pulsar,
-)
-from kalman_pta.kalman.sigma_nodes import sigma_nodes
-from kalman_pta.likelihood.notches import relative_errors
-from kalman_pta.likelihood.priors import Bounds, Priors
+from kalman_pta.kalman.reduction import PulsarTable, free_amplitude_ratio, frequency_grid
+from kalman_pta.likelihood import notches
+from kalman_pta.likelihood.exact import FINEST, TOLERANCE, Exact, difference, few_of
+from kalman_pta.likelihood.modes import Level
+from kalman_pta.likelihood.per_pulsar import ByNode
+from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.ratio import Likelihood
 from kalman_pta.likelihood.rows import Rows
-from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
-from kalman_pta.numerics.threads import serial_blas, spread
-from kalman_pta.physics.observations import Series, Span
-from kalman_pta.physics.source import OMEGA
-
-TOLERANCE = 0.01  # in ln Λ
-_RELATIVE_TOLERANCE = 0.05  # in a wave's power, anywhere in the band
-_CHECKED = 12  # sources at which the table is compared with a fresh reduction
-_FINEST = 8  # the largest multiple of the usual number of σ nodes
-
-
-def wandering_bounds(model: LinearModel, priors: Priors) -> Bounds:
-    return priors.wander if model.integrated else priors.sigma
-
-
-def tabulate_pulsar(series: Series, span: Span, priors: Priors) -> PulsarTable:
-    """One pulsar's part of `Tabulation.build`, for a job of its own. `span` is the array's."""
-    with serial_blas():
-        model, omegas = linear_model(series, span), frequency_grid(priors.omega, span.duration)
-        return reduce_pulsar(model, omegas, *sigma_nodes(model, wandering_bounds(model, priors)))
 
 
 @dataclass(frozen=True, eq=False)
 class Tabulation:
-    models: Sequence[LinearModel]
+    exact: Exact
     tables: Sequence[PulsarTable]
-    sigma: Bounds
-    signal: Signal
-    cores: int
-    resolution: int = 1
     focus: Sequence[BoolArray] | None = None  # the σ nodes that the posterior is known to use
+    extra_dimensions = 0
 
     @classmethod
-    def build(
-        cls,
-        models: Sequence[LinearModel],
-        priors: Priors,
-        signal: Signal,
-        cores: int = 1,
-        tables: Sequence[PulsarTable] | None = None,
-    ) -> "Tabulation":
-        """Reduce every pulsar, unless `tables` holds that work already."""
-        empty = cls(models, [], wandering_bounds(models[0], priors), signal, cores)
-        omegas = frequency_grid(priors.omega, empty.duration, len(models))
-        whole = replace(empty, tables=tables or empty._reduce(omegas, 1))
-        return whole._without_notches(priors.h0[1])
-
-    @property
-    def duration(self) -> float:
-        return self.models[0].span.duration
-
-    @cached_property
-    def nodes(self) -> Sequence[BoolArray]:
-        """Which σ nodes of each pulsar `likelihood` sums over."""
-        return self.focus or [self._possible_nodes(table) for table in self.tables]
+    def build(cls, exact: Exact, priors: Priors) -> "Tabulation":
+        omegas = frequency_grid(priors.omega, exact.duration, len(exact.pulsars))
+        whole = cls(exact, exact.tables(omegas))
+        for _ in range(notches.NOTCH_ROUNDS):
+            if not len(intervals := notches.notched(whole.tables, priors.h0[1])):
+                break
+            whole = whole._subdivided(intervals, notches.NOTCH_PARTS)
+        return whole
 
     @cached_property
     def likelihood(self) -> Likelihood:
-        return self._join(self.tables, self.nodes)
+        return self._join(self.tables, self.focus or list(map(self._possible_nodes, self.tables)))
+
+    def ln_ratio(self, sources: FloatArray, extra: FloatArray) -> FloatArray:
+        return self.likelihood(sources)
+
+    def by_node(self, pulsar: int, sources: FloatArray, level: Level) -> ByNode:
+        return ByNode.of(self.exact.signal, self.tables[pulsar], self.exact.duration, sources)
 
     def unfocused(self) -> "Tabulation":
         return replace(self, focus=None)
 
+    def on_one_core(self) -> "Tabulation":
+        return replace(self, exact=replace(self.exact, cores=1))
+
     def error(self, sources: FloatArray) -> float:
-        """The largest error in ln Λ at a few of `sources`, against a finer, fresh reduction."""
-        few = sources[:: math.ceil(len(sources) / _CHECKED)]
-        return _difference(self.likelihood(few), self._exact(few, 2 * self.resolution))
+        few = few_of(sources)
+        return difference(self.likelihood(few), self._afresh(self.exact.twin, few))
 
     def sharpened(self, sources: FloatArray) -> tuple["Tabulation", float]:
-        """Refine around `sources`. Also gives the error that there was before."""
-        few = sources[:: math.ceil(len(sources) / _CHECKED)]
-        better = self._focused(sources)
-        finer = self._exact(few, 2 * self.resolution)
-        before = _difference(self.likelihood(few), finer)
-        if _difference(better.likelihood(few), finer) < TOLERANCE / 2:
+        few, better = few_of(sources), self._focused(sources)
+        finer = self._afresh(self.exact.twin, few)
+        before = difference(self.likelihood(few), finer)
+        if difference(better.likelihood(few), finer) < TOLERANCE / 2:
             return better, before
-        exact = self._exact(few, self.resolution)
-        while _difference(exact, finer) > TOLERANCE / 4 and better.resolution < _FINEST:
-            resolution = 2 * better.resolution
-            tables = self._reduce(self.tables[0].omegas, resolution)
-            better = replace(better, tables=tables, resolution=resolution, focus=None)
-            better = better._focused(sources)
-            exact, finer = finer, self._exact(few, 2 * resolution)
+        if (regridded := self.exact.regridded(few)) is not self.exact:
+            better, finer = self._rebuilt(regridded, sources), self._afresh(regridded.twin, few)
+        exact = self._afresh(better.exact, few)
+        while difference(exact, finer) > TOLERANCE / 4:
+            if not (
+                chosen := np.array([p.resolution < FINEST for p in better.exact.pulsars])
+            ).any():
+                break
+            better = self._rebuilt(better.exact.with_more_nodes(chosen), sources)
+            exact, finer = self._afresh(better.exact, few), self._afresh(better.exact.twin, few)
         for _ in range(3):
-            error = _difference(better.likelihood(few), exact)
+            error = difference(better.likelihood(few), exact)
             if error < TOLERANCE / 4:
                 break
             # A cubic's error falls as the fourth power of the spacing.
             parts = min(32, math.ceil(2 * (4 * error / TOLERANCE) ** 0.25))
-            grid = better.tables[0].omegas
-            near = np.searchsorted(grid, few[:, OMEGA])[:, None] + np.arange(-2, 1)
-            better = better._subdivided(np.unique(near.clip(0, len(grid) - 2)), parts)
+            near = notches.intervals_near(better.tables[0].omegas, self._omegas(few))
+            better = better._subdivided(near, parts)
         return better, before
 
-    def _reduce(self, omegas: FloatArray, resolution: int) -> list[PulsarTable]:
-        rules = [sigma_nodes(model, self.sigma, resolution) for model in self.models]
-        check_table_size(len(omegas), sum(len(sigmas) for sigmas, _ in rules))
-        jobs = zip(self.models, rules, strict=True)
-        return spread(lambda job: reduce_pulsar(job[0], omegas, *job[1]), jobs, self.cores)
+    def _omegas(self, sources: FloatArray) -> FloatArray:
+        return sources[:, self.exact.signal.parameters.index("omega")]
 
     def _join(
         self, tables: Sequence[PulsarTable], nodes: Sequence[BoolArray] | None = None
     ) -> Likelihood:
-        return Likelihood(self.signal, Rows.of(tables, self.duration, nodes), self.cores)
+        rows = Rows.of(tables, self.exact.duration, nodes)
+        return Likelihood(self.exact.signal, rows, self.exact.cores)
 
-    def _exact(self, sources: FloatArray, resolution: int) -> FloatArray:
-        omegas = np.union1d(sources[:, OMEGA], self.tables[0].omegas[[0, 1, -2, -1]])
-        return self._join(self._reduce(omegas, resolution))(sources)
+    def _afresh(self, exact: Exact, sources: FloatArray) -> FloatArray:
+        """`exact(sources)`, but with all pulsars in one call, which a quick search notices."""
+        omegas = np.union1d(self._omegas(sources), self.tables[0].omegas[[0, 1, -2, -1]])
+        return self._join(exact.tables(omegas))(sources)
+
+    def _rebuilt(self, exact: Exact, sources: FloatArray) -> "Tabulation":
+        return Tabulation(exact, exact.tables(self.tables[0].omegas))._focused(sources)
 
     def _possible_nodes(self, table: PulsarTable) -> BoolArray:
         """Leave out each σ that no source in the band could make likely."""
         if len(table.sigmas) == 1:
             return np.ones(1, dtype=bool)
         possible = table.ln_weights + free_amplitude_ratio(table).max(axis=0) > -15
-        if not self.signal.fits_pulsar_terms:
+        if not self.exact.signal.fits_pulsar_terms:
             # A pulsar term that is left unfitted can call for any larger σ.
             possible[np.argmax(possible) :] = True
         return possible
@@ -153,29 +124,15 @@ class Tabulation:
             focus = [new | old for new, old in zip(focus, self.focus, strict=True)]
         return replace(self, focus=focus)
 
-    def _without_notches(self, largest_h0: float) -> "Tabulation":
-        better = self
-        for _ in range(5):
-            errors = np.max([relative_errors(table, largest_h0) for table in better.tables], axis=0)
-            if errors.max() < _RELATIVE_TOLERANCE:
-                break
-            better = better._subdivided(np.flatnonzero(errors > _RELATIVE_TOLERANCE / 4), 6)
-        return better
-
     def _subdivided(self, intervals: IntArray, parts: int) -> "Tabulation":
         """Split these intervals of the table."""
         grid = self.tables[0].omegas
-        added = np.linspace(grid[intervals], grid[intervals + 1], parts + 1)[1:-1].ravel()
+        added = notches.splitting(grid, intervals, parts)
         merged, order = np.unique(np.concatenate([grid, added]), return_index=True)
         tables = [
             replace(
                 old, omegas=merged, products=np.concatenate([old.products, new.products])[order]
             )
-            for old, new in zip(self.tables, self._reduce(added, self.resolution), strict=True)
+            for old, new in zip(self.tables, self.exact.tables(added), strict=True)
         ]
         return replace(self, tables=tables)
-
-
-def _difference(approximate: FloatArray, exact: FloatArray) -> float:
-    """The largest difference, beyond what rounding leaves in a very large ln Λ."""
-    return float((np.abs(approximate - exact) - 1e-12 * np.abs(exact)).max(initial=0))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from kalman_pta.numerics.jit import inlined
@@ -30,6 +31,22 @@ def _reinterpret(source: Any, target: Any) -> Any:
 
 _bits_of = _reinterpret(types.float64, types.int64)
 _float_of = _reinterpret(types.int64, types.float64)
+
+
+@intrinsic
+def _as_tuple(typing_context: Any, values: Any, like: Any) -> Any:
+    result = types.UniTuple(values.dtype, len(like))
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        start = context.make_array(values)(context, builder, arguments[0]).data
+        places = (cgutils.gep(builder, start, index) for index in range(len(like)))
+        return context.make_tuple(builder, result, [builder.load(place) for place in places])
+
+    return result(values, like), generate
+
+
+# The start of an array, as a tuple as long as `like`. A loop can keep that in registers.
+held: Any = _as_tuple
 
 
 @inlined

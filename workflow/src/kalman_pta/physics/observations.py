@@ -1,8 +1,9 @@
 """What was measured of one pulsar: pulse frequencies, or times of arrival."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from kalman_pta.errors import InputError
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.units import DAY
@@ -39,9 +40,36 @@ class ToaSeries:
     processes: FloatArray  # Fourier columns, scaled so that their coefficients are N(0, 1)
     epochs: IntArray  # TOAs with one label share their ECORR noise
     ecorr: FloatArray
-    wanders: bool = True  # False where power-law red noise in `processes` takes its place
-    red_columns: int = 0  # how many of the first `processes` are that red noise
+    wanders: bool = True  # False where power-law red noise takes its place
+    red_columns: int = 0  # how many of the first `processes` are that, if it is known
     notes: tuple[str, ...] = ()  # whatever was missing, set aside or not modelled
+    fits_red_noise: bool = False  # True if its amplitude and index are unknown
+
+    @property
+    def red_noise(self) -> str:
+        """The choice of `read_toas` that this series stands for."""
+        return "fit" if self.fits_red_noise else "wander" if self.wanders else "power-law"
+
+    def with_red_noise(self, choice: str) -> "ToaSeries":
+        check_red_noise(choice)
+        if choice == self.red_noise:
+            return self
+        if choice == "power-law":
+            raise InputError(
+                "red_noise: power-law takes its values from the files, so give it to read_toas."
+            )
+        return replace(
+            self,
+            processes=self.processes[:, self.red_columns :],
+            red_columns=0,
+            wanders=choice == "wander",
+            fits_red_noise=choice == "fit",
+        )
+
+
+def check_red_noise(choice: str) -> None:
+    if choice not in ("wander", "power-law", "fit"):
+        raise InputError(f"red_noise is {choice!r}; choose wander, power-law or fit.")
 
 
 Series = FrequencySeries | ToaSeries

@@ -1,7 +1,7 @@
 """Synthetic data (paper, section 4). They always hold the Earth and the pulsar terms."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -10,13 +10,17 @@ from kalman_pta.errors import InputError
 from kalman_pta.limits import check_size
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
+from kalman_pta.physics.background import BINARY_INDEX
 from kalman_pta.physics.observations import FrequencySeries, Series, Span, ToaSeries
 from kalman_pta.physics.pulsars import Pulsar
+from kalman_pta.physics.red_noise import PowerSpectrum, red_delays
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import DAY, KILOPARSEC
 from kalman_pta.physics.wandering import INTEGRATORS, paper_sigma, phase_path
 from kalman_pta.physics.waveform import pulsar_phase, redshift
+
+RED_INDEX = 3.0  # of simulated red noise, unless one is given
 
 Kind = TypeVar("Kind", bound=Series)
 
@@ -45,6 +49,8 @@ class Simulation:
     phases: Mapping[str, float] | None = None  # χ by name; None takes them from the distances
     integrator: str = "exact"
     kiloparsec: float = KILOPARSEC
+    background: PowerSpectrum | None = None  # these two are for times of arrival
+    red_noise: Mapping[str, PowerSpectrum] = field(default_factory=dict)  # by name
 
     def __post_init__(self) -> None:
         check_size("simulation", len(self.pulsars), len(self.pulsars) * self.schedule.epochs)
@@ -89,11 +95,14 @@ class Simulation:
 
     def toas(self) -> list[ToaSeries]:
         """Timing residuals, after a fit of phase, spin frequency and spin-down."""
-        data = []
-        for run in self._runs():
+        data, runs = [], list(self._runs())
+        names, times = [run.pulsar.name for run in runs], [run.times for run in runs]
+        directions = np.array([run.pulsar.direction for run in runs])
+        reds = red_delays(names, directions, times, self.background, self.red_noise, self.seed)
+        for run, red in zip(runs, reds, strict=True):
             count, direction = len(run.mjd), run.pulsar.direction
             errors = self.schedule.error_s * run.error_scale
-            delays = errors * run.rng.standard_normal(count)
+            delays = errors * run.rng.standard_normal(count) + red
             delays += phase_path(run.sigma / run.pulsar.f0_hz, run.times, run.rng)
             delays += redshift(self.source, direction, run.times, run.chi, integrated=True)
             design = np.vander(run.times / run.times[-1], 3, increasing=True)
@@ -113,9 +122,22 @@ def simulate(
     schedule: Schedule | None = None,
     sigma: float | None = None,
     toas: bool = False,
+    background: float = 0.0,
+    background_index: float = BINARY_INDEX,
+    red_amplitude: float = 0.0,
+    red_index: float = RED_INDEX,
 ) -> Sequence[Series]:
-    """Pulse frequencies, or with `toas` timing residuals. The defaults are the paper's."""
-    simulation = Simulation(pulsars, source or Source(), seed, schedule or Schedule(), sigma)
+    """Pulse frequencies, or with `toas` timing residuals. The defaults are the paper's.
+
+    Residuals can also hold a Hellings-Downs background, and red noise in every pulsar.
+    """
+    shared = PowerSpectrum.checked(("background", "background_index"), background, background_index)
+    own = PowerSpectrum.checked(("red_amplitude", "red_index"), red_amplitude, red_index)
+    if (shared or own) and not toas:
+        raise InputError("a background and red noise are for times of arrival. Pass toas=True.")
+    red_noise = {pulsar.name: own for pulsar in pulsars} if own else {}
+    plan = pulsars, source or Source(), seed, schedule or Schedule(), sigma
+    simulation = Simulation(*plan, background=shared, red_noise=red_noise)
     return simulation.toas() if toas else simulation.frequencies()
 
 

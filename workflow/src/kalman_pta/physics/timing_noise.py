@@ -7,21 +7,29 @@ import numpy as np
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.physics.units import DAY, YEAR
 
+RED_HARMONICS = 30  # of a power law, where nothing says otherwise
 REFERENCE_MHZ = 1400.0
 # TempoNest gives dispersion noise in pc/cm³, without the 12π². This makes it a delay at 1400 MHz.
 TEMPONEST_DM = math.sqrt(12) * math.pi / (2.41e-4 * REFERENCE_MHZ**2)
 
 
-def power_law_columns(toas: FloatArray, amplitude: float, index: float, count: int) -> FloatArray:
-    """Sines and cosines at the harmonics of the span T, scaled to take N(0, 1) coefficients.
+def power_law_columns(
+    times: FloatArray, span: float, amplitude: float, index: float, count: int
+) -> FloatArray:
+    """Sines and cosines at the harmonics of a span T, scaled to take N(0, 1) coefficients."""
+    phases = 2 * np.pi * np.outer(times, np.arange(1, count + 1) / span)
+    scales = power_law_scales(span, amplitude, index, count)
+    return np.hstack([np.sin(phases), np.cos(phases)]) * scales
+
+
+def power_law_scales(span: float, amplitude: float, index: float, count: int) -> FloatArray:
+    """The standard deviations, in seconds, of the sines' coefficients and then the cosines'.
 
     The spectrum is A² (f yr)^-γ yr³ / 12π², and each harmonic has a width of 1 / T.
     """
-    span = np.ptp(toas)
     frequencies = np.arange(1, count + 1) / span
     power = amplitude**2 / (12 * np.pi**2) * (frequencies * YEAR) ** -index * YEAR**3 / span
-    phases = 2 * np.pi * np.outer(toas - toas.min(), frequencies)
-    return np.hstack([np.sin(phases) * np.sqrt(power), np.cos(phases) * np.sqrt(power)])
+    return np.tile(np.sqrt(power), 2)
 
 
 def exponential_dip(

@@ -5,7 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from kalman_pta.plots.style import GREY, MODEL_COLOURS, MODEL_NAMES, PAGE, SYMBOLS, new_figure
+from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.plots.style import GREY, MODEL_COLOURS, PAGE, SYMBOLS, new_figure
 
 
 def draw(table: pd.DataFrame) -> Figure:
@@ -22,7 +23,9 @@ def draw(table: pd.DataFrame) -> Figure:
             fractional = name in ("omega", "h0")
             axes.set_title(f"Error in ${SYMBOLS[name]}$ ({'fractional' if fractional else 'rad'})")
         pooled = rows.pivot_table("coverage_90", "h0")
-        last.plot(pooled.index, pooled["coverage_90"], "o-", color=colour, label=MODEL_NAMES[model])
+        last.plot(
+            pooled.index, pooled["coverage_90"], "o-", color=colour, label=SIGNALS[model].title
+        )
     last.axhline(0.9, color=GREY, linestyle="--", linewidth=0.8)
     last.set(ylim=(0, 1.03), title="Coverage of 90% intervals")
     handles = [

@@ -3,7 +3,8 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from kalman_pta.plots.style import COLUMN, MODEL_COLOURS, MODEL_NAMES, new_figure
+from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.plots.style import COLUMN, MODEL_COLOURS, new_figure
 
 
 def draw(table: pd.DataFrame) -> Figure:
@@ -11,7 +12,9 @@ def draw(table: pd.DataFrame) -> Figure:
     axes = figure.subplots()
     for (model, rows), nudge in zip(table.groupby("model"), (0.97, 1.03), strict=True):
         nulls, bins = rows[rows["h0"] == 0].iloc[0], rows[rows["h0"] > 0]
-        name = f"{MODEL_NAMES[model]}: {nulls['detected']} false alarms in {nulls['of']} noise runs"
+        name = (
+            f"{SIGNALS[model].title}: {nulls['detected']} false alarms in {nulls['of']} noise runs"
+        )
         errors = [bins["share"] - bins["lower"], bins["upper"] - bins["share"]]
         axes.errorbar(
             nudge * bins["h0"],

@@ -3,12 +3,13 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.plots.pp import draw_panel
-from kalman_pta.plots.style import MODEL_NAMES, PAGE, new_figure
+from kalman_pta.plots.style import PAGE, new_figure
 
 
 def draw(curves: pd.DataFrame) -> Figure:
     figure = new_figure(PAGE, 4.9)
     for axes, (model, group) in zip(figure.subplots(1, 2), curves.groupby("model"), strict=True):
-        draw_panel(axes, group, f"{MODEL_NAMES[model]}\n")
+        draw_panel(axes, group, f"{SIGNALS[model].title}\n")
     return figure

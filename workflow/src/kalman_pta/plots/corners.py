@@ -14,14 +14,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from kalman_pta.likelihood.signals.seams import around, centre_of
+from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.physics.source import OMEGA, PARAMETERS
 from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.plots.style import BLUE, GREY, ORANGE, SYMBOLS, label, unit
 
 _LEVELS = 1 - np.exp(-(np.array([1.0, 2.0]) ** 2) / 2)  # the 1σ and 2σ contours
 _BINS = 24
+_SHARED = ("background", "background_index")
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class _Axis:
     @classmethod
     def of(cls, name: str, samples: list[FloatArray], truth: float | None) -> "_Axis":
         values, text = [*samples, np.array([truth if truth is not None else np.nan])], label(name)
-        if name in ("omega", "h0"):
+        if name in ("omega", "h0", "background"):
             low, middle, high = np.quantile(np.concatenate(samples), [0.01, 0.5, 0.99])
             if high > 20 * low:
                 values = [np.log10(np.where(each > 0, each, np.nan)) for each in values]
@@ -54,15 +54,19 @@ class _Axis:
         return cls(samples, None if np.isnan(mark) else mark, limits, text)
 
 
-def corner_plot(posteriors: Sequence[pd.DataFrame], source: pd.DataFrame | None = None) -> Figure:
+def corner_plot(
+    posteriors: Sequence[pd.DataFrame], source: pd.DataFrame | None = None, model: str = "pulsar"
+) -> Figure:
     """The injected `source`, if any, is marked. Parameters that were fixed are left out."""
-    arrays = [table[list(PARAMETERS)].to_numpy() for table in posteriors]
-    centre = centre_of(np.concatenate(arrays))
-    arrays = [around(array, centre) for array in arrays]
-    truth = None if source is None else around(source[list(PARAMETERS)].to_numpy()[0], centre)
+    signal = SIGNALS[model]
+    names = [*signal.parameters, *(name for name in _SHARED if name in posteriors[0])]
+    arrays = [table[names].to_numpy() for table in posteriors]
+    centre = signal.centre_of(np.concatenate(arrays))
+    arrays = [signal.around(array, centre) for array in arrays]
+    truth = None if source is None else signal.around(source[names].to_numpy()[0], centre)
     shown = [
         _Axis.of(name, [array[:, i] for array in arrays], None if truth is None else truth[i])
-        for i, name in enumerate(PARAMETERS)
+        for i, name in enumerate(names)
         if np.ptp(arrays[0][:, i]) > 0
     ]
     figure, size = Figure(figsize=(8.6, 8.6), dpi=100), len(shown)
@@ -80,7 +84,7 @@ def corner_plot(posteriors: Sequence[pd.DataFrame], source: pd.DataFrame | None 
             else:
                 _joint(axes, across, up, colours)
             _ticks(axes, across, up, row == size - 1, column == 0 and row > 0)
-    _key(figure, len(arrays), truth is not None, np.concatenate(arrays)[:, OMEGA])
+    _key(figure, len(arrays), truth is not None, np.concatenate(arrays)[:, names.index("omega")])
     return figure
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from kalman_pta.plots.style import MODEL_NAMES, ORANGE, PAGE, RED, label, new_figure
+from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.plots.style import ORANGE, PAGE, RED, label, new_figure
 
 
 def draw(table: pd.DataFrame) -> Figure:
@@ -24,7 +25,9 @@ def draw(table: pd.DataFrame) -> Figure:
         )
         axes.plot(peak["x"], peak["y"], "o", color=RED, ms=4.5, label="Maximum", **edge)
         axes.set(
-            xlabel=label(across), title=MODEL_NAMES[model], yscale="log" if up == "h0" else "linear"
+            xlabel=label(across),
+            title=SIGNALS[model].title,
+            yscale="log" if up == "h0" else "linear",
         )
         axes.set_ylabel(label(up) if model == "earth" else "")
     name = r"$\log_{10}(\ln \mathcal{L}_{\max} - \ln \mathcal{L})$"

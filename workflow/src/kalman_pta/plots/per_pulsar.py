@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from kalman_pta.plots.style import BLUE, GREEN, GREY, ORANGE, PAGE, RED
+from kalman_pta.plots.style import BLUE, GREEN, GREY, ORANGE, PAGE, PINK, RED
 
 _ROW = 0.34  # inches for each pulsar's traces
 _TALLEST = 100  # inches
@@ -32,7 +32,15 @@ def _stack(names: pd.Series, panels: int, width: float, row: float) -> tuple[Fig
 
 
 def draw_pulsars(pulsars: pd.DataFrame, toas: bool) -> Figure:
-    kinds = [kind for kind in ("sigma", "chi") if pulsars[f"{kind}_upper"].abs().max() > 0]
+    sigma = r"$\sigma / f_0$ (s$^{-1/2}$)" if toas else r"$\sigma$ (s$^{-3/2}$)"
+    edged = "90% interval\n(red: at the prior's edge)"
+    panels = {
+        "sigma": {"xscale": "log", "xlabel": sigma, "title": f"Wandering: {edged}"},
+        "red_amplitude": {"xscale": "log", "xlabel": "Amplitude", "title": f"Red noise: {edged}"},
+        "red_index": {"xlabel": r"Index $\gamma$", "title": "Red noise:\n90% interval"},
+        "chi": {"xlabel": r"$\chi$ (rad)", "title": "Pulsar-term phase:\n90% interval"},
+    }
+    kinds = [k for k in panels if f"{k}_upper" in pulsars and pulsars[f"{k}_upper"].abs().max() > 0]
     figure, (shares, *others) = _stack(pulsars["pulsar"], 1 + len(kinds), PAGE, 0.16)
     rows = np.arange(len(pulsars))
     shares.hlines(rows, 0, pulsars["ln_likelihood_ratio"], color=BLUE, linewidth=6)
@@ -40,19 +48,11 @@ def draw_pulsars(pulsars: pd.DataFrame, toas: bool) -> Figure:
     shares.set(title="Share of the evidence", xlabel=r"Posterior mean of $\ln \Lambda$")
     for axes, kind in zip(others, kinds, strict=True):
         low, median, high = (pulsars[f"{kind}_{end}"] for end in ("lower", "median", "upper"))
-        edge = (pulsars["sigma_edge"] != "") & (kind == "sigma")
+        edge = pulsars.get(f"{kind}_edge", pd.Series("", pulsars.index)).isin(["lower", "upper"])
         axes.hlines(rows, low, high, colors=np.where(edge, RED, BLUE).tolist())
         axes.plot(median, rows, "o", color="black", markersize=2.5)
-        if kind == "sigma":
-            name = r"$\sigma / f_0$ (s$^{-1/2}$)" if toas else r"$\sigma$ (s$^{-3/2}$)"
-            axes.set(
-                xscale="log",
-                xlabel=name,
-                title="Wandering: 90% interval\n(red: at the prior's edge)",
-            )
-            axes.minorticks_off()
-        else:
-            axes.set(xlabel=r"$\chi$ (rad)", title="Pulsar-term phase: 90% interval")
+        axes.set(**panels[kind])
+        axes.minorticks_off()
     return figure
 
 
@@ -61,19 +61,23 @@ def draw_tracking(tracking: pd.DataFrame, pulsars: pd.DataFrame, toas: bool) -> 
     groups = dict(list(tracking.groupby("pulsar")))
     factor, unit = (1e6, "µs") if toas else (1e12, "pHz")
     dots: tuple[list, list] = ([], [])
-    waves, means, bands = [], [], []
+    waves, means, bands, backgrounds = [], [], [], []
+    shared = "background" in tracking
     for row, (name, p) in enumerate(zip(pulsars["pulsar"], pulsars["whiteness_p"], strict=True)):
         series = groups[name]
         mjd, mean, error = series["mjd"], series["wandering"], 2 * series["wandering_error"]
         data_scale = max(series["residual"].abs().quantile(0.98), series["wave"].abs().max())
-        wander_scale = (mean.abs() + error).max()
+        background = series["background"] if shared else 0 * mean
+        wander_scale = max((mean.abs() + error).max(), background.abs().max())
         traces = [
             series["residual"] / data_scale,
             series["wave"] / data_scale,
             series["innovation"] / 4,
         ]
-        traces += [each / (wander_scale or 1) for each in (mean, mean - error, mean + error)]
-        measured, wave, innovation, centre, low, high = (
+        traces += [
+            each / (wander_scale or 1) for each in (mean, mean - error, mean + error, background)
+        ]
+        measured, wave, innovation, centre, low, high, common = (
             np.column_stack([mjd, (row - 0.45 * trace).where(trace.abs() <= 1.1)])
             for trace in traces
         )
@@ -83,6 +87,7 @@ def draw_tracking(tracking: pd.DataFrame, pulsars: pd.DataFrame, toas: bool) -> 
         gaps = 1 + np.flatnonzero(np.diff(mjd) > np.ptp(mjd) / 20)
         waves += np.split(wave, gaps)
         means += np.split(centre, gaps)
+        backgrounds += np.split(common, gaps) if shared else []
         edges = zip(np.split(low, gaps), np.split(high, gaps), strict=True)
         bands += [np.vstack([lower, upper[::-1]]) for lower, upper in edges]
         notes = (f"±{factor * data_scale:.3g}", f"±{factor * wander_scale:.3g}", f"{p:.2g}")
@@ -103,10 +108,12 @@ def draw_tracking(tracking: pd.DataFrame, pulsars: pd.DataFrame, toas: bool) -> 
     )
     wander.add_collection(PolyCollection(bands, facecolors=GREEN, alpha=0.3), autolim=False)
     wander.add_collection(LineCollection(means, colors=GREEN, linewidths=0.8), autolim=False)
+    wander.add_collection(LineCollection(backgrounds, colors=PINK, linewidths=0.8), autolim=False)
+    noise = "wandering" if pulsars["sigma_upper"].max() > 0 else "red noise"
     first, last = tracking["mjd"].min(), tracking["mjd"].max()
     titles = (
         f"Residuals (range in {unit})",
-        f"Wandering (range in {unit})",
+        f"{noise.capitalize()}{' and background' * shared} (range in {unit})",
         "Innovations, ±4σ (whiteness $p$)",
     )
     for axes, title in zip((data, wander, white), titles, strict=True):
@@ -115,7 +122,8 @@ def draw_tracking(tracking: pd.DataFrame, pulsars: pd.DataFrame, toas: bool) -> 
             xlabel="MJD",
             title=title,
         )
-    key = {"Data": GREY, "Fitted wave": ORANGE, "Smoothed wandering, ±2σ": GREEN}
+    key = {"Data": GREY, "Fitted wave": ORANGE, f"Smoothed {noise}, ±2σ": GREEN}
+    key |= {"Background": PINK} if shared else {}
     handles = [Line2D([], [], color=colour, label=text) for text, colour in key.items()]
-    figure.legend(handles=handles, loc="upper center", ncols=3, fontsize=9)
+    figure.legend(handles=handles, loc="upper center", ncols=len(key), fontsize=9)
     return figure

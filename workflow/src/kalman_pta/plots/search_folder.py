@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.stored.results import staged, write_numbers
 from kalman_pta.plots.corners import corner_plot
+from kalman_pta.plots.correlations import draw_correlations
 from kalman_pta.plots.per_pulsar import draw_pulsars, draw_tracking
 from kalman_pta.plots.search_maps import draw_sky, draw_spectrum
 from kalman_pta.plots.style import journal_style, save
@@ -21,11 +22,12 @@ def _is_toas(result: "SearchResult") -> bool:
 
 
 FIGURES: dict[str, Callable[["SearchResult"], Figure]] = {
-    "corner": lambda result: corner_plot([result.posterior]),
+    "corner": lambda result: corner_plot([result.posterior], model=result.settings["model"]),
     "pulsars": lambda result: draw_pulsars(result.pulsars, _is_toas(result)),
     "tracking": lambda result: draw_tracking(result.tracking, result.pulsars, _is_toas(result)),
     "sky": lambda result: draw_sky(result.posterior, result.pulsars),
-    "spectrum": lambda result: draw_spectrum(result.spectrum),
+    "spectrum": lambda result: draw_spectrum(result.spectrum, result.background is not None),
+    "correlations": lambda result: draw_correlations(result.correlations),
 }
 
 
@@ -34,5 +36,5 @@ def write_result(result: "SearchResult", folder: PathLike, *, force: bool = Fals
     with staged(folder, force) as draft, journal_style():
         write_numbers(result, draft)
         for name, draw in FIGURES.items():
-            if name != "spectrum" or result.spectrum is not None:
+            if name not in ("spectrum", "correlations") or getattr(result, name) is not None:
                 save(draw(result), draft / f"{name}.png", dpi=150)

@@ -25,7 +25,7 @@ def draw_sky(posterior: pd.DataFrame, pulsars: pd.DataFrame) -> Figure:
     return figure
 
 
-def draw_spectrum(bins: pd.DataFrame) -> Figure:
+def draw_spectrum(bins: pd.DataFrame, common_process: bool) -> Figure:
     figure = new_figure(4.6, 4.6)
     evidence, limits = figure.subplots(2, sharex=True)
     if bins["ln_bayes_factor"].abs().max() > 30:
@@ -36,6 +36,8 @@ def draw_spectrum(bins: pd.DataFrame) -> Figure:
         if len(flagged := bins[bins["flagged"]]):
             axes.plot(flagged["f_nhz"], flagged[column], "x", color=RED, ms=8, label="Flagged")
     evidence.axhline(DECISIVE, color=GREY, linestyle="--", linewidth=0.8, label="$B = 10$")
+    if common_process:
+        evidence.set_title("With the common process, and no correlations")
     evidence.set_ylabel(r"$\ln B$ within each bin")
     if len(capped := bins[bins["limited_by_prior"]]):
         limits.plot(

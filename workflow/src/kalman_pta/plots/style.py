@@ -25,13 +25,16 @@ SYMBOLS = {
     "phi0": r"\Phi_0",
     "h0": "h_0",
     "iota": r"\iota",
+    "background": r"A_{\rm bg}",
+    "background_index": r"\gamma_{\rm bg}",
 }
-MODEL_NAMES = {"earth": "Earth term only", "pulsar": "With pulsar terms"}
 MODEL_COLOURS = {"earth": RED, "pulsar": BLUE}
 
 
 def unit(parameter: str) -> str:
-    return {"omega": "rad/s", "h0": ""}.get(parameter, "rad")
+    return {"omega": "rad/s", "h0": "", "background": "", "background_index": ""}.get(
+        parameter, "rad"
+    )
 
 
 def label(parameter: str) -> str:

@@ -9,6 +9,7 @@ from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.sampling.mixture import Mixture
 from kalman_pta.sampling.space import LnDensity
 
+POSTERIOR_ROWS = 2000  # equally weighted draws that stand for a posterior
 _BLOCK = 30_000
 
 
@@ -40,6 +41,10 @@ class Weighted:
     @property
     def ln_mean_error(self) -> float:
         return math.sqrt(max(1 / self.effective_size - 1 / len(self.points), 0))
+
+    def joined(self, other: "Weighted") -> "Weighted":
+        points = np.concatenate([self.points, other.points])
+        return Weighted(points, np.concatenate([self.ln_weights, other.ln_weights]))
 
     def resample(self, count: int, rng: np.random.Generator) -> FloatArray:
         """Equally weighted points, in random order."""
@@ -78,7 +83,5 @@ def sample_until(
     """Draw in blocks until the sample is worth `effective` equal ones, or the blocks run out."""
     draws = sample(target, proposal, _BLOCK, rng)
     while draws.effective_size < effective and len(draws.points) < most_blocks * _BLOCK:
-        more = sample(target, proposal, _BLOCK, rng)
-        points = np.concatenate([draws.points, more.points])
-        draws = Weighted(points, np.concatenate([draws.ln_weights, more.ln_weights]))
+        draws = draws.joined(sample(target, proposal, _BLOCK, rng))
     return draws

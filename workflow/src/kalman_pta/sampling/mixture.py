@@ -15,8 +15,8 @@ from functools import cached_property
 import numpy as np
 
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
-from kalman_pta.numerics.elementary import log, sincos, wrapped
-from kalman_pta.numerics.jit import compiled, inlined
+from kalman_pta.numerics.elementary import held, log, sincos, wrapped
+from kalman_pta.numerics.jit import compiled
 
 GRID = 16  # the floor has GRID × GRID cells
 _EVEN_FREEDOM = 6  # a χ² of six comes from three uniform numbers, and a spare normal makes seven
@@ -117,15 +117,6 @@ def _draw(
     return points, valid
 
 
-@inlined
-def _falloff(distance_squared: float, size: int) -> float:
-    freedom = _EVEN_FREEDOM + size % 2
-    base, result = freedom / (freedom + distance_squared), 1.0
-    for _ in range((freedom + size) // 2):
-        result *= base
-    return result
-
-
 @compiled
 def _densities(
     points: FloatArray,
@@ -136,9 +127,10 @@ def _densities(
     summed: bool,
 ) -> FloatArray:
     size, result = len(axes), np.zeros((1 if summed else len(means), len(points)))
+    freedom = _EVEN_FREEDOM + size % 2
     # One array with rows of a fixed length lets the compiler see that they do not overlap.
-    work = np.zeros((2 * size + 1) * _BLOCK + size)
-    offsets_at, distance_at, row_at = size * _BLOCK, 2 * size * _BLOCK, (2 * size + 1) * _BLOCK
+    work = np.zeros((2 * size + 1) * _BLOCK)
+    offsets_at, distance_at = size * _BLOCK, 2 * size * _BLOCK
     for first in range(0, len(points), _BLOCK):
         count = min(_BLOCK, len(points) - first)
         for i in range(count):
@@ -149,16 +141,18 @@ def _densities(
                 mean = means[c, j]
                 for i in range(_BLOCK):
                     work[offsets_at + j * _BLOCK + i] = wrapped(work[j * _BLOCK + i] - mean)
-            work[distance_at:row_at] = 0.0
+            work[distance_at:] = 0.0
             for j in range(size):
-                for k in range(size):
-                    work[row_at + k] = inverses[c, j, k]
+                weights = held(inverses[c, j], axes)
                 for i in range(_BLOCK):
                     z = 0.0
                     for k in range(size):
-                        z += work[row_at + k] * work[offsets_at + k * _BLOCK + i]
+                        z += weights[k] * work[offsets_at + k * _BLOCK + i]
                     work[distance_at + i] += z * z
             row, height = result[0 if summed else c, first:], heights[c]
             for i in range(count):
-                row[i] += height * _falloff(work[distance_at + i], size)
+                base, density = freedom / (freedom + work[distance_at + i]), height
+                for _ in range((freedom + size) // 2):
+                    density *= base
+                row[i] += density
     return result

@@ -1,4 +1,4 @@
-"""One pulsar's timing data and its frequency table, as the workflow passes them between jobs."""
+"""One pulsar's timing data and its compression, as the workflow passes them between jobs."""
 
 from dataclasses import asdict
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.stored.archives import read_archive, write_archive
+from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.reduction import PulsarTable
 from kalman_pta.physics.observations import Span, ToaSeries
 
@@ -22,10 +23,17 @@ def read_series(path: PathLike) -> tuple[ToaSeries, Span]:
     return ToaSeries(**values), span
 
 
-def write_pulsar_table(table: PulsarTable, path: PathLike) -> None:
-    write_archive(path, asdict(table))
+def write_compressed(compressed: Compressed | None, path: PathLike) -> None:
+    """None stands for a pulsar that is searched on its own epochs."""
+    write_archive(path, asdict(compressed) if compressed else {})
+
+
+def read_compressed(path: PathLike) -> Compressed | None:
+    arrays = read_archive(path)
+    return Compressed(step=arrays.pop("step").item(), **arrays) if arrays else None
 
 
 def read_pulsar_table(path: PathLike) -> PulsarTable:
+    """Open a file of `timing/tables`, which workflows kept before they compressed pulsars."""
     arrays = read_archive(path)
     return PulsarTable(name=arrays.pop("name").item(), **arrays)

@@ -17,8 +17,8 @@ from kalman_pta.version import __version__
 if TYPE_CHECKING:
     from kalman_pta.inference.result import SearchResult
 
-_TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", "spectrum")
-_FIGURES = ("corner", "pulsars", "tracking", "sky", "spectrum")
+_TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", "spectrum", "correlations")
+_FIGURES = ("corner", "pulsars", "tracking", "sky", "spectrum", "correlations")
 # The summary is last, since it marks a result as whole.
 _FILES = (
     *(f"{name}.csv" for name in _TABLES),
@@ -77,6 +77,7 @@ def write_numbers(result: "SearchResult", folder: Path) -> None:
         "flags": result.flags,
         "warnings": result.warnings,
         "intervals": result.intervals,
+        "background": result.background,
         "diagnostics": result.diagnostics,
         "settings": result.settings,
         "versions": {"kalman-pta": __version__} | {name: version(name) for name in packages},
@@ -94,9 +95,11 @@ def read_result(folder: PathLike) -> "SearchResult":
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from None
     check_format(path, summary.get("format_version"))
-    stored = [
-        name for name in _TABLES if name != "spectrum" or summary["settings"]["frequency_bins"]
-    ]
+    optional = {
+        "spectrum": summary["settings"]["frequency_bins"],
+        "correlations": summary.get("background"),
+    }
+    stored = [name for name in _TABLES if optional.get(name, True)]
     return SearchResult(
         ln_bayes_factor=summary["ln_bayes_factor"],
         ln_bayes_factor_error=summary["ln_bayes_factor_error"],
@@ -104,6 +107,7 @@ def read_result(folder: PathLike) -> "SearchResult":
         warnings=tuple(summary["warnings"]),
         diagnostics=summary["diagnostics"],
         settings=summary["settings"],
+        background=summary.get("background"),
         **dict.fromkeys(_TABLES)
         | {name: read_csv(Path(folder) / f"{name}.csv") for name in stored},
     )
@@ -115,11 +119,16 @@ def _as_bilby_json(result: "SearchResult") -> str:
     from bilby.core.result import Result
     from bilby.core.utils import BilbyJsonEncoder
 
+    from kalman_pta.likelihood.bilby_priors import background_priors
     from kalman_pta.likelihood.priors import Priors
     from kalman_pta.likelihood.signals.registry import SIGNALS
 
     signal = SIGNALS[result.settings["model"]]
-    priors = PriorDict(signal.bilby_priors(Priors(**result.settings["priors"])))
+    bounds = Priors(**result.settings["priors"])
+    shared = {
+        name: prior for name, prior in background_priors(bounds).items() if name in result.posterior
+    }
+    priors = PriorDict(signal.bilby_priors(bounds) | shared)
     # The likelihood is a ratio, so the evidence for noise alone is one.
     content = Result(
         label="bilby",

@@ -22,6 +22,12 @@ def parse_number(text: str) -> float:
     return float(text)
 
 
+def parse_ratio(text: str) -> float:
+    """A number or a fraction, since the usual index of a background is 13/3."""
+    above, slash, below = text.partition("/")
+    return parse_number(above) / (parse_number(below) or math.nan) if slash else parse_number(text)
+
+
 def parse_sexagesimal(text: str) -> float | None:
     """hh:mm:ss or dd:mm:ss as a decimal, or None if the text is not of that form."""
     match = re.fullmatch(

@@ -10,7 +10,7 @@ import yaml
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, read_text, write_text
-from kalman_pta.io.text.cells import parse_number, suggestion
+from kalman_pta.io.text.cells import parse_ratio, suggestion
 from kalman_pta.locations import PROJECT
 
 Config = dict[str, Any]
@@ -111,7 +111,7 @@ def _typed(value: Any, types: str | list[str]) -> Any:
         return str(value)
     try:
         # A comma could mark decimals or thousands.
-        number = math.nan if "," in str(value) else parse_number(str(value))
+        number = math.nan if "," in str(value) else parse_ratio(str(value))
     except ValueError:
         return str(value)
     if math.isnan(number):

@@ -11,7 +11,7 @@ from kalman_pta.io.text.cells import guarded, unguarded
 if TYPE_CHECKING:
     import pandas as pd
 
-_TEXT_COLUMNS = ("pulsar", "name", "sigma_edge", "flags")
+_TEXT_COLUMNS = ("pulsar", "other_pulsar", "name", "sigma_edge", "red_amplitude_edge", "flags")
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}

@@ -17,7 +17,6 @@ from kalman_pta.physics import timing_noise
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import DAY
 
-_COMPONENTS = 30  # where a release does not say
 _WHITE = ("efac", "log10_t2equad", "log10_tnequad", "log10_ecorr")
 
 
@@ -114,6 +113,7 @@ def apply_noise(
         wanders=red_noise == "wander",
         red_columns=processes[0].shape[1],
         notes=tuple(notes),
+        fits_red_noise=red_noise == "fit",
     )
 
 
@@ -151,7 +151,11 @@ def _power_law(
     count = values.get([*(f"{name}_components" for name in names), count_key], 1, 2000)
     # NANOGrav's files store the index negated.
     return timing_noise.power_law_columns(
-        record.toas, amplitude, abs(index), int(count or _COMPONENTS)
+        record.toas - record.toas.min(),
+        float(np.ptp(record.toas)),
+        amplitude,
+        abs(index),
+        int(count or timing_noise.RED_HARMONICS),
     )
 
 

@@ -16,7 +16,7 @@ from kalman_pta.io.timing.par_tim import converted, require_pint
 from kalman_pta.io.timing.record import TimingRecord, checked_record
 from kalman_pta.io.timing.release import list_release
 from kalman_pta.limits import check_size
-from kalman_pta.physics.observations import ToaSeries
+from kalman_pta.physics.observations import ToaSeries, check_red_noise
 from kalman_pta.physics.units import DAY
 
 Noise = PathLike | Mapping[str, Any] | None
@@ -34,7 +34,8 @@ def read_toas(
     """Read a folder of feather files, or of par and tim files.
 
     `noise`, a JSON file or a mapping, overrides the files' own noise values. `red_noise` is
-    "wander" or "power-law". `clock_dir`, a copy of the IPTA's clock files, keeps PINT offline.
+    "wander", "power-law" for the files' own, or "fit" for unknown power laws. `clock_dir`, a copy
+    of the IPTA's clock files, keeps PINT offline.
     """
     entries, records, faults = list_release(folder, exclude), [], []
     if entries[0].tim:
@@ -64,8 +65,7 @@ def from_enterprise(
 def _with_noise(
     records: Sequence[TimingRecord], noise: Noise, red_noise: str, dm_units: str, where: object
 ) -> list[ToaSeries]:
-    if red_noise not in ("wander", "power-law"):
-        raise InputError(f"red_noise is {red_noise!r}; choose wander or power-law.")
+    check_red_noise(red_noise)
     if dm_units not in ("auto", "enterprise", "temponest"):
         raise InputError(f"dm_units is {dm_units!r}; choose auto, enterprise or temponest.")
     check_size(where, len(records), sum(len(record.toas) for record in records))
@@ -78,8 +78,11 @@ def _with_noise(
     return [apply_noise(record, noise or {}, red_noise, dm_units, where) for record in records]
 
 
-def write_toas(data: Sequence[ToaSeries], folder: PathLike) -> None:
-    """Write simulated residuals, with their white noise, as one feather file for each pulsar."""
+def write_toas(
+    data: Sequence[ToaSeries], folder: PathLike, noise: Mapping[str, float] | None = None
+) -> None:
+    """Write simulated residuals as a feather file for each pulsar, with the values in `noise`."""
+    values = {"efac": 1.0, **(noise or {})}
     for index, series in enumerate(data):
         count = len(series.mjd)
         record = TimingRecord(
@@ -91,7 +94,7 @@ def write_toas(data: Sequence[ToaSeries], folder: PathLike) -> None:
             freqs=np.full(count, 1400.0),
             backend_flags=np.full(count, ""),
             Mmat=series.design,
-            noisedict={f"{series.name}_efac": 1.0},
+            noisedict={f"{series.name}_{key}": value for key, value in values.items()},
         )
         plain = re.fullmatch(r"[JB][0-9+-]+[A-Z]*", series.name)
         write_feather(

@@ -23,7 +23,7 @@ class SteadyWave:
         return SteadyCube(priors, duration)
 
     def bilby_priors(self, priors: Priors) -> dict[str, Any]:
-        from kalman_pta.likelihood.signals.bilby_priors import source_priors  # slow to import
+        from kalman_pta.likelihood.bilby_priors import source_priors  # slow to import
 
         return source_priors(priors)
 

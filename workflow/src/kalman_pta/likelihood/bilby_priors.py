@@ -1,4 +1,4 @@
-"""The source's priors as bilby objects."""
+"""The priors as bilby objects."""
 
 import math
 
@@ -24,3 +24,12 @@ def source_priors(priors: Priors) -> dict[str, Prior]:
         "h0": _log_uniform(priors.h0, "h0"),
         "iota": Sine(name="iota"),
     }
+
+
+def background_priors(priors: Priors) -> dict[str, Prior]:
+    """The index is left out if it is fixed."""
+    found = {"background": _log_uniform(priors.background, "background")}
+    low, high = priors.background_index
+    return found | (
+        {"background_index": Uniform(low, high, "background_index")} if low < high else {}
+    )

@@ -1,0 +1,45 @@
+# Arrays with a background and no source, searched as the `timing` section says.
+
+
+rule background_search:
+    """Simulate and search one batch of arrays."""
+    input:
+        pulsars=PULSARS,
+        compiled=RESULTS / "fits" / ".compiled",
+    output:
+        RESULTS / "fits" / "background" / "{batch}.csv",
+    log:
+        LOGS / "background_search" / "{batch}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=minutes_for_batch(300),
+    params:
+        settings=plan.background_settings(config),
+        code=code("background_search"),
+    script:
+        "../scripts/background_search.py"
+
+
+rule background_tables:
+    """A row for each array, and one for the false alarms and the coverage."""
+    input:
+        expand(rules.background_search.output, batch=plan.batch_names(config, "background")),
+    output:
+        arrays=BACKGROUND_SCORES,
+        summary=TABLES / "calibration_background.csv",
+    log:
+        LOGS / "background_tables.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        code=code("background_tables"),
+    script:
+        "../scripts/background_tables.py"

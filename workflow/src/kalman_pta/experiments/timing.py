@@ -1,0 +1,28 @@
+"""The search that a config's `timing` section names."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from kalman_pta.experiments.plan import priors_of
+from kalman_pta.inference.arguments import harmonics_of
+from kalman_pta.inference.result import SearchResult
+from kalman_pta.inference.search import search
+from kalman_pta.io.text.config import Config
+from kalman_pta.kalman.compression import Compressed
+from kalman_pta.kalman.model import linear_model
+from kalman_pta.likelihood.solvers import compression
+from kalman_pta.numerics.threads import serial_blas
+from kalman_pta.physics.observations import Series, Span
+
+
+def compress_pulsar(series: Series, span: Span, settings: Config) -> Compressed | None:
+    """One pulsar's part of a search, for a job of its own. `span` is the array's."""
+    harmonics = harmonics_of(settings["background"], settings["background_harmonics"])
+    with serial_blas():
+        return compression(linear_model(series, span), priors_of(settings["priors"]), harmonics)
+
+
+def configured_search(
+    data: Sequence[Series], settings: Mapping[str, Any], **more: Any
+) -> SearchResult:
+    return search(data, **{**settings, "priors": priors_of(settings["priors"])}, **more)

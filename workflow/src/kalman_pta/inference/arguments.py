@@ -1,0 +1,75 @@
+"""Refuse a search that cannot be run, before any work is spent on it."""
+
+import math
+from collections.abc import Sequence
+
+from kalman_pta.errors import InputError
+from kalman_pta.likelihood.noise.choice import BACKGROUND_HARMONICS, BACKGROUNDS, MOST_HARMONICS
+from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.limits import MIN_EPOCHS, check_size
+from kalman_pta.physics.observations import Series, ToaSeries
+
+
+def check_search(
+    data: Sequence[Series],
+    model: str,
+    seed: int,
+    live_points: int,
+    frequency_bins: int | None,
+    cores: int | None,
+) -> None:
+    if model not in SIGNALS:
+        raise InputError(f"model is {model!r}; choose from {', '.join(SIGNALS)}.")
+    for name, value, least, most in (
+        ("seed", seed, 0, 2**63),
+        ("live_points", live_points, 400, 100_000),
+        ("frequency_bins", frequency_bins, 0, 1000),
+        ("cores", cores, 1, 4096),
+    ):
+        if value is not None and not least <= value <= most:
+            raise InputError(f"{name} is {value}; it must be from {least} to {most:,}.")
+    if len({type(series) for series in data}) != 1:
+        raise InputError("data: give one or more pulsars, all with frequencies or all with TOAs.")
+    check_size("data", len(data), sum(len(series.mjd) for series in data))
+    names = [series.name for series in data]
+    for series in data:
+        if names.count(series.name) > 1:
+            raise InputError(f"data: {series.name} appears twice.")
+        if len(set(series.mjd)) < MIN_EPOCHS:
+            raise InputError(f"data: {series.name} has fewer than {MIN_EPOCHS} epochs.")
+        sums = series.mjd.sum() + series.residuals.sum() + series.errors.sum()
+        if not (math.isfinite(sums) and series.errors.min() > 0):
+            raise InputError(f"data: {series.name} has a NaN, an infinity or a zero error bar.")
+
+
+def with_red_noise(data: Sequence[Series], choice: str | None) -> Sequence[Series]:
+    if choice is None:
+        return data
+    toas = [series.with_red_noise(choice) for series in data if isinstance(series, ToaSeries)]
+    if not toas:
+        raise InputError("red_noise applies to times of arrival, and these data are frequencies.")
+    return toas
+
+
+def harmonics_of(background: str, harmonics: int | None) -> int:
+    """How many the common process has, which is none without a background."""
+    if background not in BACKGROUNDS:
+        raise InputError(f"background is {background!r}; choose from {', '.join(BACKGROUNDS)}.")
+    if harmonics is None:
+        return 0 if background == "none" else BACKGROUND_HARMONICS
+    if background == "none":
+        raise InputError("background_harmonics needs a background. Choose common or hd.")
+    if harmonics not in range(1, MOST_HARMONICS + 1):
+        raise InputError(
+            f"background_harmonics is {harmonics}; it must be from 1 to {MOST_HARMONICS}."
+        )
+    return int(harmonics)
+
+
+def check_background(data: Sequence[Series], background: str) -> None:
+    if background != "none" and not isinstance(data[0], ToaSeries):
+        raise InputError("background applies to times of arrival, and these data are frequencies.")
+    if background == "hd" and len(data) < 2:
+        raise InputError(
+            "background: hd correlates pulsars, so it needs two or more. Choose common."
+        )

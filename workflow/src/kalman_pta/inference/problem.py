@@ -1,0 +1,52 @@
+"""The search's likelihood as the sampler sees it: a function on a unit cube."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kalman_pta.likelihood.signals.interface import Cube
+from kalman_pta.likelihood.surrogate import Surrogate
+from kalman_pta.numerics.arrays import FloatArray
+
+_BROAD = 0.25  # the width of a peak along the shared noise's coordinates
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The source's coordinates come first, and then any of the noise that the pulsars share."""
+
+    surrogate: Surrogate
+    cube: Cube
+
+    @property
+    def dimensions(self) -> int:
+        return self.cube.dimensions + self.surrogate.extra_dimensions
+
+    @property
+    def scale_axes(self) -> tuple[int, int]:
+        return self.cube.scale_axes
+
+    def __call__(self, points: FloatArray) -> FloatArray:
+        return self.surrogate.ln_ratio(self.sources(points), points[:, self.cube.dimensions :])
+
+    def sources(self, points: FloatArray) -> FloatArray:
+        return self.cube.sources(points[:, : self.cube.dimensions])
+
+    def typical_widths(self, points: FloatArray) -> FloatArray:
+        return self._padded(self.cube.typical_widths(points[:, : self.cube.dimensions]), _BROAD)
+
+    def starting_points(self, count: int) -> tuple[FloatArray, FloatArray]:
+        """The signal model's suggestions, and how far to look around each."""
+        signal, tables = self.surrogate.exact.signal, self.surrogate.tables
+        points, widths = signal.starting_points(tables, self.cube, count)
+        return self._padded(points, 0.5), self._padded(widths, _BROAD)
+
+    def sharpened(self, sources: FloatArray) -> tuple["Problem", float]:
+        surrogate, error = self.surrogate.sharpened(sources)
+        return replace(self, surrogate=surrogate), error
+
+    def unfocused(self) -> "Problem":
+        return replace(self, surrogate=self.surrogate.unfocused())
+
+    def _padded(self, values: FloatArray, fill: float) -> FloatArray:
+        return np.hstack([values, np.full((len(values), self.surrogate.extra_dimensions), fill)])

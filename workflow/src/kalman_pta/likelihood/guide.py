@@ -1,0 +1,227 @@
+"""A quick, approximate likelihood for noise with too many nodes to tabulate.
+
+Fitted power laws have hundreds of nodes for each pulsar, at each of many levels of the background.
+The guide keeps the levels that matter, and at each a few nodes of each pulsar. The level is one
+more coordinate of the cube, or two with a free index. The search samples the guide, and then
+reweights its draws with the exact likelihood.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import log_softmax, logsumexp, softmax
+
+from kalman_pta.kalman.reduction import (
+    PulsarTable,
+    check_table_size,
+    free_amplitude_ratio,
+    frequency_grid,
+)
+from kalman_pta.likelihood import notches
+from kalman_pta.likelihood.exact import FINEST, TOLERANCE, Exact, difference, few_of
+from kalman_pta.likelihood.modes import NO_BACKGROUND, Diagonalised, Level
+from kalman_pta.likelihood.noise.rule import pick
+from kalman_pta.likelihood.per_pulsar import ByNode
+from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.ratio import Likelihood
+from kalman_pta.likelihood.rows import Rows
+from kalman_pta.likelihood.survey import Survey, survey_background
+from kalman_pta.likelihood.thinning import thinned
+from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.threads import spread
+
+_STRIDE = 4  # table frequencies between witnesses, which still puts two or three on any peak
+_WITNESSES = 32  # sources that one sharpening adds
+_GOOD_ENOUGH = 0.4  # in ln Λ. The reweighting removes the error, at a cost that grows with it
+_AT_EDGE = 0.003  # the share of the posterior that may lie beside a level that was left out
+_HEDGE = 0.4  # the share of the level's coordinate that is split evenly among the levels
+_CUBIC_ERROR = 1e-3  # as a share of ln Λ, at the table's usual spacing
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    exact: Exact
+    omegas: FloatArray  # of the tables
+    sparse: FloatArray  # the frequencies of the witnesses that cover the band
+    witnesses: FloatArray  # sources that the posterior is known to hold
+    survey: Survey  # its first hypothesis is no source
+    rows: Sequence[Rows]  # for each of the survey's likely nodes
+    tables: Sequence[PulsarTable]
+
+    @classmethod
+    def build(cls, exact: Exact, priors: Priors) -> "Guide":
+        grid = omegas = frequency_grid(priors.omega, exact.duration, len(exact.pulsars))
+        for _ in range(notches.NOTCH_ROUNDS):
+            tables = [_extremes(algebra, omegas) for algebra in exact.algebras]
+            if not len(intervals := notches.notched(tables, priors.h0[1])):
+                break
+            omegas = np.union1d(omegas, notches.splitting(omegas, intervals, notches.NOTCH_PARTS))
+        sparse = grid[:: _STRIDE if len(grid) > 16 * _STRIDE else 1]
+        return cls._fitted(exact, omegas, sparse, np.empty((0, len(exact.signal.parameters))))
+
+    @classmethod
+    def _fitted(
+        cls, exact: Exact, omegas: FloatArray, sparse: FloatArray, witnesses: FloatArray
+    ) -> "Guide":
+        survey = _survey(exact, sparse, witnesses)
+        levels = [survey.rule.values(node) for node in survey.likely]
+        check_table_size(len(omegas), len(levels) * len(exact.pulsars))
+        waves = [(each.waves(sparse), each.waves(omegas)) for each in exact.algebras]
+
+        def one(n: int, level: Level) -> PulsarTable:
+            algebra, (few, every) = exact.algebras[n], waves[n]
+            known = exact.by_node(exact.pulsars[n], witnesses, level) if len(witnesses) else None
+            nodes, factors = thinned(algebra.table(few, level), known)
+            table = algebra.table(every, level, nodes)
+            return replace(table, prior_weights=table.prior_weights * factors)
+
+        rows, scanned = [], int(survey.ln_masses[survey.likely, -1].argmax())
+        for place, level in enumerate(levels):
+            tables = spread(lambda n: one(n, level), range(len(waves)), exact.cores)  # noqa: B023
+            rows.append(Rows.of(tables, exact.duration))
+            check_table_size(len(omegas), sum(len(each.ln_weights) for each in rows))
+            if place == scanned:
+                for_scan = tables
+        return cls(exact, omegas, sparse, witnesses, survey, rows, for_scan)
+
+    @cached_property
+    def nodes(self) -> IntArray:
+        """Of the background's rule. A place is an index into these."""
+        return self.survey.likely
+
+    @cached_property
+    def ln_posterior(self) -> FloatArray:
+        """Of each place, without a source."""
+        return self.survey.ln_masses[self.nodes, 0] - self.survey.ln_evidences[0]
+
+    @property
+    def extra_dimensions(self) -> int:
+        common = self.exact.common
+        return sum(low < high for low, high in (common.amplitude, common.index))
+
+    def level(self, place: int) -> Level:
+        return self.survey.rule.values(self.nodes[place])
+
+    def at(self, place: int, sources: FloatArray) -> FloatArray:
+        """ln Λ against no source at the same level."""
+        return Likelihood(self.exact.signal, self.rows[place])(sources)
+
+    def by_level(self, sources: FloatArray) -> FloatArray:
+        """ln (weight × Λ), indexed [source, place]."""
+        found = spread(
+            lambda place: self.at(place, sources), range(len(self.rows)), self.exact.cores
+        )
+        return np.column_stack(found) + self.ln_posterior
+
+    def ln_masses(self, sources: FloatArray) -> FloatArray:
+        """The posterior of every node of the background's rule, summed over these sources."""
+        masses = np.full(len(self.survey.rule.weights), -np.inf)
+        masses[self.nodes] = logsumexp(log_softmax(self.by_level(sources), axis=1), axis=0)
+        return masses
+
+    def draw_levels(self, sources: FloatArray, levels: FloatArray) -> tuple[IntArray, FloatArray]:
+        """For each source, the background's node at that quantile, and the guide's ln Λ there."""
+        ln_terms = self.by_level(sources)
+        places = pick(ln_terms, self.survey.rule.strengths[self.nodes], levels)
+        return self.nodes[places], (ln_terms - self.ln_posterior)[np.arange(len(places)), places]
+
+    def ln_ratio(self, sources: FloatArray, extra: FloatArray) -> FloatArray:
+        # Each level has about the share of the coordinates that it has of the posterior, so
+        # that a faint source's likelihood hardly depends on them.
+        shares = (1 - _HEDGE) * softmax(self.ln_posterior) + _HEDGE / len(self.nodes)
+        places = self._places(shares, extra)
+        result = (self.ln_posterior - np.log(shares))[places]
+
+        def add(place: int) -> None:
+            result[places == place] += self.at(place, sources[places == place])
+
+        spread(add, np.unique(places), self.exact.cores if len(sources) > 1000 else 1)
+        return result
+
+    def _places(self, shares: FloatArray, extra: FloatArray) -> IntArray:
+        """The last of two coordinates picks the index, and the first the amplitude."""
+        edges = np.concatenate([[0], np.cumsum(shares)])
+        position = extra[:, 0] if extra.shape[1] else np.zeros(len(extra))
+        if extra.shape[1] == 2:
+            cuts = edges[np.unique(np.searchsorted(self.nodes, self.survey.rule.starts))]
+            row = np.searchsorted(cuts[1:-1], extra[:, 1], side="right")
+            position = cuts[row] + position * (cuts[row + 1] - cuts[row])
+        return np.searchsorted(edges[1:-1], position, side="right")
+
+    def by_node(self, pulsar: int, sources: FloatArray, level: Level) -> ByNode:
+        return self.exact.by_node(self.exact.pulsars[pulsar], sources, level)
+
+    def unfocused(self) -> "Guide":
+        return self
+
+    def on_one_core(self) -> "Guide":
+        return replace(self, exact=replace(self.exact, cores=1))
+
+    def error(self, sources: FloatArray) -> float:
+        few = few_of(sources)
+        level = self.level(self._likeliest(few))
+        return difference(self.exact(few, level), self.exact.twin(few, level))
+
+    def sharpened(self, sources: FloatArray) -> tuple["Guide", float]:
+        heard = sources[:: math.ceil(len(sources) / _WITNESSES)]
+        place = self._likeliest(heard)
+        exact = _refined(self.exact, few_of(sources), self.level(place))
+        heights = exact(heard, self.level(place))
+        error = difference(self.at(place, heard), heights)
+        at_edge = self.survey.at_edge(self.nodes, softmax(self.ln_masses(heard)[self.nodes]))
+        if exact is self.exact and error < _GOOD_ENOUGH and at_edge < _AT_EDGE:
+            return self, error
+        # A cubic's error falls as the fourth power of the spacing.
+        parts = math.ceil(2 * (_CUBIC_ERROR * np.abs(heights).max() / _GOOD_ENOUGH) ** 0.25)
+        omega = heard[:, exact.signal.parameters.index("omega")]
+        added = notches.splitting(self.omegas, notches.intervals_near(self.omegas, omega), parts)
+        omegas, witnesses = np.union1d(self.omegas, added), np.vstack([self.witnesses, heard])
+        # Levels that were left out can hide any error at all.
+        error = error if at_edge < 0.1 else math.inf
+        return self._fitted(exact, omegas, self.sparse, witnesses), error
+
+    def _likeliest(self, sources: FloatArray) -> int:
+        """The place that these sources favour most, for its width in the background's prior."""
+        densities = self.ln_masses(sources) - np.log(self.survey.rule.weights)
+        return int(densities[self.nodes].argmax())
+
+
+def _extremes(algebra: Diagonalised, omegas: FloatArray) -> PulsarTable:
+    """The table at the weakest noise and the likeliest, which between them show every notch."""
+    likeliest = (algebra.modes(NO_BACKGROUND).ln_noise + np.log(algebra.rule.weights)).argmax()
+    return algebra.table(algebra.waves(omegas), NO_BACKGROUND, np.unique([0, likeliest]))
+
+
+def _survey(exact: Exact, sparse: FloatArray, witnesses: FloatArray) -> Survey:
+    """The background with no source, and with the witnesses or else the best free amplitudes."""
+
+    def free(omegas: FloatArray, level: Level) -> FloatArray:
+        def one(algebra: Diagonalised) -> FloatArray:
+            table = algebra.table(algebra.waves(omegas), level)
+            return logsumexp(table.ln_weights + free_amplitude_ratio(table), axis=1)
+
+        return np.sum(spread(one, exact.algebras, exact.cores), axis=0)
+
+    loudest = sparse[[free(sparse, NO_BACKGROUND).argmax()]] if not len(witnesses) else sparse
+
+    def score(level: Level) -> FloatArray:
+        gains = exact(witnesses[-_WITNESSES:], level) if len(witnesses) else free(loudest, level)
+        return exact.ln_noise(level) + np.array([0, *gains, logsumexp(gains)])
+
+    return survey_background(exact, score)
+
+
+def _refined(exact: Exact, sources: FloatArray, level: Level) -> Exact:
+    """Give finer grids and more nodes to the pulsars that need them."""
+    while difference(exact(sources, level), exact.twin(sources, level)) > TOLERANCE / 2:
+        if (regridded := exact.regridded(sources, level)) is not exact:
+            exact = regridded
+            continue
+        room = np.array([pulsar.resolution < FINEST // 2 for pulsar in exact.pulsars])
+        if not (chosen := exact.suspects(sources, level) & room).any():
+            break
+        exact = exact.with_more_nodes(chosen)
+    return exact

@@ -1,0 +1,1 @@
+"""The models of noise that is integrated out, and the quadrature rules that do it."""

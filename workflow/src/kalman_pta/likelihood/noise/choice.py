@@ -1,0 +1,28 @@
+"""Which noise models a search has."""
+
+from kalman_pta.kalman.model import LinearModel
+from kalman_pta.likelihood.noise.interface import Noise
+from kalman_pta.likelihood.noise.power_law import PowerLaw
+from kalman_pta.likelihood.noise.wandering import Wandering
+from kalman_pta.likelihood.priors import Priors
+from kalman_pta.physics.timing_noise import RED_HARMONICS
+
+BACKGROUNDS = ("none", "common", "hd")
+BACKGROUND_HARMONICS = 14
+MOST_HARMONICS = 100
+
+
+def own_noise(model: LinearModel, priors: Priors) -> Noise:
+    """What is unknown of one pulsar's noise."""
+    if model.fits_red_noise:
+        names = ("red_amplitude", "red_index")
+        return PowerLaw(names, priors.red_amplitude, priors.red_index, RED_HARMONICS)
+    return Wandering(priors.wander if model.integrated else priors.sigma)
+
+
+def common_noise(priors: Priors, harmonics: int) -> PowerLaw:
+    """The spectrum that all pulsars share. With no harmonics there is none, and it has one node."""
+    names = ("background", "background_index")
+    if harmonics == 0:
+        return PowerLaw(names, (0.0, 0.0), (0.0, 0.0), 0)
+    return PowerLaw(names, priors.background, priors.background_index, harmonics)

@@ -1,0 +1,77 @@
+"""Find the nodes of the background's rule that matter, without visiting all of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from kalman_pta.likelihood.exact import Exact
+from kalman_pta.likelihood.modes import Level
+from kalman_pta.likelihood.noise.rule import Rule
+from kalman_pta.numerics.arrays import FloatArray, IntArray
+
+# ln L at one level of the background, under each of several hypotheses.
+Score = Callable[[Level], FloatArray]
+
+_MARGIN = 9.0  # ln of the ratio to the best node, beyond which the survey does not go on
+_FIRST_VISITS = 8  # along a row, and half as many across the rows
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    rule: Rule
+    ln_masses: FloatArray  # ln (weight × L), indexed [node, hypothesis]; -inf where not visited
+    margin: float
+
+    @property
+    def likely(self) -> IntArray:
+        """The nodes that matter under any hypothesis."""
+        return np.flatnonzero(
+            (self.ln_masses > self.ln_masses.max(axis=0) - self.margin).any(axis=1)
+        )
+
+    @property
+    def ln_evidences(self) -> FloatArray:
+        return logsumexp(self.ln_masses, axis=0)
+
+    def at_edge(self, nodes: IntArray, shares: FloatArray) -> float:
+        """How much of a posterior lies next to a node that was taken not to matter."""
+        likely = set(self.likely.tolist())
+        edge = [node for node in likely if not set(self.rule.neighbours(node)) <= likely]
+        return float(shares[np.isin(nodes, edge)].sum())
+
+
+def survey(rule: Rule, score: Score, margin: float = _MARGIN) -> Survey:
+    """Visit a coarse lattice, and then the neighbours of what matters, at ever shorter strides."""
+    found: dict[int, FloatArray] = {}
+
+    def visit(nodes: set[int]) -> Survey:
+        for node in sorted(nodes - set(found)):
+            found[node] = np.log(rule.weights[node]) + score(rule.values(node))
+        ln_masses = np.full((len(rule.weights), len(next(iter(found.values())))), -np.inf)
+        ln_masses[list(found)] = list(found.values())
+        return Survey(rule, ln_masses, margin)
+
+    stride = max(1, int(np.diff(rule.starts).max()) // _FIRST_VISITS)
+    rows = rule.rows[:: max(1, 2 * len(rule.rows) // _FIRST_VISITS)]
+    result = visit({node for row in rows for node in range(row.start, row.stop, stride)})
+    while True:
+        stride = max(1, stride // 2)
+        around = result.likely if stride == 1 else np.unique(result.ln_masses.argmax(axis=0))
+        new = {other for node in around for other in rule.neighbours(node, stride)} - set(found)
+        if stride == 1 and not new:
+            return result
+        result = visit(new)
+
+
+def survey_background(exact: Exact, score: Score, margin: float = _MARGIN) -> Survey:
+    """Under a rule whose rows resolve the index, for the first hypothesis and the last."""
+    surveys: list[Survey] = []
+
+    def ln_masses(rule: Rule) -> FloatArray:
+        surveys.append(survey(rule, score, margin))
+        return surveys[-1].ln_masses[:, [0, -1]]
+
+    rule = exact.common.resolved_rule(exact.common_variances, ln_masses)
+    return surveys[-1] if surveys else survey(rule, score, margin)
