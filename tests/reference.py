@@ -1,6 +1,7 @@
 """Slow, direct versions of what the package computes. They share no code with it."""
 
 import numpy as np
+from scipy.linalg import block_diag, null_space, solve_triangular
 from scipy.special import logsumexp
 
 GAMMA = 1e-13
@@ -70,5 +71,84 @@ def brute_force(series, source, sigmas, phases):
     return np.array(rows)[:, :-1], np.array(rows)[:, -1]
 
 
+def midpoints(low, high, count):
+    return low + (high - low) * (np.arange(count) + 0.5) / count
+
+
+def cumulative(masses):
+    """The distribution function at the midpoints of the cells."""
+    return masses.cumsum() - masses / 2
+
+
 def ln_mean_exp(values):
     return logsumexp(values) - np.log(np.size(values))
+
+
+def power_law_covariance(times, others, span, amplitude, index, harmonics):
+    """Σ P cos 2πf(t - t′), as the real part of a product of complex waves."""
+    year, frequencies = 365.25 * 86_400, np.arange(1, harmonics + 1) / span
+    power = amplitude**2 * (frequencies * year) ** -index * year**3 / (12 * np.pi**2 * span)
+    first, second = (np.exp(2j * np.pi * np.outer(each, frequencies)) for each in (times, others))
+    return (first * power @ second.conj().T).real
+
+
+def hellings_downs(one, other):
+    x = (1 - one @ other) / 2
+    return 1.0 if one is other else 1.5 * x * np.log(x) - x / 4 + 0.5
+
+
+class DenseArray:
+    """All of an array's TOAs as one Gaussian vector, with the timing models projected out."""
+
+    def __init__(self, data, designs=None):
+        first = min(each.mjd.min() for each in data)
+        self.data, self.times = data, [(each.mjd - first) * 86_400 for each in data]
+        self.span = max(each.max() for each in self.times)
+        designs = designs or [each.design for each in data]
+        self.keep = block_diag(*(null_space(design.T) for design in designs))
+        self.residuals = np.concatenate([each.residuals for each in data]) @ self.keep
+        self.fixed = self.project(
+            block_diag(
+                *(
+                    np.diag(each.errors**2)
+                    + np.equal.outer(each.epochs, each.epochs) * each.ecorr**2
+                    + each.processes @ each.processes.T
+                    for each in data
+                )
+            )
+        )
+
+    def project(self, covariance):
+        return self.keep.T @ covariance @ self.keep
+
+    def red(self, amplitude, index, harmonics, hd=False, only=None):
+        """A power law in every pulsar, or in `only` one."""
+        directions = [each.direction for each in self.data]
+        blocks = [
+            [
+                (
+                    hellings_downs(directions[a], directions[b])
+                    if hd
+                    else a == b and only in (a, None)
+                )
+                * power_law_covariance(t, u, self.span, amplitude, index, harmonics)
+                for b, u in enumerate(self.times)
+            ]
+            for a, t in enumerate(self.times)
+        ]
+        return self.project(np.block(blocks))
+
+    def wave(self, source, phases=None):
+        """The integral of z, which is z a quarter of a turn earlier over Ω."""
+        phases = [None] * len(self.data) if phases is None else phases
+        parts = [
+            tensor_redshift(source, each.direction, times - np.pi / (2 * source.omega), chi)
+            for each, times, chi in zip(self.data, self.times, phases, strict=True)
+        ]
+        return np.concatenate(parts) @ self.keep / source.omega
+
+    def ln_likelihood(self, extra=0, waves=0):
+        """With `extra` added to the covariance, for one wave or for each row of several."""
+        factor = np.linalg.cholesky(self.fixed + extra)
+        white = solve_triangular(factor, (self.residuals - waves).T, lower=True)
+        return -(white**2).sum(axis=0) / 2 - np.log(np.diag(factor)).sum()

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from scipy import stats
 
 import kalman_pta as kp
 from kalman_pta.kalman.model import linear_model
@@ -43,15 +44,14 @@ def uneven_series(source, sigma, seed=3):
     return replace(series, mjd=series.mjd - series.mjd[0] + 55_000)
 
 
-def awkward_toas(seed=0):
+def awkward_toas(seed=0, days=30):
     """Shuffled TOAs with ties, interleaved ECORR epochs, Gaussian columns and a bad design.
 
     Returns the series, and a well-scaled basis of its design.
     """
     rng = np.random.default_rng(seed)
-    days = np.repeat(np.sort(np.r_[0, rng.uniform(0, 3000, 29)]), 4)
-    count = len(days)
-    epochs = 2 * np.repeat(np.arange(30), 4) + np.tile([0, 1], count // 2)
+    count, days = 4 * days, np.repeat(np.sort(np.r_[0, rng.uniform(0, 3000, days - 1)]), 4)
+    epochs = 2 * (np.arange(count) // 4) + np.tile([0, 1], count // 2)
     years, radio = days / 365.25, rng.uniform(0.5, 2, count)
     basis = np.column_stack([years**0, years, years**2, np.sin(2 * np.pi * years), epochs % 2])
     design = np.column_stack([basis * [1e-25, 1, 1e25, 1e-9, 3], basis @ np.ones(5), 0 * days])
@@ -70,10 +70,21 @@ def awkward_toas(seed=0):
     return ToaSeries("J0000+0000", PULSARS[0].direction, **rows), basis[order]
 
 
+def prior_draws(priors, count, rng):
+    """From the priors as the paper states them, without the search's own coordinates."""
+    omega, h0 = (stats.loguniform(*bounds).rvs(count, rng) for bounds in (priors.omega, priors.h0))
+    alpha, psi, phi0 = rng.random((3, count)) * [[2 * np.pi], [np.pi / 2], [2 * np.pi]]
+    delta, iota = np.arcsin(rng.uniform(-1, 1, count)), np.arccos(rng.uniform(-1, 1, count))
+    return np.column_stack([omega, alpha, delta, psi, phi0, h0, iota])
+
+
+def exact_likelihood(data, priors, model="earth", harmonics=0, free_slope=True):
+    models = [linear_model(each, Span.of(data), free_slope) for each in data]
+    return Exact.build(models, priors, SIGNALS[model], harmonics)
+
+
 def tabulate(data, priors, model="earth", free_slope=True):
-    span = Span.of(data)
-    models = [linear_model(each, span, free_slope) for each in data]
-    return Tabulation.build(Exact.build(models, priors, SIGNALS[model]), priors)
+    return Tabulation.build(exact_likelihood(data, priors, model, 0, free_slope), priors)
 
 
 def snakemake_command(folder, *words, config=SMALL_CONFIG):

@@ -1,5 +1,7 @@
 """Every other target, end to end at a small size."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 import yaml
@@ -57,3 +59,35 @@ def test_timing_workflow_equals_a_direct_search(tmp_path):
     assert found.ln_bayes_factor == expected.ln_bayes_factor > 10
     assert found.spectrum.equals(expected.spectrum)
     assert len(list(tmp_path.glob("results/t/search/*.png"))) == 5
+
+
+def test_background_workflows_equal_direct_searches(tmp_path):
+    data = kp.simulate(PULSARS[::16], kp.Source(h0=0), schedule=SHORT, toas=True, background=1e-13)
+    write_toas(data, tmp_path / "toas")
+    priors = {"omega": [5e-8, 2e-7], "red_index": [3, 3]}
+    search = {"background": "hd", "background_harmonics": 5, "frequency_bins": 0, "model": "earth"}
+    config = SMALL_CONFIG | {
+        "targets": ["timing", "calibration_background"],
+        "timing": {"folder": "toas", "red_noise": "fit", "priors": priors, **search},
+        "pulsar_count": 3,
+        "background_realisations": 2,
+        "background_amplitude": 1e-13,
+        "batch_size": 1,
+    }
+    assert "Flagged analyses: 0" in snakemake(tmp_path, "--cores", 2, config=config).stdout
+    expected = kp.search(
+        kp.read_toas(tmp_path / "toas", red_noise="fit"),
+        priors=replace(kp.Priors.for_toas(), **priors),
+        live_points=400,
+        **search,
+    )
+    found = kp.read_result(tmp_path / "results/small/search")
+    assert (found.ln_bayes_factor, found.background) == (
+        expected.ln_bayes_factor,
+        expected.background,
+    )
+    assert (tmp_path / "results/small/search/correlations.png").exists()
+    arrays = pd.read_csv(tmp_path / "results/small/tables/analyses/background.csv")
+    summary = pd.read_csv(tmp_path / "results/small/tables/calibration_background.csv").iloc[0]
+    held = (arrays["background_lower"] < 1e-13) & (arrays["background_upper"] > 1e-13)
+    assert (summary["arrays"], summary["held"]) == (2, held.sum())

@@ -91,6 +91,7 @@ def test_earlier_result_survives_without_force_and_through_a_full_disk(
         (["--pulsars", "nowhere.csv"], "nowhere.csv: No such file"),
         (["--exclude", "J0000+0000"], "no pulsar J0000+0000"),
         (["--fix-sky", "400,0"], "RA,DEC"),
+        (["--background", "hd"], "--background does not apply"),
     ],
 )
 def test_bad_input_gives_one_message_and_no_output(words, message, searched, tmp_path, capsys):

@@ -22,7 +22,7 @@ def test_commented_defaults_agree_with_the_schema_and_the_package():
     assert priors_of(config["timing"]["priors"]) == kp.Priors.for_toas()
 
 
-@pytest.mark.parametrize("name", ["paper", "paper-exact", "calibration"])
+@pytest.mark.parametrize("name", ["paper", "paper-exact", "calibration", "calibration-background"])
 def test_shipped_configs_are_valid(name):
     assert load(ROOT / "config" / f"{name}.yaml")["name"] == name
 
@@ -49,6 +49,11 @@ def test_numbers_are_read_as_people_write_them(tmp_path):
         ("schedule:\n  years: 0.01", "line 1: .*epochs"),
         ("pulsar_table: nowhere.csv", "line 1: .*nowhere.csv does not exist"),
         ("method: joint\nmodel: pulsar", "line 1: .*model: earth"),
+        ("timing:\n  background: HD", "line 2: .*none, common, hd"),
+        ("timing:\n  background_harmonics: 5", "line 2: .*needs timing.background"),
+        ("timing:\n  priors:\n    red_index: [1, 5]", "line 3: .*needs timing.red_noise: fit"),
+        ("timing:\n  priors:\n    background_index: [-13/3, 0]", "line 3: .*within 0 to 10"),
+        ("targets: [calibration_background]", "line 1: .*timing.red_noise: fit"),
     ],
 )
 def test_bad_config_names_file_line_and_cause(text, message, tmp_path):

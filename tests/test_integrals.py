@@ -7,21 +7,9 @@ import pytest
 from scipy.special import i0e, softmax
 
 import kalman_pta as kp
-from kalman_pta.likelihood.per_pulsar import node_posteriors, phase_draws, sigma_quantiles
-from kalman_pta.likelihood.ratio import Likelihood
-from kalman_pta.likelihood.rows import Rows
 from kalman_pta.likelihood.signals.phase_integral import ln_mean_on_circle
-from reference import brute_force, ln_mean_exp
+from reference import brute_force, cumulative, ln_mean_exp, midpoints
 from samples import tabulate, uneven_series
-
-
-def midpoints(low, high, count):
-    return low + (high - low) * (np.arange(count) + 0.5) / count
-
-
-def cumulative(masses):
-    """The distribution function at the midpoints of the cells."""
-    return masses.cumsum() - masses / 2
 
 
 def test_circle_integral_equals_brute_force():
@@ -85,14 +73,13 @@ def test_sigma_and_phase_posteriors_equal_brute_force(omega):
     posterior = softmax(brute_force(series, source, sigmas, phases)[0])
 
     tabulation = tabulate([series], kp.Priors(omega=(omega, omega), sigma=bounds), "pulsar")
-    alone = Likelihood(tabulation.signal, Rows.of(tabulation.tables, tabulation.duration))
-    sources = np.tile(source.as_array(), (4000, 1))
-    ln_nodes = node_posteriors(tabulation.tables[0], alone, sources)
-    found = sigma_quantiles(tabulation.tables[0], ln_nodes, bounds, levels)
+    rule, sources = tabulation.exact.pulsars[0].rule, np.tile(source.as_array(), (4000, 1))
+    by_node = tabulation.by_node(0, sources, (0, 0))
+    found = rule.quantiles(by_node.ln_masses(len(rule.weights)), np.array([levels, levels]))[0]
     assert np.interp(found, sigmas, cumulative(posterior.sum(axis=1))) == pytest.approx(
         levels, abs=0.03
     )
-    chi = np.quantile(phase_draws(alone, sources, ln_nodes, np.random.default_rng(0))[0], levels)
-    assert np.interp(chi, phases, cumulative(posterior.sum(axis=0))) == pytest.approx(
-        levels, abs=0.03
-    )
+    chi = by_node.draw(rule.strengths, np.random.default_rng(0).random((4000, 2)))[1]
+    assert np.interp(
+        np.quantile(chi, levels), phases, cumulative(posterior.sum(axis=0))
+    ) == pytest.approx(levels, abs=0.03)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from kalman_pta.sampling.adaptation import adapt, initial_mixture
+from kalman_pta.sampling.bridge import Bridge
 from kalman_pta.sampling.climb import climb
 from kalman_pta.sampling.importance import sample
 from kalman_pta.sampling.mixture import GRID, Mixture
@@ -48,3 +49,30 @@ def test_evidence_of_a_narrow_gaussian_is_found_in_any_dimension(size):
     run = run_nested(target, proposal, 0.0, 1000, 30_000, rng)
     expected = size * np.log(np.sqrt(2 * np.pi) * width)
     assert run.ln_evidence == pytest.approx(expected, abs=4 * run.ln_evidence_error)
+
+
+@pytest.mark.parametrize(
+    "slope, narrowing, steps",
+    [(0.1, 0.0, "plain"), (1.5, 0.0, "plain"), (0.0, 2.0, "annealed")],
+    ids=["as drawn", "shifted", "annealed"],
+)
+def test_bridge_gives_the_ratio_of_two_gaussian_evidences(slope, narrowing, steps):
+    rng, width, size = np.random.default_rng(0), 0.05, 8
+
+    def target(points):
+        return -(((points - 0.5) / width) ** 2).sum(axis=1) / 2
+
+    def ln_ratio(points, normals):
+        return (slope * normals - narrowing * normals**2 / 2).sum(axis=1) + narrowing * target(
+            points
+        )
+
+    pool = 0.5 + width * rng.standard_normal((50_000, 2))
+    crossed = Bridge(ln_ratio, target, pool, np.zeros(size)).cross(1000, 400_000, rng)
+    expected = size * slope**2 / (2 + 2 * narrowing) - (size + 2) * np.log1p(narrowing) / 2
+    assert (crossed.steps > 1) == (steps == "annealed")
+    assert crossed.draws.effective_size >= 1000
+    assert crossed.draws.ln_mean == pytest.approx(expected, abs=4 * crossed.draws.ln_mean_error)
+    points, normals = crossed.resample(2000, rng)
+    assert normals.mean() == pytest.approx(slope / (1 + narrowing), abs=0.05)
+    assert points.std() == pytest.approx(width / np.sqrt(1 + narrowing), rel=0.08)

@@ -14,17 +14,9 @@ from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.physics.source import PARAMETERS
 from kalman_pta.sampling.mixture import GRID, Mixture
 from reference import ln_mean_exp
-from samples import NARROW, PULSARS, SHORT, tabulate
+from samples import NARROW, PULSARS, SHORT, prior_draws, tabulate
 
 ARRAY = PULSARS[::4]
-
-
-def prior_draws(priors, count, rng):
-    """From the priors as the paper states them, without the search's own coordinates."""
-    omega, h0 = (stats.loguniform(*bounds).rvs(count, rng) for bounds in (priors.omega, priors.h0))
-    alpha, psi, phi0 = rng.random((3, count)) * [[2 * np.pi], [np.pi / 2], [2 * np.pi]]
-    delta, iota = np.arcsin(rng.uniform(-1, 1, count)), np.arccos(rng.uniform(-1, 1, count))
-    return np.column_stack([omega, alpha, delta, psi, phi0, h0, iota])
 
 
 @pytest.mark.parametrize("model", ["earth", "pulsar"])
@@ -115,7 +107,7 @@ def test_a_poor_proposal_is_flagged(monkeypatch):
         np.full(GRID**2, GRID**-2),
         (0, 5),
     )
-    monkeypatch.setattr(fitting, "scout", lambda tabulation, *_, **__: (tabulation, prior))
+    monkeypatch.setattr(fitting, "scout", lambda problem, *_, **__: (problem, prior))
     monkeypatch.setattr(fitting, "adapt", lambda *_, **__: prior)
     data = kp.simulate(ARRAY, kp.Source(h0=2e-13), schedule=SHORT)
     result = kp.search(data, model="earth", priors=NARROW, live_points=400)

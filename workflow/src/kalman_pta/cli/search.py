@@ -14,6 +14,7 @@ from kalman_pta.io.stored.results import check_destination
 from kalman_pta.io.text.cells import pulsar_name, suggestion
 from kalman_pta.io.text.frequencies import read_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
+from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.physics.observations import Series
 from kalman_pta.physics.units import NANOHERTZ
@@ -93,6 +94,7 @@ def _check_conflicts(arguments: Namespace, priors: dict[str, Any]) -> None:
             raise InputError(f"{flag(name)} does not apply to {arguments.data}, {kind}.")
     if arguments.background_harmonics is not None and not modelled:
         raise InputError("--background-harmonics needs --background common or hd.")
+    harmonics_of(arguments.background or "none", arguments.background_harmonics)
     for name in priors:
         if name.startswith("background") and not modelled:
             raise InputError(f"--prior {name} needs --background common or hd.")

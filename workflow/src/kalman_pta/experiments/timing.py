@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from kalman_pta.experiments.plan import priors_of
-from kalman_pta.inference.arguments import harmonics_of
 from kalman_pta.inference.result import SearchResult
 from kalman_pta.inference.search import search
 from kalman_pta.io.text.config import Config
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.model import linear_model
+from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.solvers import compression
 from kalman_pta.numerics.threads import serial_blas
 from kalman_pta.physics.observations import Series, Span

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 from kalman_pta.errors import InputError
-from kalman_pta.likelihood.noise.choice import BACKGROUND_HARMONICS, BACKGROUNDS, MOST_HARMONICS
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits import MIN_EPOCHS, check_size
 from kalman_pta.physics.observations import Series, ToaSeries
@@ -49,21 +48,6 @@ def with_red_noise(data: Sequence[Series], choice: str | None) -> Sequence[Serie
     if not toas:
         raise InputError("red_noise applies to times of arrival, and these data are frequencies.")
     return toas
-
-
-def harmonics_of(background: str, harmonics: int | None) -> int:
-    """How many the common process has, which is none without a background."""
-    if background not in BACKGROUNDS:
-        raise InputError(f"background is {background!r}; choose from {', '.join(BACKGROUNDS)}.")
-    if harmonics is None:
-        return 0 if background == "none" else BACKGROUND_HARMONICS
-    if background == "none":
-        raise InputError("background_harmonics needs a background. Choose common or hd.")
-    if harmonics not in range(1, MOST_HARMONICS + 1):
-        raise InputError(
-            f"background_harmonics is {harmonics}; it must be from 1 to {MOST_HARMONICS}."
-        )
-    return int(harmonics)
 
 
 def check_background(data: Sequence[Series], background: str) -> None:

@@ -6,7 +6,7 @@ from scipy.special import logsumexp
 from kalman_pta.inference.fit import Fit
 from kalman_pta.likelihood.exact import Exact, few_of
 from kalman_pta.likelihood.modes import NO_BACKGROUND, Level
-from kalman_pta.likelihood.noise.choice import BACKGROUND_HARMONICS
+from kalman_pta.likelihood.noise.settings import BACKGROUND_HARMONICS
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.solvers import OnGrid
 from kalman_pta.likelihood.survey import survey_background

@@ -11,7 +11,6 @@ from kalman_pta.inference import cautions
 from kalman_pta.inference.arguments import (
     check_background,
     check_search,
-    harmonics_of,
     with_red_noise,
 )
 from kalman_pta.inference.background import fit_background
@@ -22,6 +21,7 @@ from kalman_pta.inference.pairs import pair_correlations
 from kalman_pta.inference.result import SearchResult
 from kalman_pta.inference.spectrum import spectrum
 from kalman_pta.kalman.compression import Compressed
+from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import DECISIVE, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.threads import available_cores, serial_blas

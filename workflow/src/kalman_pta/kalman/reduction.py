@@ -11,7 +11,7 @@ whatever the number of epochs. Nothing above this table knows which kind of data
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp, wrightomega
+from scipy.special import wrightomega
 
 from kalman_pta.errors import InputError
 from kalman_pta.kalman.marginal import Marginal, marginalise
@@ -43,7 +43,7 @@ class PulsarTable:
     def ln_weights(self) -> FloatArray:
         """The nodes' log posterior probabilities without a source."""
         joint = self.ln_noise + np.log(self.prior_weights)
-        return joint - logsumexp(joint)
+        return joint - np.logaddexp.reduce(joint)
 
 
 def free_amplitude_ratio(table: PulsarTable) -> FloatArray:

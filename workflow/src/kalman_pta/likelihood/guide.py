@@ -7,9 +7,9 @@ reweights its draws with the exact likelihood.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import log_softmax, logsumexp, softmax
@@ -28,7 +28,7 @@ from kalman_pta.likelihood.per_pulsar import ByNode
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.ratio import Likelihood
 from kalman_pta.likelihood.rows import Rows
-from kalman_pta.likelihood.survey import Survey, survey_background
+from kalman_pta.likelihood.survey import Score, Survey, survey_background
 from kalman_pta.likelihood.thinning import thinned
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.threads import spread
@@ -37,6 +37,7 @@ _STRIDE = 4  # table frequencies between witnesses, which still puts two or thre
 _WITNESSES = 32  # sources that one sharpening adds
 _GOOD_ENOUGH = 0.4  # in ln Λ. The reweighting removes the error, at a cost that grows with it
 _AT_EDGE = 0.003  # the share of the posterior that may lie beside a level that was left out
+_FAR_OUT = 0.1  # the share there at which the peaks are sought again
 _HEDGE = 0.4  # the share of the level's coordinate that is split evenly among the levels
 _CUBIC_ERROR = 1e-3  # as a share of ln Λ, at the table's usual spacing
 
@@ -60,30 +61,49 @@ class Guide:
                 break
             omegas = np.union1d(omegas, notches.splitting(omegas, intervals, notches.NOTCH_PARTS))
         sparse = grid[:: _STRIDE if len(grid) > 16 * _STRIDE else 1]
-        return cls._fitted(exact, omegas, sparse, np.empty((0, len(exact.signal.parameters))))
+        # Until there are witnesses, the best wave in each pulsar stands for a source.
+        loudest = _loudest(exact, sparse)
+        survey = _survey(exact, lambda level: _free_gains(exact, loudest, level))
+        sparse = np.union1d(sparse, loudest)
+        return cls._fitted(
+            exact, omegas, sparse, np.empty((0, len(exact.signal.parameters))), survey, {}
+        )
 
     @classmethod
     def _fitted(
-        cls, exact: Exact, omegas: FloatArray, sparse: FloatArray, witnesses: FloatArray
+        cls,
+        exact: Exact,
+        omegas: FloatArray,
+        sparse: FloatArray,
+        witnesses: FloatArray,
+        survey: Survey,
+        kept: Mapping[Level, Rows],
     ) -> "Guide":
-        survey = _survey(exact, sparse, witnesses)
+        """Thin every pulsar at each likely level. `kept` serves those that no source calls for."""
         levels = [survey.rule.values(node) for node in survey.likely]
         check_table_size(len(omegas), len(levels) * len(exact.pulsars))
         waves = [(each.waves(sparse), each.waves(omegas)) for each in exact.algebras]
 
-        def one(n: int, level: Level) -> PulsarTable:
+        def one(level: Level, heard: bool, n: int) -> PulsarTable:
             algebra, (few, every) = exact.algebras[n], waves[n]
-            known = exact.by_node(exact.pulsars[n], witnesses, level) if len(witnesses) else None
+            known = exact.by_node(exact.pulsars[n], witnesses, level) if heard else None
             nodes, factors = thinned(algebra.table(few, level), known)
             table = algebra.table(every, level, nodes)
             return replace(table, prior_weights=table.prior_weights * factors)
 
-        rows, scanned = [], int(survey.ln_masses[survey.likely, -1].argmax())
-        for place, level in enumerate(levels):
-            tables = spread(lambda n: one(n, level), range(len(waves)), exact.cores)  # noqa: B023
+        rows: list[Rows] = []
+        scanned = survey.ln_masses[:, -1].argmax()
+        for node, level, sourced in zip(
+            survey.likely, levels, survey.matters[survey.likely, 1:].any(axis=1), strict=True
+        ):
+            if level in kept and not sourced:
+                rows.append(kept[level])
+                continue
+            work = partial(one, level, sourced and len(witnesses) > 0)
+            tables = spread(work, range(len(waves)), exact.cores)
             rows.append(Rows.of(tables, exact.duration))
             check_table_size(len(omegas), sum(len(each.ln_weights) for each in rows))
-            if place == scanned:
+            if node == scanned:
                 for_scan = tables
         return cls(exact, omegas, sparse, witnesses, survey, rows, for_scan)
 
@@ -168,9 +188,11 @@ class Guide:
     def sharpened(self, sources: FloatArray) -> tuple["Guide", float]:
         heard = sources[:: math.ceil(len(sources) / _WITNESSES)]
         place = self._likeliest(heard)
-        exact = _refined(self.exact, few_of(sources), self.level(place))
-        heights = exact(heard, self.level(place))
+        exact, heights = self.exact, self.exact(heard, self.level(place))
         error = difference(self.at(place, heard), heights)
+        if error < 1:
+            # Otherwise these sources are not yet the posterior's, and say nothing of what it needs.
+            exact = _refined(exact, few_of(sources), self.level(place))
         at_edge = self.survey.at_edge(self.nodes, softmax(self.ln_masses(heard)[self.nodes]))
         if exact is self.exact and error < _GOOD_ENOUGH and at_edge < _AT_EDGE:
             return self, error
@@ -179,9 +201,17 @@ class Guide:
         omega = heard[:, exact.signal.parameters.index("omega")]
         added = notches.splitting(self.omegas, notches.intervals_near(self.omegas, omega), parts)
         omegas, witnesses = np.union1d(self.omegas, added), np.vstack([self.witnesses, heard])
+        before = logsumexp(self.by_level(heard), axis=1)
+
+        def gains(level: Level) -> FloatArray:
+            # The witnesses as the draws that they are, and by their own merit.
+            found = exact(heard, level)
+            return logsumexp([found - before, found], axis=1)
+
+        kept = dict(zip(map(self.level, range(len(self.rows))), self.rows, strict=True))
+        better = self._fitted(exact, omegas, self.sparse, witnesses, _survey(exact, gains), kept)
         # Levels that were left out can hide any error at all.
-        error = error if at_edge < 0.1 else math.inf
-        return self._fitted(exact, omegas, self.sparse, witnesses), error
+        return better, error if at_edge < _FAR_OUT else math.inf
 
     def _likeliest(self, sources: FloatArray) -> int:
         """The place that these sources favour most, for its width in the background's prior."""
@@ -195,23 +225,32 @@ def _extremes(algebra: Diagonalised, omegas: FloatArray) -> PulsarTable:
     return algebra.table(algebra.waves(omegas), NO_BACKGROUND, np.unique([0, likeliest]))
 
 
-def _survey(exact: Exact, sparse: FloatArray, witnesses: FloatArray) -> Survey:
-    """The background with no source, and with the witnesses or else the best free amplitudes."""
+def _free_gains(exact: Exact, omegas: FloatArray, level: Level) -> FloatArray:
+    """ln Λ at each frequency, if every pulsar could have the wave that suits it best."""
 
-    def free(omegas: FloatArray, level: Level) -> FloatArray:
-        def one(algebra: Diagonalised) -> FloatArray:
-            table = algebra.table(algebra.waves(omegas), level)
-            return logsumexp(table.ln_weights + free_amplitude_ratio(table), axis=1)
+    def one(algebra: Diagonalised) -> FloatArray:
+        table = algebra.table(algebra.waves(omegas), level)
+        return np.logaddexp.reduce(table.ln_weights + free_amplitude_ratio(table), axis=1)
 
-        return np.sum(spread(one, exact.algebras, exact.cores), axis=0)
+    return np.sum(spread(one, exact.algebras, exact.cores), axis=0)
 
-    loudest = sparse[[free(sparse, NO_BACKGROUND).argmax()]] if not len(witnesses) else sparse
 
-    def score(level: Level) -> FloatArray:
-        gains = exact(witnesses[-_WITNESSES:], level) if len(witnesses) else free(loudest, level)
-        return exact.ln_noise(level) + np.array([0, *gains, logsumexp(gains)])
+def _loudest(exact: Exact, omegas: FloatArray) -> FloatArray:
+    """The frequency at which free amplitudes gain most, found so finely that they leave nothing."""
+    while True:
+        gains = _free_gains(exact, omegas, NO_BACKGROUND)
+        best = int(gains.argmax())
+        around = slice(max(best - 1, 0), best + 2)
+        if not np.ptp(gains[around]) > 1 + 1e-9 * abs(gains[best]):
+            return omegas[[best]]
+        omegas = np.linspace(omegas[around][0], omegas[around][-1], 9)
 
-    return survey_background(exact, score)
+
+def _survey(exact: Exact, gains: Score) -> Survey:
+    """The background with no source, and then with each hypothesis of one that has these ln Λ."""
+    return survey_background(
+        exact, lambda level: exact.ln_noise(level) + np.append(0, gains(level))
+    )
 
 
 def _refined(exact: Exact, sources: FloatArray, level: Level) -> Exact:

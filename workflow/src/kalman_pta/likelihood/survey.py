@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.modes import Level
 from kalman_pta.likelihood.noise.rule import Rule
-from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 
 # ln L at one level of the background, under each of several hypotheses.
 Score = Callable[[Level], FloatArray]
@@ -25,11 +25,13 @@ class Survey:
     margin: float
 
     @property
+    def matters(self) -> BoolArray:
+        return self.ln_masses > self.ln_masses.max(axis=0) - self.margin
+
+    @property
     def likely(self) -> IntArray:
         """The nodes that matter under any hypothesis."""
-        return np.flatnonzero(
-            (self.ln_masses > self.ln_masses.max(axis=0) - self.margin).any(axis=1)
-        )
+        return np.flatnonzero(self.matters.any(axis=1))
 
     @property
     def ln_evidences(self) -> FloatArray:
@@ -74,4 +76,4 @@ def survey_background(exact: Exact, score: Score, margin: float = _MARGIN) -> Su
         return surveys[-1].ln_masses[:, [0, -1]]
 
     rule = exact.common.resolved_rule(exact.common_variances, ln_masses)
-    return surveys[-1] if surveys else survey(rule, score, margin)
+    return surveys[-1] if surveys and surveys[-1].rule is rule else survey(rule, score, margin)

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 from scipy.optimize import nnls
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 
 from kalman_pta.kalman.reduction import PulsarTable, free_amplitude_ratio
 from kalman_pta.likelihood.per_pulsar import ByNode
@@ -21,6 +21,8 @@ from kalman_pta.numerics.arrays import FloatArray, IntArray
 # More nodes make the guide slower, and the reweighting that corrects it more efficient.
 _MOST_NODES = 12
 _GOOD_ENOUGH = 0.04  # the weighted root mean square of M u - 1
+_LOUD = 3.0  # the ln Λ from which the best witness must not be outvoted
+_FAVOURED = 0.05  # of a witness's likeliest node
 _HOPELESS = 9.0  # ln of the posterior below which a node is out of any witness's reach
 # Each witness is (share of the best fit, offset from there in units of its error).
 _WITNESSES = ((1.0, 0.0), (1.0, 1.5), (0.0, 1.0), (0.0, 2.5))
@@ -35,23 +37,27 @@ def thinned(table: PulsarTable, known: ByNode | None) -> tuple[IntArray, FloatAr
     ln_terms = ln_weights[nodes] + _witnesses(table.products[:, :, nodes], ln_weights[nodes])
     gains = logsumexp(ln_terms, axis=1)
     # A wave counts for more the better that it fits, and for little if this pulsar rules it out.
-    votes = np.exp(gains.clip(max=0) / 4) + np.sqrt(gains.clip(0, 100))
+    votes = np.exp(gains.clip(-100, 0) / 4) + np.sqrt(gains.clip(0, 100))
+    if gains.max() > _LOUD:
+        votes[gains.argmax()] = np.linalg.norm(votes) / 2
     shares = np.exp(ln_terms - gains[:, None])
-    extra = np.exp(ln_weights[None, nodes])
+    # No source counts for as much as all of those, since Λ is a ratio to it. So do the known ones.
+    total = np.linalg.norm(votes)
+    shares, votes = np.vstack([shares, np.exp(ln_weights[nodes])]), np.append(votes, total)
     if known:
-        extra = np.pad(extra, ((0, len(known.sources)), (0, 0)))
-        places = np.searchsorted(nodes, known.nodes)
-        extra[1:, places] = np.exp(known.ln_terms - known.ln_ratio[:, None])
-    # Together, no source and the known ones count for as much as all the rest.
-    votes = np.append(votes, np.full(len(extra), np.linalg.norm(votes) / math.sqrt(len(extra))))
-    places, factors = _greedy(np.vstack([shares, extra]) * votes[:, None], votes)
-    order = np.argsort(places)
-    return nodes[places[order]], factors[order]
+        more = np.zeros((len(known.sources), len(nodes)))
+        more[:, np.searchsorted(nodes, known.nodes)] = softmax(known.ln_terms, axis=1)
+        shares = np.vstack([shares, more])
+        votes = np.append(votes, np.full(len(more), total / math.sqrt(len(more))))
+    # A node that no witness favours could fit them with a huge factor, and flatter other waves.
+    favoured = (shares >= _FAVOURED * shares.max(axis=1, keepdims=True)).any(axis=0)
+    places, factors = _greedy(shares[:, favoured] * votes[:, None], votes)
+    return nodes[favoured][places], factors
 
 
 def _witnesses(products: FloatArray, ln_weights: FloatArray) -> FloatArray:
     """ln Λ of each witness at each node."""
-    yc, ys, cc, ss, cs = (products @ np.exp(ln_weights - logsumexp(ln_weights))).T
+    yc, ys, cc, ss, cs = (products @ softmax(ln_weights)).T
     ridge = 1e-6 * (cc + ss) + 1e-100
     inverse = np.linalg.inv(np.array([[cc + ridge, cs], [cs, ss + ridge]]).T)
     best, errors = np.einsum("fij,jf->fi", inverse, [yc, ys]), np.linalg.cholesky(inverse)
@@ -64,8 +70,8 @@ def _witnesses(products: FloatArray, ln_weights: FloatArray) -> FloatArray:
 
 
 def _greedy(matrix: FloatArray, wanted: FloatArray) -> tuple[IntArray, FloatArray]:
-    """A few columns, and positive factors with which they add up to about `wanted`."""
-    sizes = np.linalg.norm(matrix, axis=0) + 1e-100
+    """A few columns in order, and positive factors with which they add up to about `wanted`."""
+    sizes = np.linalg.norm(matrix, axis=0)
     columns, left = matrix / sizes, wanted
     chosen = np.empty(0, dtype=np.int64)
     for _ in range(2 * _MOST_NODES):

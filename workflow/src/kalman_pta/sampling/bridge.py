@@ -65,11 +65,17 @@ class Bridge:
         """The shifted bridge, its number of steps, and the efficiency to expect."""
         count = max(_TRIAL, 3 * len(self.shift))
         bridge, trial, steps = self, self._annealed(count, 1, rng), 1
+        damping = _DAMPING
         for _ in range(_SHIFTS):
             if trial.efficiency > _TAME or not (slope := bridge._slope(trial)).any():
                 break
-            bridge = replace(bridge, shift=bridge.shift + _DAMPING * slope)
-            trial = bridge._annealed(count, 1, rng)
+            shifted = replace(bridge, shift=bridge.shift + damping * slope)
+            other = shifted._annealed(count, 1, rng)
+            # The mean log weight rises as the draws come closer to the second posterior.
+            if other.ln_weights.mean() > trial.ln_weights.mean():
+                bridge, trial = shifted, other
+            else:
+                damping /= 2
         for more in _STEPS:
             # A step costs as much as a draw, so less is asked before resorting to more of them.
             if trial.efficiency > _TAME / 2:

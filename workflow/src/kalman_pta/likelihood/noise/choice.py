@@ -7,10 +7,6 @@ from kalman_pta.likelihood.noise.wandering import Wandering
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.physics.timing_noise import RED_HARMONICS
 
-BACKGROUNDS = ("none", "common", "hd")
-BACKGROUND_HARMONICS = 14
-MOST_HARMONICS = 100
-
 
 def own_noise(model: LinearModel, priors: Priors) -> Noise:
     """What is unknown of one pulsar's noise."""

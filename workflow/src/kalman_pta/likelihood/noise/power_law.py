@@ -26,10 +26,10 @@ from kalman_pta.physics.timing_noise import power_law_columns
 _PANEL = 16.0  # steps of ξ under one Gauss rule; a longer one would crowd its nodes at the ends
 _KNOTS = 100  # amplitudes at which dξ / d ln A is computed
 _INVISIBLE = 1e-4  # a total ξ below which one node is enough
-_ROWS_PER_INDEX = (1.4, 2, 3, 4.5, 7, 10)  # the densities of rows that are tried in turn
-_FEWEST_ROWS = 3
-# With at most this share of the posterior in any row, the rows are under 1.3σ apart.
-_FULLEST_ROW = 0.5
+_ROWS_PER_INDEX = 1.4  # to begin with
+_FEWEST_ROWS, _MOST_ROWS = 3, 70
+# With at most this share of the posterior in any row, the rows are under 1.5σ apart.
+_FULLEST_ROW = 0.6
 
 
 @dataclass(frozen=True)
@@ -63,11 +63,15 @@ class PowerLaw:
     ) -> Rule:
         """The rule with the fewest rows that resolves each posterior, a column of `ln_masses`."""
         width = self.index[1] - self.index[0]
-        for density in _ROWS_PER_INDEX:
-            rule = self._rule(variances, max(_FEWEST_ROWS, math.ceil(density * width)), 1)
-            if width == 0 or all(resolves_index(rule, each) for each in ln_masses(rule).T):
-                break
-        return rule
+        rows = max(_FEWEST_ROWS, math.ceil(_ROWS_PER_INDEX * width))
+        while True:
+            rule = self._rule(variances, rows, 1)
+            if width == 0 or rows == _MOST_ROWS:
+                return rule
+            fullest = max(softmax(rule.by_row(each)).max() for each in ln_masses(rule).T)
+            if fullest <= _FULLEST_ROW:
+                return rule
+            rows = min(math.ceil(1.25 * rows * fullest / _FULLEST_ROW), _MOST_ROWS)
 
     def _rule(self, variances: Callable[[float], FloatArray], rows: int, resolution: int) -> Rule:
         """With this many rows, unless the index is fixed."""
@@ -80,10 +84,6 @@ class PowerLaw:
         weights = weights * np.repeat(shares / 2, counts)
         starts = np.cumsum([0, *counts])
         return Rule(self.amplitude, self.index, indices, starts, amplitudes, weights, steps)
-
-
-def resolves_index(rule: Rule, ln_masses: FloatArray) -> bool:
-    return len(rule.indices) == 1 or softmax(rule.by_row(ln_masses)).max() <= _FULLEST_ROW
 
 
 def ln_likelihood(variances: FloatArray, data: FloatArray, amplitudes: FloatArray) -> FloatArray:

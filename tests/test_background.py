@@ -1,0 +1,225 @@
+"""Whole searches with a background: their numbers, their words and their files."""
+
+import json
+from dataclasses import replace
+
+import bilby
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.special import logsumexp, softmax
+
+import kalman_pta as kp
+from kalman_pta.cli.main import main
+from kalman_pta.io.text.pulsar_table import write_pulsars
+from kalman_pta.physics.waveform import amplitudes
+from reference import DenseArray, cumulative, ln_mean_exp, midpoints
+from samples import PULSARS, prior_draws
+
+SPARSE = kp.Schedule(years=10, cadence_days=60, uneven=True, error_s=2e-7)
+BAND = replace(kp.Priors.for_toas(), omega=(2e-8, 1e-7))
+QUICK = {"frequency_bins": 0, "live_points": 400}
+
+
+def test_search_equals_dense_monte_carlo_with_and_without_correlations():
+    omega, bounds = 5e-8, (6e-15, 4e-14)
+    priors = replace(BAND, omega=(omega, omega), h0=(3e-15, 1e-13), background=bounds)
+    source = kp.Source(omega=omega, h0=3e-14)
+    data = kp.simulate(PULSARS[::8], source, schedule=SPARSE, toas=True, background=1.5e-14)
+    data = [replace(each, wanders=False) for each in data]
+
+    # The Earth term is linear in two amplitudes for each pulsar.
+    dense, levels = DenseArray(data), np.exp(midpoints(*np.log(bounds), 60))
+    rng, directions = np.random.default_rng(0), np.array([each.direction for each in data])
+    sources = prior_draws(replace(priors, omega=(omega, 2 * omega)), 200_000, rng)
+    sources[:, 0] = omega
+    sizes = np.array([amplitudes(each, directions).ravel() for each in sources])
+    times = np.concatenate(dense.times)
+    owners = np.equal.outer(
+        range(len(data)), np.repeat(range(len(data)), [len(t) for t in dense.times])
+    )
+    basis = (
+        np.vstack([owners * np.sin(omega * times), owners * -np.cos(omega * times)])
+        @ dense.keep
+        / omega
+    )
+
+    def grids(hd):
+        shape, silent, loud = dense.red(1, 13 / 3, 14, hd), [], []
+        for level in levels:
+            weighted = np.linalg.solve(dense.fixed + level**2 * shape, basis.T)
+            ln_ratios = (
+                sizes @ (dense.residuals @ weighted)
+                - (sizes @ (basis @ weighted) * sizes).sum(1) / 2
+            )
+            silent.append(dense.ln_likelihood(level**2 * shape))
+            loud.append(silent[-1] + ln_ratios)
+        return np.array(silent), np.array(loud)
+
+    expected = {"common": grids(False), "hd": grids(True)}
+    common, hd = (ln_mean_exp(silent) for silent, _ in expected.values())
+    assert abs(hd - common) > 0.3
+    for background, (silent, loud) in expected.items():
+        found = kp.search(
+            data, model="earth", priors=priors, background=background, frequency_bins=1
+        )
+        assert not found.flags
+        assert found.ln_bayes_factor == pytest.approx(
+            ln_mean_exp(loud) - ln_mean_exp(silent), abs=0.15
+        )
+        assert found.background["ln_bayes_factor_common"] == pytest.approx(
+            common - dense.ln_likelihood(), abs=0.02
+        )
+        for grid, part in (
+            (logsumexp(loud, axis=1), found.background),
+            (silent, found.background["without_source"]),
+        ):
+            shares = np.interp(list(part["amplitude"].values()), levels, cumulative(softmax(grid)))
+            assert shares == pytest.approx([0.05, 0.5, 0.95], abs=0.05)
+        weights = softmax(logsumexp(loud, axis=0))
+        below = [
+            weights[sources[:, 5] < q].sum()
+            for q in found.posterior["h0"].quantile([0.1, 0.5, 0.9])
+        ]
+        assert below == pytest.approx([0.1, 0.5, 0.9], abs=0.06)
+        uniform = softmax(logsumexp(expected["common"][1], axis=0) + np.log(sources[:, 5]))
+        limit = found.spectrum["h0_upper_limit"][0]
+        assert uniform[sources[:, 5] < limit].sum() == pytest.approx(0.95, abs=0.02)
+    assert found.background["ln_bayes_factor_hd"] == pytest.approx(hd - common, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "h0, background, preferred",
+    [(0, 0, "noise"), (0, 3e-14, "background"), (1e-13, 0, "source"), (3e-13, 2e-14, "both")],
+)
+def test_verdict_says_what_the_data_prefer(h0, background, preferred):
+    source = kp.Source(omega=8e-8, h0=h0)
+    data = kp.simulate(PULSARS[::5], source, schedule=SPARSE, toas=True, background=background)
+    data = [replace(each, wanders=False) for each in data]
+    found = kp.search(data, priors=BAND, background="common", **QUICK)
+    assert not found.flags
+    assert found.background["preferred"] == preferred
+    words = {"noise": "noise alone", "both": "both"}.get(preferred, f"a {preferred}")
+    assert f"The data prefer {words}" in found.verdict
+
+
+@pytest.mark.parametrize("h0, background", [(0, 4e-15), (1e-13, 0)])
+def test_a_detection_warns_of_a_background_unless_the_data_disfavour_one(h0, background):
+    source = kp.Source(omega=8e-8, h0=h0)
+    data = kp.simulate(PULSARS[::5], source, schedule=SPARSE, toas=True, background=background)
+    found = kp.search(data, priors=replace(BAND, wander=(1e-22, 1e-19)), **QUICK)
+    assert found.ln_bayes_factor > 10
+    assert ("--red-noise fit --background hd" in found.verdict) == bool(background)
+    assert found.background is None
+
+
+def test_a_reweighting_with_too_few_samples_is_flagged(monkeypatch):
+    monkeypatch.setattr("kalman_pta.inference.correlated.BUDGET", 50)
+    data = kp.simulate(PULSARS[:3], kp.Source(h0=0), schedule=SPARSE, toas=True, background=2e-14)
+    found = kp.search(data, model="earth", priors=BAND, background="hd", **QUICK)
+    assert "reweighting to correlations has only" in found.flags[0]
+    assert "FLAGGED" in found.verdict
+
+
+def test_result_depends_on_neither_cores_nor_order():
+    data = kp.simulate(PULSARS[:3], kp.Source(h0=0), schedule=SPARSE, toas=True, background=2e-14)
+    options = {"priors": replace(BAND, red_index=(3, 3)), "red_noise": "fit", "background": "hd"}
+    one, two = (kp.search(data[::n], cores=c, **options, **QUICK) for n, c in ((1, 1), (-1, 2)))
+    assert (one.ln_bayes_factor, one.background) == (two.ln_bayes_factor, two.background)
+    assert one.pulsars.equals(two.pulsars)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("background")
+    write_pulsars(PULSARS[::7], folder / "pulsars.csv")
+    schedule = ["--cadence-days", "40", "--uneven", "--pulsars", str(folder / "pulsars.csv")]
+    noise = ["--background", "2e-14", "--red-amplitude", "3e-14", "--red-index", "1"]
+    words = ["simulate", "--toas", "--source", "h0=0", *schedule, *noise]
+    assert main([*words, "--out", str(folder / "toas")]) == 0
+    return folder
+
+
+def test_command_line_fits_and_stores_the_noise_and_the_background(folder, capsys):
+    priors = ["omega=2e-8:1e-7", "red_index=0:3", "background_index=13/3:13/3"]
+    words = [word for prior in priors for word in ("--prior", prior)]
+    words += ["--red-noise", "fit", "--background", "hd", "--frequency-bins", "2"]
+    out = folder / "out"
+    assert main(["search", str(folder / "toas"), *words, "--out", str(out)]) == 0
+    found, said = kp.read_result(out), capsys.readouterr().out
+    assert said.strip() == found.verdict
+    assert "frequency bins use the common process" in said
+    assert found.background == json.loads((out / "summary.json").read_text())["background"]
+    assert {"ln_bayes_factor_common_error", "ln_bayes_factor_hd_error"} < set(found.background)
+
+    def pulls(table, name, truth, scale=np.log):
+        low, middle, high = (scale(table[f"{name}{end}"]) for end in ("lower", "median", "upper"))
+        return (middle - scale(truth)) / ((high - low) / 3.3)
+
+    assert abs(pulls(found.background["amplitude"], "", 2e-14)) < 3.5
+    assert pulls(found.pulsars, "red_amplitude_", 3e-14).abs().max() < 3.5
+    assert pulls(found.pulsars, "red_index_", 1, np.positive).abs().max() < 3.5
+    assert found.posterior["background"].nunique() > 1000
+
+    parts = found.tracking[["wave", "wandering", "background"]]
+    left = (found.tracking["residual"] - parts.sum(axis=1)) / found.tracking["error"]
+    assert left.std() < 1.1 < 3 < (found.tracking["background"] / found.tracking["error"]).std()
+    pairs = found.correlations
+    scatter = (pairs["correlation"] - pairs["hellings_downs"]) / pairs["correlation_error"]
+    assert len(pairs) == 21
+    assert 1e-3 < stats.chi2.cdf((scatter**2).sum(), 21) < 1 - 1e-3
+    assert (out / "correlations.png").read_bytes().startswith(b"\x89PNG")
+    assert "background" in bilby.read_in_result(out / "bilby_result.json").search_parameter_keys
+
+
+def test_simulated_files_carry_their_red_noise(folder):
+    (series, *_) = kp.read_toas(folder / "toas", red_noise="power-law")
+    assert series.red_columns == 60
+    assert series.with_red_noise("fit").processes.size == 0
+
+
+@pytest.mark.parametrize(
+    "words, message",
+    [
+        (["--background-harmonics", "5"], "needs --background common or hd"),
+        (["--background", "none", "--prior", "background=1e-16:1e-14"], "needs --background"),
+        (["--prior", "red_index=1:5"], "needs --red-noise fit"),
+        (["--red-noise", "fit", "--prior", "wander=1e-20:1e-18"], "conflict"),
+        (["--background", "hd", "--prior", "background=-18:-11"], "logarithms"),
+        (["--background", "hd", "--background-harmonics", "0"], "from 1 to 100"),
+    ],
+)
+def test_conflicting_options_get_one_message(words, message, folder, tmp_path, capsys):
+    assert main(["search", str(folder / "toas"), *words, "--out", str(tmp_path / "out")]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "count, toas, options, message",
+    [
+        (2, False, {"background": "common"}, "times of arrival"),
+        (2, False, {"red_noise": "fit"}, "times of arrival"),
+        (1, True, {"background": "hd"}, "two or more"),
+        (2, True, {"background": "HD"}, "none, common, hd"),
+        (2, True, {"background_harmonics": 5}, "needs a background"),
+        (2, True, {"red_noise": "power-law"}, "read_toas"),
+    ],
+)
+def test_python_refuses_what_cannot_be_searched(count, toas, options, message):
+    with pytest.raises(kp.InputError, match=message):
+        kp.search(kp.simulate(PULSARS[:count], schedule=SPARSE, toas=toas), **options)
+
+
+@pytest.mark.parametrize(
+    "words, message",
+    [
+        (["--background", "2e-15"], "--background needs --toas"),
+        (["--toas", "--red-index", "2"], "--red-index needs --red-amplitude"),
+        (["--toas", "--background=-14.6"], "logarithm"),
+    ],
+)
+def test_simulate_refuses_noise_that_it_cannot_add(words, message, tmp_path, capsys):
+    assert main(["simulate", *words, "--out", str(tmp_path / "out")]) == 1
+    assert message in capsys.readouterr().err
