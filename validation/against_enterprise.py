@@ -100,7 +100,9 @@ def together(pulsars: list[Any]) -> Iterator[float]:
         return utils.powerlaw(log10_A=math.log10(amplitude), gamma=index)
 
     def theirs(*backgrounds: Any) -> FloatArray:
-        red = gp_signals.FourierBasisGP(power_law(*RED), 30, Tspan=span.duration, name="own")
+        red = gp_signals.FourierBasisGP(
+            power_law(*RED), components=30, Tspan=span.duration, name="own"
+        )
         models = [sum(backgrounds, release_noise(each, red=False) + red) for each in pulsars]
         ln_likelihood = enterprise_likelihood(pulsars, models, values, span.first_mjd)
         return np.array([ln_likelihood(source) for source in (SILENCE, *SOURCES)])

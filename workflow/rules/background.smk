@@ -1,11 +1,21 @@
 # Arrays with a background and no source, searched as the `timing` section says.
 
 
+use rule compile_kernels as compile_background_kernels with:
+    output:
+        touch(RESULTS / "fits" / "background" / ".compiled"),
+    log:
+        LOGS / "compile_background_kernels.log",
+    params:
+        background=True,
+        code=code("compile_kernels"),
+
+
 rule background_search:
     """Simulate and search one batch of arrays."""
     input:
         pulsars=PULSARS,
-        compiled=RESULTS / "fits" / ".compiled",
+        compiled=rules.compile_background_kernels.output,
     output:
         RESULTS / "fits" / "background" / "{batch}.csv",
     log:

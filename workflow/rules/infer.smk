@@ -14,6 +14,7 @@ rule compile_kernels:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
+        background=False,
         code=code("compile_kernels"),
     script:
         "../scripts/compile_kernels.py"

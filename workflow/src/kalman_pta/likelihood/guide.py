@@ -93,9 +93,8 @@ class Guide:
 
         rows: list[Rows] = []
         scanned = survey.ln_masses[:, -1].argmax()
-        for node, level, sourced in zip(
-            survey.likely, levels, survey.matters[survey.likely, 1:].any(axis=1), strict=True
-        ):
+        for node, level in zip(survey.likely, levels, strict=True):
+            sourced = bool(survey.matters[node, 1:].any())
             if level in kept and not sourced:
                 rows.append(kept[level])
                 continue

@@ -15,6 +15,7 @@ from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 Score = Callable[[Level], FloatArray]
 
 _MARGIN = 9.0  # ln of the ratio to the best node, beyond which the survey does not go on
+_LEEWAY = 2.0  # times its expected share, that a node at the edge may have
 _FIRST_VISITS = 8  # along a row, and half as many across the rows
 
 
@@ -38,10 +39,12 @@ class Survey:
         return logsumexp(self.ln_masses, axis=0)
 
     def at_edge(self, nodes: IntArray, shares: FloatArray) -> float:
-        """How much of a posterior lies next to a node that was taken not to matter."""
+        """How much more of a posterior than was expected lies beside nodes that were left out."""
         likely = set(self.likely.tolist())
         edge = [node for node in likely if not set(self.rule.neighbours(node)) <= likely]
-        return float(shares[np.isin(nodes, edge)].sum())
+        expected = np.exp(self.ln_masses[edge] - self.ln_evidences).max(axis=1)
+        found = np.bincount(nodes, shares, len(self.ln_masses))[edge]
+        return float((found - _LEEWAY * expected).clip(0).sum())
 
 
 def survey(rule: Rule, score: Score, margin: float = _MARGIN) -> Survey:
