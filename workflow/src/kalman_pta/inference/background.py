@@ -10,6 +10,8 @@ from scipy.special import logsumexp
 
 from kalman_pta.inference import correlated
 from kalman_pta.inference.fit import Fit, Progress
+from kalman_pta.inference.level_proposal import LevelProposal
+from kalman_pta.inference.noise_proposal import NoiseProposal
 from kalman_pta.inference.reweighting import Reweighting
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.modes import NO_BACKGROUND
@@ -19,7 +21,7 @@ from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.sampling.importance import POSTERIOR_ROWS
 
-_DRAWS = 200  # of the source, over which the background's conditional posterior is averaged
+_DRAWS = 200  # of the source, with which the need for a background is judged
 _LARGEST_ERROR = 0.1  # that the quadrature may have in ln B
 
 
@@ -50,14 +52,16 @@ def fit_background(fit: Fit, hd: bool, seed: int, progress: Progress) -> Backgro
     ln_beside_source = _beside_source(guide, common.sources[:_DRAWS], ln_common)
     alone = rule.sample(guide.survey.ln_masses[:, 0], POSTERIOR_ROWS, rng)
     if hd:
-        progress("reweighting to Hellings-Downs correlations, with a source")
-        draws = correlated.with_source(guide, fit.problem, fit.pool, rng)
-        progress("reweighting to Hellings-Downs correlations, without one")
-        silent, ln_masses = correlated.without_source(exact, rule, rng)
+        progress("reweighting to Hellings-Downs correlations, without a source")
+        noise = NoiseProposal(exact)
+        silent = correlated.without_source(noise, rule, rng)
+        progress("reweighting to Hellings-Downs correlations, with one")
+        proposal = LevelProposal.of(guide, silent.ln_masses)
+        draws = correlated.with_source(proposal, noise, fit.problem, fit.pool, rng)
         ln_hd, ln_gain = silent.ln_factor, draws.ln_factor - common.ln_factor
         ln_factor, error = ln_factor + ln_gain - ln_hd, math.hypot(error, draws.error, silent.error)
         ln_beside_source += max(ln_gain, 0)
-        alone = rule.spread(silent.nodes, ln_masses, rng)
+        alone = rule.spread(silent.nodes, silent.ln_masses, rng)
         factors |= {"ln_bayes_factor_hd": ln_hd, "ln_bayes_factor_hd_error": silent.error}
         flags += [*draws.flags, *silent.flags]
         diagnostics = {
@@ -65,7 +69,7 @@ def fit_background(fit: Fit, hd: bool, seed: int, progress: Progress) -> Backgro
             "hd_reweighting": draws.diagnostics,
             "hd_reweighting_without_source": silent.diagnostics,
         }
-    spectra = rule.spread(draws.nodes, guide.ln_masses(draws.sources[:_DRAWS]), rng)
+    spectra = rule.spread(draws.nodes, draws.ln_masses, rng)
     free = 1 + (rule.index[0] < rule.index[1])
     summary = {
         "preferred": _preferred(ln_factor, ln_common + max(ln_hd, 0), ln_beside_source),

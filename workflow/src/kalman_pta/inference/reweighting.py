@@ -6,7 +6,7 @@ level. Its weight is the exact likelihood over the guide's.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -34,6 +34,7 @@ class Reweighting:
     effective_samples: float
     steps: int  # of annealing
     flags: tuple[str, ...]
+    ln_masses: FloatArray  # a smooth, rough posterior of the background's nodes
     # Equally weighted draws from the new posterior:
     nodes: IntArray  # of the background's rule
     sources: FloatArray  # with no columns, if there is no source
@@ -55,7 +56,7 @@ class Reweighting:
         if survey.at_edge(nodes, np.full(len(nodes), 1 / len(nodes))) > MOST_AT_EDGE:
             flags.append(f"reweighting to {goal} calls for backgrounds that were left out")
         figures = draws.ln_mean, draws.ln_mean_error, effective, crossed.steps
-        return cls(*figures, tuple(flags), nodes, sources, levels)
+        return cls(*figures, tuple(flags), survey.ln_masses[:, -1], nodes, sources, levels)
 
     @property
     def diagnostics(self) -> dict[str, float]:
@@ -76,7 +77,8 @@ def to_exact(
     points, normals = crossed.resample(POSTERIOR_ROWS, rng)
     sources = problem.sources(points)
     nodes = guide.draw_levels(sources, ndtr(normals[:, 0]))[0]
-    return Reweighting.of("the exact likelihood", crossed, guide.survey, nodes, sources)
+    found = Reweighting.of("the exact likelihood", crossed, guide.survey, nodes, sources)
+    return replace(found, ln_masses=guide.ln_masses(sources[::10]))
 
 
 def ln_corrections(

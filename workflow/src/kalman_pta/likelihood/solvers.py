@@ -7,11 +7,14 @@ not smooth, and there a pass of the filter for each node costs less than any den
 import math
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+from scipy.special import softmax
+
 from kalman_pta.errors import InputError
 from kalman_pta.kalman.compression import Compressed, coarsened, compress, grid
 from kalman_pta.kalman.model import LinearModel
 from kalman_pta.kalman.reduction import PulsarTable, reduce_pulsar
-from kalman_pta.likelihood.modes import Diagonalised, Level
+from kalman_pta.likelihood.modes import NO_BACKGROUND, Diagonalised, Level
 from kalman_pta.likelihood.noise.choice import own_noise
 from kalman_pta.likelihood.noise.interface import Noise
 from kalman_pta.likelihood.noise.power_law import PowerLaw
@@ -22,6 +25,7 @@ from kalman_pta.limits import MAX_COMPRESSION_BYTES, MAX_GRID_POINTS
 from kalman_pta.numerics.arrays import FloatArray
 
 _FEWEST_HARMONICS = 36  # that a grid resolves, whatever the band: wandering has no highest one
+_MISPLACED = 0.03  # the share of the wandering's posterior that a finer grid may move
 _WORTHWHILE = 1500  # grid points, beyond which the filter is the quicker, if it can do the job
 
 
@@ -81,6 +85,21 @@ class OnGrid:
         """A more accurate solver, to check this one with."""
         return replace(self, coarse=False, memory=0, resolution=2 * self.resolution)
 
+    def resolving_its_noise(self) -> "OnGrid":
+        """Wandering has power between the grid's points, so if it is strong they must be close."""
+        pulsar = self
+        while self.model.wanders:
+            own, finer = (
+                softmax(each.algebra.modes(NO_BACKGROUND).ln_noise + np.log(self.rule.weights))
+                for each in (pulsar, pulsar.on_whole_grid())
+            )
+            if np.abs(own - finer).sum() / 2 < _MISPLACED or not (
+                better := pulsar.with_finer_grid()
+            ):
+                break
+            pulsar = better
+        return pulsar
+
     def with_finer_grid(self) -> "OnGrid | None":
         step = self.fine.step / 2
         return replace(self, fine=compress(self.model, step)) if _fits(self.model, step) else None
@@ -115,7 +134,7 @@ def solver(
 ) -> Solver:
     noise = own_noise(model, priors)
     if fine is not None:
-        return OnGrid(model, noise, common, fine, memory)
+        return OnGrid(model, noise, common, fine, memory).resolving_its_noise()
     if not isinstance(noise, Wandering) or common.harmonics:
         raise ValueError(f"{model.name} must be compressed for its noise to be fitted")
     return OnEpochs(model, noise)

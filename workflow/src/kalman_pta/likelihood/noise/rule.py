@@ -120,7 +120,7 @@ def _curve(places: FloatArray, ln_likelihood: FloatArray) -> FloatArray:
     if len(places) == 1 or known.max() == -np.inf:
         return np.full(len(_GRID) - 1, known.max())
     middles = ((_GRID[1:] + _GRID[:-1]) / 2).clip(places[0], places[-1])
-    return Akima1DInterpolator(places, known, method="makima")(middles)
+    return Akima1DInterpolator(places, known)(middles)
 
 
 def _ln_mean(places: FloatArray, ln_likelihood: FloatArray) -> float:
