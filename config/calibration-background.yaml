@@ -5,8 +5,8 @@ seed: 1
 targets: [calibration_background]
 background_realisations: 60
 background_amplitude: 2.4e-15
-batch_size: 5
-pulsar_count: 20
+batch_size: 3
+pulsar_count: 12
 schedule:
   years: 15
   cadence_days: 28

@@ -12,6 +12,7 @@ from scipy.special import logsumexp, softmax
 import kalman_pta as kp
 from kalman_pta.cli.main import main
 from kalman_pta.io.text.pulsar_table import write_pulsars
+from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.physics.waveform import amplitudes
 from reference import DenseArray, cumulative, ln_mean_exp, midpoints
 from samples import PULSARS, prior_draws
@@ -113,6 +114,36 @@ def test_a_detection_warns_of_a_background_unless_the_data_disfavour_one(h0, bac
     assert found.background is None
 
 
+def test_a_source_that_the_common_process_makes_of_correlations_goes_with_them():
+    schedule, fixed = kp.Schedule(cadence_days=200), (2e-14, 2e-14)
+    data = kp.simulate(
+        PULSARS, kp.Source(h0=0), schedule=schedule, sigma=0, toas=True, background=2e-14
+    )
+    data = [replace(each, wanders=False) for each in data]
+    priors = replace(BAND, omega=(1.5e-8, 7e-8), background=fixed)
+    found = kp.search(
+        data, model="earth", priors=priors, background="hd", background_harmonics=9, **QUICK
+    )
+    assert found.diagnostics["common_ln_bayes_factor"] > 5
+    assert not found.flags
+
+    dense, draws = DenseArray(data), prior_draws(priors, 600, np.random.default_rng(0))
+    waves = np.array([0 * dense.residuals, *(dense.wave(kp.Source(*each)) for each in draws)])
+    heights = dense.ln_likelihood(dense.red(2e-14, 13 / 3, 9, hd=True), waves)
+    assert found.ln_bayes_factor == pytest.approx(ln_mean_exp(heights[1:] - heights[0]), abs=0.25)
+    assert found.posterior["h0"].median() < 1e-14
+
+
+def test_a_background_that_is_rejected_or_counted_twice_is_warned_of(tmp_path):
+    data = kp.simulate(PULSARS[:4], kp.Source(h0=0), schedule=SPARSE, toas=True)
+    write_toas(data, tmp_path, {"red_noise_log10_A": -15, "red_noise_gamma": 3})
+    data = kp.read_toas(tmp_path, red_noise="power-law")
+    priors = replace(BAND, background=(1e-12, 1e-12))
+    said = kp.search(data, model="earth", priors=priors, background="common", **QUICK).verdict
+    assert "the data reject a background" in said
+    assert "may include the background" in said
+
+
 def test_a_reweighting_with_too_few_samples_is_flagged(monkeypatch):
     monkeypatch.setattr("kalman_pta.inference.correlated.BUDGET", 50)
     data = kp.simulate(PULSARS[:3], kp.Source(h0=0), schedule=SPARSE, toas=True, background=2e-14)
@@ -205,6 +236,7 @@ def test_conflicting_options_get_one_message(words, message, folder, tmp_path, c
         (2, True, {"background": "HD"}, "none, common, hd"),
         (2, True, {"background_harmonics": 5}, "needs a background"),
         (2, True, {"red_noise": "power-law"}, "read_toas"),
+        (2, True, {"priors": kp.Priors(background=(1e-15, 1e-14))}, "background needs"),
     ],
 )
 def test_python_refuses_what_cannot_be_searched(count, toas, options, message):

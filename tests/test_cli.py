@@ -59,7 +59,7 @@ def test_earlier_result_survives_without_force_and_through_a_full_disk(
     searched, capsys, monkeypatch
 ):
     data, out = searched
-    (out / "notes.txt").write_text("mine")
+    (out / "correlations.csv").write_text("mine")
     before = {path: path.read_bytes() for path in out.iterdir()}
     words = ["search", data, *PRIORS, "--model", "earth", "--out", str(out)]
     assert main(words) == 1
@@ -77,7 +77,7 @@ def test_earlier_result_survives_without_force_and_through_a_full_disk(
     fixed = ["--fix-sky", "57.3,57.3", "--fix-frequency", "79.6"]
     assert main(["search", data, "--model", "earth", *fixed, "--out", str(out), "--force"]) == 0
     assert kp.read_result(out).settings["model"] == "earth"
-    assert (out / "notes.txt").read_text() == "mine"
+    assert (out / "correlations.csv").read_text() == "mine"
 
 
 @pytest.mark.parametrize(

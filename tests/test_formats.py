@@ -1,4 +1,4 @@
-"""What a release stored must open in every later one. Never regenerate tests/formats/1."""
+"""What a release stored must open in every later one. Never regenerate tests/formats."""
 
 import inspect
 import re
@@ -13,7 +13,7 @@ from kalman_pta.cli.arguments import build_parser
 from kalman_pta.experiments.setup import prepared
 from kalman_pta.io.stored.archives import read_archive
 from kalman_pta.io.stored.batches import read_data_sets, read_fits
-from kalman_pta.io.stored.reductions import read_pulsar_table, read_series
+from kalman_pta.io.stored.reductions import read_compressed, read_pulsar_table, read_series
 from samples import ROOT
 
 FIRST = ROOT / "tests" / "formats" / "1"
@@ -59,6 +59,17 @@ def test_workflow_files_open():
     assert read_pulsar_table(FIRST / "table.npz").products.shape == (9, 5, 1)
     config = yaml.safe_load((FIRST / "config.yaml").read_text())
     assert prepared(config, [], {}, ROOT)["schedule"]["cadence_days"] == 50
+
+
+def test_files_with_a_background_open():
+    folder = FIRST.with_name("1-background")
+    result = kp.read_result(folder / "search")
+    assert result.background["ln_bayes_factor_hd"] == 0.941947515258879
+    assert result.posterior["background"][0] == 7.95073537772133e-14
+    assert result.correlations["other_pulsar"].tolist() == ["J0030+0451"]
+    assert "The data prefer" in result.verdict
+    assert read_series(folder / "series.npz")[0].red_noise == "fit"
+    assert read_compressed(folder / "compressed.npz").data[0] == -1.0484712923612203
 
 
 def test_later_formats_and_pickles_are_refused(tmp_path):

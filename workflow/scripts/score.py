@@ -11,6 +11,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    write_csv(
-        pd.concat(scores(read_fits([batch])) for batch in snakemake.input), snakemake.output[0]
-    )
+    batches = (read_fits([path], model=snakemake.wildcards.model) for path in snakemake.input)
+    write_csv(pd.concat(map(scores, batches)), snakemake.output[0])

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from kalman_pta.analysis.scores import by_parameter, covered
+from kalman_pta.analysis.scores import by_parameter, covered, parameters_of
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.physics.source import PARAMETERS
 
 _LEVELS = np.linspace(0, 1, 201)
 _STRAIN_BINS = 6
@@ -24,7 +23,7 @@ def pp_curves(scores: pd.DataFrame) -> pd.DataFrame:
     """
     ranks, held, count = by_parameter(scores, "rank"), covered(scores), len(scores)
     p_values = ranks.apply(lambda column: stats.kstest(column, "uniform").pvalue)
-    drawn = scores[list(PARAMETERS)].nunique() >= min(2, count)
+    drawn = scores[parameters_of(scores)].nunique() >= min(2, count)
     bands: dict[str, FloatArray] = {}
     for sigmas in (1, 2, 3):
         low, high = stats.binom.interval(1 - 2 * stats.norm.sf(sigmas), count, _LEVELS)
@@ -41,7 +40,7 @@ def pp_curves(scores: pd.DataFrame) -> pd.DataFrame:
                 "coverage_90": held[name].mean(),
             }
         )
-        for name in PARAMETERS
+        for name in ranks
     )
     combined = stats.combine_pvalues(p_values[drawn].clip(lower=1e-300)).pvalue
     return curves.assign(combined_p=combined, injections=count)
@@ -60,7 +59,7 @@ def bias(scores: pd.DataFrame) -> pd.DataFrame:
     """
     tables = []
     for h0, group in _by_strain(scores):
-        unit = group[list(PARAMETERS)].assign(alpha=1, delta=1, psi=1, phi0=1, iota=1)
+        unit = group[parameters_of(group)].assign(alpha=1, delta=1, psi=1, phi0=1, iota=1)
         errors = by_parameter(group, "error") / unit
         widths = (by_parameter(group, "upper") - by_parameter(group, "lower")) / unit
         columns = {

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kalman_pta.io.stored.batches import Fits
-from kalman_pta.likelihood.signals.seams import QUANTILES, around, centre_of
-from kalman_pta.physics.source import PARAMETERS
+from kalman_pta.likelihood.signals.seams import QUANTILES
 
 
 def scores(fits: Fits) -> pd.DataFrame:
@@ -16,10 +15,10 @@ def scores(fits: Fits) -> pd.DataFrame:
     The rank is the share of the posterior below the truth. Angles are cut where the posterior
     alone says, never by the truth, so ranks are uniform if the analysis is calibrated.
     """
-    rows = []
+    rows, signal = [], fits.signal
     for samples, truth in zip(fits.posteriors, fits.truths, strict=True):
-        centre = centre_of(samples)
-        samples, truth = around(samples, centre), around(truth, centre)
+        centre = signal.centre_of(samples)
+        samples, truth = signal.around(samples, centre), signal.around(truth, centre)
         columns = dict(
             zip(QUANTILES, np.quantile(samples, list(QUANTILES.values()), axis=0), strict=True)
         )
@@ -27,16 +26,22 @@ def scores(fits: Fits) -> pd.DataFrame:
         rows.append(
             {
                 f"{name}_{label}": values[index]
-                for index, name in enumerate(PARAMETERS)
+                for index, name in enumerate(signal.parameters)
                 for label, values in columns.items()
             }
         )
     return pd.concat([fits.summary, pd.DataFrame(rows)], axis=1)
 
 
+def parameters_of(table: pd.DataFrame) -> list[str]:
+    """Those that a table of scores has."""
+    return [name.removesuffix("_rank") for name in table if name.endswith("_rank")]
+
+
 def by_parameter(table: pd.DataFrame, label: str) -> pd.DataFrame:
     """One kind of score, with a column for each parameter."""
-    return table[[f"{name}_{label}" for name in PARAMETERS]].set_axis(PARAMETERS, axis=1)
+    names = parameters_of(table)
+    return table[[f"{name}_{label}" for name in names]].set_axis(names, axis=1)
 
 
 def covered(table: pd.DataFrame) -> pd.DataFrame:
@@ -58,7 +63,7 @@ def coverage(table: pd.DataFrame) -> pd.DataFrame:
 def samples_table(fits: Fits, rows: int | None = None) -> pd.DataFrame:
     """The first `rows` samples of each posterior, under the index of their analysis."""
     kept = fits.posteriors[:, :rows]
-    table = pd.DataFrame(kept.reshape(-1, len(PARAMETERS)), columns=PARAMETERS)
+    table = pd.DataFrame(kept.reshape(-1, kept.shape[2]), columns=fits.signal.parameters)
     return table.assign(realisation=np.repeat(fits.summary["index"].to_numpy(), kept.shape[1]))
 
 

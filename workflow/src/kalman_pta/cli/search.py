@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> int:
     chosen = _chosen_priors(arguments)
     _check_conflicts(arguments, chosen)
     source = source_from("--inject", arguments.inject) if arguments.inject else None
-    check_destination(arguments.out, arguments.force)
+    check_destination(arguments.out, arguments.force, arguments.background in ("common", "hd"))
     with warnings.catch_warnings(record=True) as caught:
         data, options = _read(arguments)
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from kalman_pta.errors import InputError
+from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits import MIN_EPOCHS, check_size
 from kalman_pta.physics.observations import Series, ToaSeries
@@ -57,3 +58,15 @@ def check_background(data: Sequence[Series], background: str) -> None:
         raise InputError(
             "background: hd correlates pulsars, so it needs two or more. Choose common."
         )
+
+
+def check_priors(data: Sequence[Series], priors: Priors, background: str) -> None:
+    """A prior that was changed for noise that is not fitted is surely a slip."""
+    fitted = any(isinstance(series, ToaSeries) and series.fits_red_noise for series in data)
+    for names, used, need in (
+        (("background", "background_index"), background != "none", 'background="common" or "hd"'),
+        (("red_amplitude", "red_index"), fitted, 'red_noise="fit"'),
+    ):
+        for name in names:
+            if not used and tuple(getattr(priors, name)) != getattr(Priors(), name):
+                raise InputError(f"priors: {name} needs {need}.")

@@ -57,7 +57,9 @@ def fit_background(fit: Fit, hd: bool, seed: int, progress: Progress) -> Backgro
         silent = correlated.without_source(noise, rule, rng)
         progress("reweighting to Hellings-Downs correlations, with one")
         proposal = LevelProposal.of(guide, silent.ln_masses)
-        draws = correlated.with_source(proposal, noise, fit.problem, fit.pool, rng)
+        draws = correlated.with_source(
+            proposal, noise, fit.problem, fit.pool, silent.ln_factor, rng
+        )
         ln_hd, ln_gain = silent.ln_factor, draws.ln_factor - common.ln_factor
         ln_factor, error = ln_factor + ln_gain - ln_hd, math.hypot(error, draws.error, silent.error)
         ln_beside_source += max(ln_gain, 0)

@@ -34,11 +34,19 @@ def about_source(posterior: pd.DataFrame, ln_bayes_factor: float, priors: Priors
         yield from _cut_off(name, np.log(posterior[name].to_numpy()), np.log(getattr(priors, name)))
 
 
-def about_background(posterior: pd.DataFrame, priors: Priors) -> Iterator[str]:
-    if "background" in posterior:
-        values = np.log(posterior["background"].to_numpy())
-        # A posterior that is level down to the lower bound is an upper limit, and passes this.
-        yield from _cut_off("background", values, np.log(priors.background))
+def about_background(
+    data: Sequence[Series], posterior: pd.DataFrame, priors: Priors, ln_against_none: float
+) -> Iterator[str]:
+    # A posterior that is level down to the lower bound is an upper limit, and passes this.
+    values = np.log(posterior["background"].to_numpy())
+    yield from _cut_off("background", values, np.log(priors.background))
+    if ln_against_none < -2 * DECISIVE:
+        yield "the data reject a background within its prior, and one so strong can hide a source"
+    if any(isinstance(series, ToaSeries) and series.red_columns for series in data):
+        yield (
+            "the files' red noise may include the background, which would then seem too weak. "
+            "Use --red-noise fit"
+        )
 
 
 def _cut_off(name: str, values: FloatArray, bounds: FloatArray) -> Iterator[str]:

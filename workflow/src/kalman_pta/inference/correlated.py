@@ -4,7 +4,6 @@ A draw's first normal picks the background's level, and the others each pulsar's
 with a source, its phase. Its weight is the ratio of the two likelihoods there.
 """
 
-import math
 from collections.abc import Callable
 from functools import partial
 
@@ -24,8 +23,13 @@ from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.sampling.bridge import Bridge, Bridged
 from kalman_pta.sampling.importance import POSTERIOR_ROWS, Weighted
 from kalman_pta.sampling.space import LnDensity
+from kalman_pta.sampling.widening import Widened
 
 _WANTED = 600  # effective samples, for an error of 0.04 in ln B
+_PEAKED = 1.0  # the ln B of the common process from which faint sources get too few draws
+_SURE = 6.0  # the ln B with correlations from which they cannot matter
+_TRIAL = 100  # draws that judge this
+_DRAWABLE = 30.0  # ln of the ratio to the likeliest level, beyond which one is never drawn
 _WEAK = (0.03, 0.01, 0.003, 0.001)  # tried in turn, as the share that `correlations` calls weak
 _CHECKS = 6  # draws on which the one that is chosen is compared with the exact determinant
 _PROBES = 12  # draws with which a level is surveyed
@@ -40,9 +44,13 @@ def with_source(
     noise: NoiseProposal,
     problem: Problem,
     pool: Weighted,
+    ln_silent: float,
     rng: np.random.Generator,
 ) -> Reweighting:
-    """It starts from the guide's posterior, so its factor includes the guide's correction."""
+    """It starts from the guide's posterior, so its factor includes the guide's correction.
+
+    `ln_silent` is the factor without a source.
+    """
     exact, rule = proposal.guide.exact, proposal.guide.survey.rule
 
     def draw(sources: FloatArray, normals: FloatArray) -> tuple[IntArray, FloatArray, FloatArray]:
@@ -63,10 +71,26 @@ def with_source(
             result[draws] += common + found.ln_correlated(weak, exact.cores)
         return result
 
-    crossed = _cross(ln_ratio, problem, pool.resample(POOL, rng), 1 + 2 * len(exact.pulsars), rng)
+    def survives(rng: np.random.Generator) -> bool:
+        """Whether a few draws show that the source outweighs all faint ones, with correlations."""
+        trial = ln_ratio(pool.resample(_TRIAL, rng), rng.standard_normal((_TRIAL, size)), _WEAK[0])
+        return pool.ln_mean + logsumexp(trial, b=1 / _TRIAL) - ln_silent > _SURE
+
+    size = 1 + 2 * len(exact.pulsars)
+    if pool.ln_mean < _PEAKED or survives(rng.spawn(1)[0]):
+        crossed = _cross(ln_ratio, problem, pool.resample(POOL, rng), size, rng)
+    else:
+        # The common process may have made its source out of the correlations. With them, the
+        # posterior returns to faint sources, of which it had no draws.
+        wide = Widened.of(problem, pool, POOL, rng)
+
+        def from_wide(points: FloatArray, normals: FloatArray, weak: float) -> FloatArray:
+            return ln_ratio(points, normals, weak) + wide.ln_weights(points)
+
+        crossed = _cross(from_wide, wide, wide.pool, size, rng)
     points, normals = crossed.resample(POSTERIOR_ROWS, rng)
     nodes, levels, _ = draw(sources := problem.sources(points), normals)
-    drawn_from = Survey(rule, proposal.ln_masses(sources[::10])[:, None], math.inf)
+    drawn_from = Survey(rule, proposal.ln_masses(sources[::10])[:, None], _DRAWABLE)
     return Reweighting.of("correlations", crossed, drawn_from, nodes, sources, levels)
 
 

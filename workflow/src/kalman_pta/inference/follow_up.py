@@ -19,6 +19,7 @@ from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
 
 _DRAWS = 400
+_CHECKS = ("innovation_rms", "whiteness_p", "variance_p")
 _EDGE = 0.05  # of the prior on the log of an amplitude, at each end
 _PILE = 0.3  # the share of the posterior that is too much for an edge
 
@@ -48,11 +49,11 @@ def follow_up(fit: Fit, reweighted: Reweighting | None, seed: int) -> FollowUp:
         groups = list(by_level(surrogate.survey.rule, reweighted.nodes[:_DRAWS]))
     streams = [stream(seed, "follow-up", each.model.name) for each in exact.pulsars]
 
+    tilted = reweighted.levels if reweighted else None
+
     def draw(n: int) -> _Drawn:
-        tilted = (
-            reweighted.levels[:_DRAWS, n] if reweighted and reweighted.levels is not None else None
-        )
-        return _draw(surrogate, n, sources, groups, tilted, streams[n])
+        own = None if tilted is None else tilted[:_DRAWS, n]
+        return _draw(surrogate, n, sources, groups, own, streams[n])
 
     drawn = spread(draw, range(len(streams)), exact.cores)
     heights, levels = np.sum([each.ln_ratios for each in drawn], axis=0), np.empty((_DRAWS, 2))
@@ -75,7 +76,7 @@ def follow_up(fit: Fit, reweighted: Reweighting | None, seed: int) -> FollowUp:
         )
         tracked = track(noisy, model.response * wave, sigma, streams[n], common)
         row, draws = _described(pulsar, own)
-        checks = {n: getattr(tracked, n) for n in ("innovation_rms", "whiteness_p", "variance_p")}
+        checks = {name: getattr(tracked, name) for name in _CHECKS}
         return row | checks | _own_power_law(pulsar, own), draws, tracked.table
 
     rows, draws, tracks = zip(*spread(report, range(len(streams)), exact.cores), strict=True)

@@ -14,7 +14,7 @@ from kalman_pta.physics.units import NANOHERTZ
 
 _PREFERRED = {
     "noise": "noise alone, with neither a background nor a source",
-    "background": "a background, and no source",
+    "background": "a background, and need no source beside it",
     "source": "a source, and need no background beside it",
     "both": "both a source and a background",
 }

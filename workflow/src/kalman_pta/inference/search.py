@@ -10,6 +10,7 @@ from scipy.special import logsumexp
 from kalman_pta.inference import cautions
 from kalman_pta.inference.arguments import (
     check_background,
+    check_priors,
     check_search,
     with_red_noise,
 )
@@ -68,6 +69,7 @@ def search(
     )
     check_background(data, background)
     priors, toas = priors or default_priors(data), isinstance(data[0], ToaSeries)
+    check_priors(data, priors, background)
     if frequency_bins is None:
         frequency_bins = 20 if toas else 0
     if priors.omega[0] == priors.omega[1]:
@@ -80,10 +82,8 @@ def search(
         shared = fit_background(fit, background == "hd", seed, progress) if harmonics else None
         answer, draws = shared or fit, shared.draws if shared else fit.reweighting
         progress("tracking each pulsar")
-        detail, pairs = (
-            follow_up(fit, draws, seed),
-            pair_correlations(shared, seed) if shared else None,
-        )
+        detail = follow_up(fit, draws, seed)
+        pairs = pair_correlations(shared, seed) if shared else None
         impostor = toas and not shared and fit.ln_bayes_factor >= DECISIVE
         if impostor:
             progress("asking whether a background could explain the source")
@@ -99,9 +99,11 @@ def search(
         *cautions.before_search(data, priors),
         *([cautions.UNMODELLED_BACKGROUND] if impostor else []),
         *cautions.about_source(posterior, answer.ln_bayes_factor, priors),
-        *cautions.about_background(posterior, priors),
         *cautions.about_pulsars(detail.pulsars, signal, "wander" if toas else "sigma"),
     ]
+    if shared:
+        ln_common = shared.summary["ln_bayes_factor_common"]
+        warnings += cautions.about_background(data, posterior, priors, ln_common)
     diagnostics = asdict(fit.diagnostics) | (shared.diagnostics if shared else {})
     if fit.reweighting:
         diagnostics["reweighting"] = fit.reweighting.diagnostics

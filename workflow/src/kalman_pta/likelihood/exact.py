@@ -138,6 +138,19 @@ class Exact:
         pulsars = spread(one, range(len(suspects)), self.cores)
         return self if pulsars == list(self.pulsars) else replace(self, pulsars=pulsars)
 
+    def refined(self, sources: FloatArray, level: Level) -> "Exact":
+        """Give finer grids and more nodes to the pulsars that need them."""
+        exact = self
+        while difference(exact(sources, level), exact.twin(sources, level)) > TOLERANCE / 2:
+            if (regridded := exact.regridded(sources, level)) is not exact:
+                exact = regridded
+                continue
+            room = np.array([pulsar.resolution < FINEST // 2 for pulsar in exact.pulsars])
+            if not (chosen := exact.suspects(sources, level) & room).any():
+                break
+            exact = exact.with_more_nodes(chosen)
+        return exact
+
     @property
     def _share(self) -> float:
         return TOLERANCE / (4 * math.sqrt(len(self.pulsars)))

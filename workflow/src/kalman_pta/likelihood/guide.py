@@ -17,18 +17,23 @@ from scipy.special import log_softmax, logsumexp, softmax
 from kalman_pta.kalman.reduction import (
     PulsarTable,
     check_table_size,
-    free_amplitude_ratio,
     frequency_grid,
 )
 from kalman_pta.likelihood import notches
-from kalman_pta.likelihood.exact import FINEST, TOLERANCE, Exact, difference, few_of
-from kalman_pta.likelihood.modes import NO_BACKGROUND, Diagonalised, Level
+from kalman_pta.likelihood.exact import Exact, difference, few_of
+from kalman_pta.likelihood.modes import Level
 from kalman_pta.likelihood.noise.rule import pick
 from kalman_pta.likelihood.per_pulsar import ByNode
 from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.prospecting import (
+    free_gains,
+    loudest_frequency,
+    survey_with,
+    without_notches,
+)
 from kalman_pta.likelihood.ratio import Likelihood
 from kalman_pta.likelihood.rows import Rows
-from kalman_pta.likelihood.survey import Score, Survey, survey_background
+from kalman_pta.likelihood.survey import Survey
 from kalman_pta.likelihood.thinning import thinned
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.threads import spread
@@ -54,20 +59,15 @@ class Guide:
 
     @classmethod
     def build(cls, exact: Exact, priors: Priors) -> "Guide":
-        grid = omegas = frequency_grid(priors.omega, exact.duration, len(exact.pulsars))
-        for _ in range(notches.NOTCH_ROUNDS):
-            tables = [_extremes(algebra, omegas) for algebra in exact.algebras]
-            if not len(intervals := notches.notched(tables, priors.h0[1])):
-                break
-            omegas = np.union1d(omegas, notches.splitting(omegas, intervals, notches.NOTCH_PARTS))
+        grid = frequency_grid(priors.omega, exact.duration, len(exact.pulsars))
+        omegas = without_notches(exact, grid, priors.h0[1])
         sparse = grid[:: _STRIDE if len(grid) > 16 * _STRIDE else 1]
         # Until there are witnesses, the best wave in each pulsar stands for a source.
-        loudest = _loudest(exact, sparse)
-        survey = _survey(exact, lambda level: _free_gains(exact, loudest, level))
+        loudest = loudest_frequency(exact, sparse)
+        survey = survey_with(exact, lambda level: free_gains(exact, loudest, level))
         sparse = np.union1d(sparse, loudest)
-        return cls._fitted(
-            exact, omegas, sparse, np.empty((0, len(exact.signal.parameters))), survey, {}
-        )
+        nobody = np.empty((0, len(exact.signal.parameters)))
+        return cls._fitted(exact, omegas, sparse, nobody, survey, {})
 
     @classmethod
     def _fitted(
@@ -191,7 +191,7 @@ class Guide:
         error = difference(self.at(place, heard), heights)
         if error < 1:
             # Otherwise these sources are not yet the posterior's, and say nothing of what it needs.
-            exact = _refined(exact, few_of(sources), self.level(place))
+            exact = exact.refined(few_of(sources), self.level(place))
         at_edge = self.survey.at_edge(self.nodes, softmax(self.ln_masses(heard)[self.nodes]))
         if exact is self.exact and error < _GOOD_ENOUGH and at_edge < _AT_EDGE:
             return self, error
@@ -208,7 +208,9 @@ class Guide:
             return logsumexp([found - before, found], axis=1)
 
         kept = dict(zip(map(self.level, range(len(self.rows))), self.rows, strict=True))
-        better = self._fitted(exact, omegas, self.sparse, witnesses, _survey(exact, gains), kept)
+        better = self._fitted(
+            exact, omegas, self.sparse, witnesses, survey_with(exact, gains), kept
+        )
         # Levels that were left out can hide any error at all.
         return better, error if at_edge < _FAR_OUT else math.inf
 
@@ -216,50 +218,3 @@ class Guide:
         """The place that these sources favour most, for its width in the background's prior."""
         densities = self.ln_masses(sources) - np.log(self.survey.rule.weights)
         return int(densities[self.nodes].argmax())
-
-
-def _extremes(algebra: Diagonalised, omegas: FloatArray) -> PulsarTable:
-    """The table at the weakest noise and the likeliest, which between them show every notch."""
-    likeliest = (algebra.modes(NO_BACKGROUND).ln_noise + np.log(algebra.rule.weights)).argmax()
-    return algebra.table(algebra.waves(omegas), NO_BACKGROUND, np.unique([0, likeliest]))
-
-
-def _free_gains(exact: Exact, omegas: FloatArray, level: Level) -> FloatArray:
-    """ln Λ at each frequency, if every pulsar could have the wave that suits it best."""
-
-    def one(algebra: Diagonalised) -> FloatArray:
-        table = algebra.table(algebra.waves(omegas), level)
-        return np.logaddexp.reduce(table.ln_weights + free_amplitude_ratio(table), axis=1)
-
-    return np.sum(spread(one, exact.algebras, exact.cores), axis=0)
-
-
-def _loudest(exact: Exact, omegas: FloatArray) -> FloatArray:
-    """The frequency at which free amplitudes gain most, found so finely that they leave nothing."""
-    while True:
-        gains = _free_gains(exact, omegas, NO_BACKGROUND)
-        best = int(gains.argmax())
-        around = slice(max(best - 1, 0), best + 2)
-        if not np.ptp(gains[around]) > 1 + 1e-9 * abs(gains[best]):
-            return omegas[[best]]
-        omegas = np.linspace(omegas[around][0], omegas[around][-1], 9)
-
-
-def _survey(exact: Exact, gains: Score) -> Survey:
-    """The background with no source, and then with each hypothesis of one that has these ln Λ."""
-    return survey_background(
-        exact, lambda level: exact.ln_noise(level) + np.append(0, gains(level))
-    )
-
-
-def _refined(exact: Exact, sources: FloatArray, level: Level) -> Exact:
-    """Give finer grids and more nodes to the pulsars that need them."""
-    while difference(exact(sources, level), exact.twin(sources, level)) > TOLERANCE / 2:
-        if (regridded := exact.regridded(sources, level)) is not exact:
-            exact = regridded
-            continue
-        room = np.array([pulsar.resolution < FINEST // 2 for pulsar in exact.pulsars])
-        if not (chosen := exact.suspects(sources, level) & room).any():
-            break
-        exact = exact.with_more_nodes(chosen)
-    return exact

@@ -12,7 +12,7 @@ every product.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -71,14 +71,22 @@ class Diagonalised:
             columns = reached @ noise.columns(model, self.times, index)
             return columns @ columns.T
 
-        @lru_cache
+        @cache
         def spectrum(index: float) -> tuple[FloatArray, FloatArray]:
             variances, vectors = np.linalg.eigh(shape(index))
             return variances.clip(0), self.data[: self.reach] @ vectors
 
         self.rule = noise.rule(model, spectrum, resolution)
         self._shapes = np.array([shape(index) for index in self.rule.indices])
-        self.modes = lru_cache(max(1, int(memory / (self._shapes.nbytes + 1))))(self._modes)
+        self._latest: dict[Level, Modes] = {}
+        self._room = max(1, memory // (self._shapes.nbytes + 1))
+
+    def modes(self, level: Level) -> Modes:
+        # A cache that wrapped the method would refer back to this object, and keep it in memory.
+        self._latest[level] = found = self._latest.pop(level, None) or self._modes(level)
+        if len(self._latest) > self._room:
+            del self._latest[next(iter(self._latest))]
+        return found
 
     def common_columns(self, level: Level) -> FloatArray:
         """B."""

@@ -33,7 +33,7 @@ FIGURES: dict[str, Callable[["SearchResult"], Figure]] = {
 
 def write_result(result: "SearchResult", folder: PathLike, *, force: bool = False) -> None:
     """Write what `kalman-pta search` writes. Only `force` replaces an earlier result."""
-    with staged(folder, force) as draft, journal_style():
+    with staged(folder, force, result.background is not None) as draft, journal_style():
         write_numbers(result, draft)
         for name, draw in FIGURES.items():
             if name not in ("spectrum", "correlations") or getattr(result, name) is not None:

@@ -8,10 +8,12 @@ import pandas as pd
 
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.stored.archives import read_archive, write_archive
+from kalman_pta.likelihood.signals.interface import Signal
+from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.observations import FrequencySeries
 from kalman_pta.physics.pulsars import Pulsar
-from kalman_pta.physics.source import PARAMETERS, Source
+from kalman_pta.physics.source import Source
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +30,11 @@ class Fits:
 
     summary: pd.DataFrame
     posteriors: FloatArray  # indexed [analysis, sample, parameter]
+    signal: Signal = SIGNALS["earth"]  # whose parameters those are
 
     @property
     def truths(self) -> FloatArray:
-        return self.summary[list(PARAMETERS)].to_numpy()
+        return self.summary[list(self.signal.parameters)].to_numpy()
 
 
 def write_data_sets(sets: Sequence[DataSet], path: PathLike) -> None:
@@ -69,7 +72,7 @@ def write_fits(fits: Fits, path: PathLike) -> None:
     write_archive(path, {**columns, "posteriors": fits.posteriors})
 
 
-def read_fits(paths: Iterable[PathLike], most: int | None = None) -> Fits:
+def read_fits(paths: Iterable[PathLike], most: int | None = None, model: str = "earth") -> Fits:
     """The analyses of these batches in order, or the first `most` of them."""
     tables, posteriors = [], []
     for path in paths:
@@ -78,4 +81,8 @@ def read_fits(paths: Iterable[PathLike], most: int | None = None) -> Fits:
         tables.append(pd.DataFrame(arrays))
         if most and sum(map(len, tables)) >= most:
             break
-    return Fits(pd.concat(tables, ignore_index=True)[:most], np.concatenate(posteriors)[:most])
+    return Fits(
+        pd.concat(tables, ignore_index=True)[:most],
+        np.concatenate(posteriors)[:most],
+        SIGNALS[model],
+    )

@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -28,23 +28,32 @@ _FILES = (
 )
 
 
-def check_destination(folder: PathLike, force: bool) -> None:
+def _ours(folder: Path, background: bool) -> list[str]:
+    """A result's files. The correlations are among them if it, or the last, has a background."""
+    with suppress(ValueError, KeyError, TypeError):
+        background |= bool(json.loads(read_text(folder / "summary.json"))["background"])
+    return [name for name in _FILES if background or not name.startswith("correlations")]
+
+
+def check_destination(folder: PathLike, force: bool, background: bool = False) -> None:
     """Refuse, before any work is done, a folder that cannot take a result."""
     folder = Path(folder)
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(f"{folder}: cannot write there, as {existing} is not a writable folder.")
-    if not force and (taken := [name for name in _FILES if (folder / name).exists()]):
+    if not force and (
+        taken := [name for name in _ours(folder, background) if (folder / name).exists()]
+    ):
         raise InputError(
             f"{folder}: it holds {taken[-1]} already. Choose another folder, or pass --force."
         )
 
 
 @contextmanager
-def staged(folder: PathLike, force: bool) -> Iterator[Path]:
+def staged(folder: PathLike, force: bool, background: bool) -> Iterator[Path]:
     """A draft folder, whose files move into `folder` once they are all there."""
     folder = Path(folder).absolute()
-    check_destination(folder, force)
+    check_destination(folder, force, background)
     draft = (folder if folder.exists() else folder.parent) / f".{folder.name}.{os.getpid()}.draft"
     draft.mkdir(parents=True, exist_ok=True)
     try:
@@ -52,9 +61,10 @@ def staged(folder: PathLike, force: bool) -> Iterator[Path]:
         if not folder.exists():
             draft.rename(folder)
             return
-        check_destination(folder, force)
+        check_destination(folder, force, background)
+        names = _ours(folder, background)
         (folder / "summary.json").unlink(missing_ok=True)
-        for name in _FILES:
+        for name in names:
             if (draft / name).exists():
                 (draft / name).replace(folder / name)
             else:
