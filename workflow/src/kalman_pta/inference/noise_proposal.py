@@ -43,13 +43,11 @@ class NoiseProposal:
         if level not in self.adapted:
             return levels, np.zeros(len(levels))
         warped = np.empty_like(levels)
-        for n, pair in enumerate(
-            zip(self.adapted[level], common_posteriors(self.exact, level), strict=True)
-        ):
+        common = common_posteriors(self.exact, level)
+        for n, pair in enumerate(zip(self.adapted[level], common, strict=True)):
             order = np.argsort(self.exact.pulsars[n].rule.strengths, kind="stable")
-            warped[:, n] = np.interp(
-                levels[:, n], *(np.append(0, np.exp(m[order]).cumsum()) for m in pair)
-            )
+            before, after = (np.append(0, np.exp(each[order]).cumsum()) for each in pair)
+            warped[:, n] = np.interp(levels[:, n], before, after)
         return warped.clip(0, 1), self._draw(level, levels)[1]
 
     def _draw(self, level: Level, levels: FloatArray) -> tuple[IntArray, FloatArray]:
