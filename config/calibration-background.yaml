@@ -6,7 +6,7 @@ targets: [calibration_background]
 background_realisations: 60
 background_amplitude: 2.4e-15
 batch_size: 3
-pulsar_count: 12
+pulsar_count: 20
 schedule:
   years: 15
   cadence_days: 28

@@ -104,6 +104,19 @@ def test_verdict_says_what_the_data_prefer(h0, background, preferred):
     assert f"The data prefer {words}" in found.verdict
 
 
+def test_a_bin_whose_source_leaves_a_background_equals_a_search_of_that_bin():
+    # The source lies in the upper bin. One in the lower bin needs a background beside it.
+    source, band = kp.Source(omega=4e-8, h0=1e-13), replace(BAND, omega=(1.2e-8, 7.5e-8))
+    data = kp.simulate(PULSARS[::5], source, schedule=SPARSE, toas=True, sigma=0)
+    data = [replace(each, wanders=False) for each in data]
+    whole = kp.search(data, priors=band, background="common", frequency_bins=2, live_points=400)
+    lower = replace(band, omega=(1.2e-8, 3e-8))
+    alone = kp.search(data, priors=lower, background="common", **QUICK)
+    assert whole.posterior["background"].median() < alone.posterior["background"].median() / 10
+    assert not whole.spectrum["flagged"].any()
+    assert whole.spectrum["ln_bayes_factor"][0] == pytest.approx(alone.ln_bayes_factor, abs=0.2)
+
+
 @pytest.mark.parametrize("h0, background", [(0, 4e-15), (1e-13, 0)])
 def test_a_detection_warns_of_a_background_unless_the_data_disfavour_one(h0, background):
     source = kp.Source(omega=8e-8, h0=h0)

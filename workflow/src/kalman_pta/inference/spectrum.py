@@ -36,6 +36,7 @@ class _Posterior:
     draws: Weighted  # of h0 alone, in order
     probes: FloatArray  # sources, at even steps through each slice
     error: float  # in the log of the evidence
+    at_edge: bool = False  # of the levels of the background that a guide holds
 
     @classmethod
     def of(cls, draws: Weighted, problem: Problem) -> "_Posterior":
@@ -58,47 +59,61 @@ class _Posterior:
 
     @property
     def doubtful(self) -> bool:
-        return self.draws.effective_size < _FEWEST_EFFECTIVE or self.error > _LARGEST_ERROR
+        few = self.draws.effective_size < _FEWEST_EFFECTIVE
+        return few or self.error > _LARGEST_ERROR or self.at_edge
 
 
 def spectrum(problem: Problem, bins: int, seed: int) -> pd.DataFrame:
     """One row for each of `bins` equal steps in ln Ω."""
-    priors, exact = problem.cube.priors, problem.surrogate.exact
-    edges, serial = (
-        np.geomspace(*priors.omega, bins + 1),
-        problem.surrogate.unfocused().on_one_core(),
-    )
-
-    def one(index: int) -> list[_Posterior]:
-        band = replace(priors, omega=(edges[index], edges[index + 1]))
-        narrow = Problem(serial, exact.signal.cube(band, exact.duration))
-        return _search_bin(narrow, stream(seed, "spectrum", index))
-
-    found = [each for pair in spread(one, range(bins), exact.cores) for each in pair]
-    doubts = np.zeros(len(found), dtype=bool)
-    if isinstance(guide := problem.surrogate, Guide):
-        # All bins go together, since most of the cost is for each level of the background.
-        probes = np.concatenate([each.probes for each in found])
-        levels = stream(seed, "spectrum levels").random(len(probes))
-        factors, nodes = ln_corrections(guide, probes, levels)
-        pairs = zip(found, np.split(factors, len(found)), strict=True)
-        found = [each.corrected(own) for each, own in pairs]
-        doubts = np.array([_at_edge(guide, each) for each in np.split(nodes, len(found))])
-    doubts |= [each.doubtful for each in found]
-    limits = np.array([_quantile(each.draws, 0.95) for each in found[1::2]])
+    priors = problem.cube.priors
+    edges, found = np.geomspace(*priors.omega, bins + 1), {}
+    pending = list(range(bins))
+    for attempt in (1, 2):
+        found |= _search_bins(problem, edges, pending, seed)
+        pending = [index for index in pending if any(each.at_edge for each in found[index])]
+        if not pending or attempt == 2:
+            break
+        # A source in these bins would leave a background that the whole band's guide did not need.
+        probes = [each.probes for index in pending for each in found[index] if each.at_edge]
+        problem = problem.sharpened(np.concatenate(probes))[0]
+    evidences, uniform = zip(*found.values(), strict=True)
+    limits = np.array([_quantile(each.draws, 0.95) for each in uniform])
     low, high = edges[:-1] / NANOHERTZ, edges[1:] / NANOHERTZ
     return pd.DataFrame(
         {
             "f_nhz": np.sqrt(low * high),
             "f_low_nhz": low,
             "f_high_nhz": high,
-            "ln_bayes_factor": [each.draws.ln_mean for each in found[::2]],
-            "ln_bayes_factor_error": [each.error for each in found[::2]],
+            "ln_bayes_factor": [each.draws.ln_mean for each in evidences],
+            "ln_bayes_factor_error": [each.error for each in evidences],
             "h0_upper_limit": limits,
             "limited_by_prior": limits > priors.h0[1] / 2,
-            "flagged": doubts.reshape(bins, 2).any(axis=1),
+            "flagged": [any(each.doubtful for each in pair) for pair in found.values()],
         }
     )
+
+
+def _search_bins(
+    problem: Problem, edges: FloatArray, indices: list[int], seed: int
+) -> dict[int, list[_Posterior]]:
+    exact, serial = problem.surrogate.exact, problem.surrogate.unfocused().on_one_core()
+
+    def one(index: int) -> list[_Posterior]:
+        band = replace(problem.cube.priors, omega=(edges[index], edges[index + 1]))
+        narrow = Problem(serial, exact.signal.cube(band, exact.duration))
+        return _search_bin(narrow, stream(seed, "spectrum", index))
+
+    found = [each for pair in spread(one, indices, exact.cores) for each in pair]
+    if isinstance(guide := problem.surrogate, Guide):
+        # All bins go together, since most of the cost is for each level of the background.
+        probes = np.concatenate([each.probes for each in found])
+        levels = stream(seed, "spectrum levels").random(len(probes))
+        factors, nodes = ln_corrections(guide, probes, levels)
+        parts = zip(found, np.split(factors, len(found)), np.split(nodes, len(found)), strict=True)
+        found = [
+            replace(each.corrected(own), at_edge=_at_edge(guide, at)) for each, own, at in parts
+        ]
+    return {index: found[2 * n : 2 * n + 2] for n, index in enumerate(indices)}
 
 
 def _search_bin(problem: Problem, rng: np.random.Generator) -> list[_Posterior]:
