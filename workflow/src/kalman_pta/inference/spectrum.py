@@ -66,8 +66,8 @@ class _Posterior:
 def spectrum(problem: Problem, bins: int, seed: int) -> pd.DataFrame:
     """One row for each of `bins` equal steps in ln Ω."""
     priors = problem.cube.priors
-    edges, found = np.geomspace(*priors.omega, bins + 1), {}
-    pending = list(range(bins))
+    edges, pending = np.geomspace(*priors.omega, bins + 1), list(range(bins))
+    found: dict[int, list[_Posterior]] = {}
     for attempt in (1, 2):
         found |= _search_bins(problem, edges, pending, seed)
         pending = [index for index in pending if any(each.at_edge for each in found[index])]
