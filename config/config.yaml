@@ -58,14 +58,17 @@ checkpoint_seconds: 600 # between checkpoints of a joint fit
 
 # Times of arrival. Naming a folder makes their search the default target.
 timing:
-  folder: null # of feather files, or of par and tim files
+  folder: null # of feather files, or of par and tim files. This, noise and clock_dir can be lists
   exclude: [] # pulsars to leave out
-  noise: null # a JSON file that overrides the files' noise values
+  trust: [] # pulsars to search even if their residuals look misread
+  par: null # a pattern, such as "*.DMX.par", that chooses among a pulsar's par files
+  noise: null # a file or folder that overrides the release's noise values
   red_noise: wander # or power-law, for the release's own red noise, or fit, for unknown power laws
   background: none # or common, a spectrum that all pulsars share, or hd, which correlates it
   background_harmonics: null # null gives 14
   dm_units: auto # of dispersion noise: auto, enterprise or temponest
-  clock_dir: null # a copy of the IPTA's clock files, to run PINT without a network
+  equad: auto # whether EFAC scales EQUAD: auto, tempo2 (it does) or temponest
+  clock_dir: null # a folder of clock files, to run PINT without a network
   model: pulsar
   priors:
     omega: [6.283e-9, 6.283e-7] # 1 to 100 nHz

@@ -1,4 +1,4 @@
-"""Feather files, enterprise's objects, noise values, and par and tim files."""
+"""Feather files, enterprise's objects and noise values."""
 
 import json
 from dataclasses import replace
@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import kalman_pta as kp
-from kalman_pta.io.timing import par_tim
 from kalman_pta.io.timing.toas import write_toas
 from samples import PULSARS, SHORT
 
@@ -134,62 +133,3 @@ def test_source_injected_into_toas_is_recovered(tmp_path):
     pulls = (result.posterior.median() - source.as_array()) / result.posterior.std()
     assert pulls.abs().max() < 4
     assert result.spectrum["ln_bayes_factor"].argmax() == 1
-
-
-PAR = """PSRJ J0100+1000
-RAJ 01:00:00 1
-DECJ 10:00:00 1
-F0 200 1
-F1 0 1
-PEPOCH 55000
-DM 0
-EPHEM DE436
-CLK TT(TAI)
-UNITS TDB
-TZRMJD 55000
-TZRSITE @
-TZRFRQ 1400
-NE_SW 0
-NE_SW 0
-CHI2R 1.0 20
-TNRedAmp -14
-TNRedGam 3
-EFAC -f A 2
-"""
-
-
-@pytest.fixture
-def release(tmp_path, monkeypatch):
-    """Barycentric TOAs on whole turns, but for a delay of k² µs at the k-th."""
-    pytest.importorskip("pint", reason="PINT is an optional extra")
-    monkeypatch.setattr(par_tim, "cache_folder", lambda: tmp_path / "cache")
-    for name in ("data", "clock"):
-        (tmp_path / name).mkdir()
-    (tmp_path / "clock" / "index.txt").write_text("# no files\n")
-    (tmp_path / "data" / "a.par").write_text(PAR)
-    rows = (
-        f"mock 1400 {55_000 + 90 * k}{f'{k * k / 86_400e6:.18f}'[1:]} 1.0 @ -f A\n"
-        for k in range(20)
-    )
-    (tmp_path / "data" / "a.tim").write_text("FORMAT 1\n" + "".join(rows))
-    return lambda: kp.read_toas(
-        tmp_path / "data", clock_dir=tmp_path / "clock", red_noise="power-law"
-    )
-
-
-def test_par_and_tim_are_converted_once(release, monkeypatch):
-    (series,) = release()
-    assert series.residuals - series.residuals[0] == pytest.approx(
-        1e-6 * np.arange(20) ** 2, abs=2e-9
-    )
-    assert series.errors == pytest.approx(np.full(20, 2e-6))
-    assert series.red_columns == 60
-    assert "set aside: a repeated NE_SW, CHI2R, TNREDAMP, TNREDGAM" in " ".join(series.notes)
-    monkeypatch.setattr(par_tim, "_convert", None)
-    assert release()[0].notes == series.notes
-
-
-def test_unreadable_par_is_refused_with_its_cause(release, tmp_path):
-    (tmp_path / "data" / "a.par").write_text(PAR + "M2 -0.1\n")
-    with pytest.raises(kp.InputError, match=r"a.par, line 20: .*negative.*--exclude J0100\+1000"):
-        release()

@@ -11,6 +11,7 @@ from kalman_pta.experiments.fingerprint import fingerprint
 from kalman_pta.experiments.setup import prepared
 from kalman_pta.io.text.config import save_config
 from kalman_pta.io.download import is_url
+from kalman_pta.io.timing.inputs import input_files
 from kalman_pta.io.timing.release import list_release
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.locations import PACKAGE
@@ -60,7 +61,9 @@ TABLE_TARGETS = {
     "reproduction": ["reproduction.csv"],
 }
 TIMING, SEARCH = config["timing"], RESULTS / "search"
-RELEASE = list_release(TIMING["folder"], TIMING["exclude"]) if TIMING["folder"] else []
+RELEASE = (
+    list_release(TIMING["folder"], TIMING["exclude"], TIMING["par"]) if TIMING["folder"] else []
+)
 OPTIONAL = [
     *(["spectrum"] if TIMING["frequency_bins"] else []),
     *(["correlations"] if TIMING["background"] != "none" else []),
@@ -157,8 +160,7 @@ def timing_settings(*keys):
 
 
 def release_files():
-    noise = [TIMING["noise"]] if TIMING["noise"] else []
-    return [*noise, *(path for entry in RELEASE for path in entry.files)]
+    return input_files(RELEASE, TIMING["noise"], TIMING["clock_dir"])
 
 
 def timing_files(stage):

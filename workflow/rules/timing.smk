@@ -11,12 +11,12 @@ rule timing_data:
         LOGS / "timing_data.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 4
     resources:
-        mem_mb=growing(2000),
+        mem_mb=growing(4000),
         runtime=growing(60),
     params:
-        timing=timing_settings("folder", "exclude", "noise", "red_noise", "dm_units", "clock_dir"),
+        timing=timing_settings(*plan.TIMING_READING),
         injection=TIMING["inject"] and settings("source", "seed"),
         code=code("timing_data"),
     script:
@@ -62,7 +62,7 @@ rule timing_search:
         mem_mb=growing(4000),
         runtime=growing(30),
     params:
-        settings=timing_settings(*plan.TIMING_SEARCH, "frequency_bins")
+        settings=timing_settings(*plan.TIMING_SEARCH, "frequency_bins", "trust")
         | settings("seed", "live_points"),
         code=code("timing_search"),
     script:

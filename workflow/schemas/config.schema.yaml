@@ -4,6 +4,11 @@ x-shared:
   - &positive {type: number, exclusiveMinimum: 0}
   - &count {type: integer, minimum: 1, maximum: 10000000}
   - &path {type: [string, "null"], minLength: 1, default: null}
+  - &paths
+    type: [string, array, "null"]
+    items: {type: string, minLength: 1}
+    minLength: 1
+    default: null
   - &bounds {type: array, items: *positive, minItems: 2, maxItems: 2}
   - &indices {type: array, items: {type: number}, minItems: 2, maxItems: 2}
   - &section {type: object, additionalProperties: false, default: {}}
@@ -100,14 +105,17 @@ properties:
   timing:
     <<: *section
     properties:
-      folder: *path
+      folder: *paths
       exclude: {type: array, items: {type: string}, default: []}
-      noise: *path
+      par: *path
+      noise: *paths
       red_noise: {enum: [wander, power-law, fit], default: wander}
       background: {enum: [none, common, hd], default: none}
       background_harmonics: {type: [integer, "null"], minimum: 1, maximum: 100, default: null}
       dm_units: {enum: [auto, enterprise, temponest], default: auto}
-      clock_dir: *path
+      equad: {enum: [auto, tempo2, temponest], default: auto}
+      clock_dir: *paths
+      trust: {type: array, items: {type: string}, default: []}
       model: {enum: [earth, pulsar], default: pulsar}
       priors:
         <<: *section

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    data = read_toas(**snakemake.params.timing)
+    data = read_toas(**snakemake.params.timing, cores=snakemake.threads, progress=print)
     if injection := snakemake.params.injection:
         data = inject(data, Source(**injection["source"]), seed=injection["seed"])
     span = Span.of(data)

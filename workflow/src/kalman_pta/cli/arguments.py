@@ -30,6 +30,7 @@ def build_parser() -> argparse.ArgumentParser:
         )
 
     _search(command("search", "search a table of frequencies, or a folder of times of arrival"))
+    _inspect(command("inspect", "show how each pulsar of a data release is read"))
     _simulate(command("simulate", "write synthetic data that search can read"))
     _pulsars(command("pulsars", "build a pulsar table from the ATNF catalogue"))
     init = command("init", "write config.yaml, to edit")
@@ -51,7 +52,12 @@ def _force(parser: argparse.ArgumentParser) -> None:
 
 def _search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", type=Path, help="DATA.csv[.gz], or a folder of feather or par and tim files")
+    add(
+        "data",
+        type=Path,
+        nargs="+",
+        help="DATA.csv[.gz], or folders of feather or par and tim files",
+    )
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the result")
     _force(parser)
     add(
@@ -83,19 +89,11 @@ def _search(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="add a source to the data first; the names and defaults are simulate's --source",
     )
-    add("--exclude", action="append", default=[], metavar="PULSAR", help="leave a pulsar out")
     add("--seed", type=int, default=1, help="(default: 1)")
     add("--live-points", type=int, default=1000, metavar="N", help="(default: 1000)")
-    add("--cores", type=int, metavar="N", help="(default: all that are available)")
     add = parser.add_argument_group("frequencies").add_argument
     add("--pulsars", type=Path, metavar="TABLE", help="the pulsar table (default: the paper's)")
-    add = parser.add_argument_group("times of arrival").add_argument
-    add("--noise", type=Path, metavar="JSON", help="noise values that override the files'")
-    add(
-        "--red-noise",
-        choices=["wander", "power-law", "fit"],
-        help="track spin wandering (the default), use the release's power laws, or fit power laws",
-    )
+    add = _reading(parser).add_argument
     add(
         "--background",
         choices=["none", "common", "hd"],
@@ -104,11 +102,60 @@ def _search(parser: argparse.ArgumentParser) -> None:
     )
     add("--background-harmonics", type=int, metavar="N", help="of the span (default: 14)")
     add(
+        "--trust",
+        action="append",
+        metavar="PULSAR",
+        help="search a pulsar even if its residuals look misread",
+    )
+
+
+def _reading(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
+    """The flags that `search` and `inspect` share."""
+    add = parser.add_argument
+    add("--exclude", action="append", default=[], metavar="PULSAR", help="leave a pulsar out")
+    add("--cores", type=int, metavar="N", help="(default: all that are available)")
+    group = parser.add_argument_group("times of arrival")
+    add = group.add_argument
+    add("--par", metavar="PATTERN", help="which par file, where a pulsar has several: '*.DMX.par'")
+    add(
+        "--noise",
+        action="append",
+        type=Path,
+        metavar="PATH",
+        help="a file or folder of noise values, which override the release's; can be repeated",
+    )
+    add(
+        "--clock-dir",
+        action="append",
+        type=Path,
+        metavar="DIR",
+        help="clock files, to run PINT without a network; can be repeated",
+    )
+    add(
+        "--red-noise",
+        choices=["wander", "power-law", "fit"],
+        help="track spin wandering (the default), use the release's power laws, or fit power laws",
+    )
+    add(
         "--dm-units",
         choices=["auto", "enterprise", "temponest"],
-        help="the convention of dispersion-noise amplitudes (default: auto)",
+        help="the convention of dispersion-noise amplitudes (default: auto, the likelier)",
     )
-    add("--clock-dir", type=Path, metavar="DIR", help="clock files, to run PINT without a network")
+    add(
+        "--equad",
+        choices=["auto", "tempo2", "temponest"],
+        help="whether EFAC scales EQUAD, as in tempo2, or not (default: auto, the likelier)",
+    )
+    return group
+
+
+def _inspect(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", type=Path, nargs="+", metavar="FOLDER", help="of feather or par and tim files")
+    add("--json", action="store_true", help="print JSON in place of a table")
+    add("--plot", type=Path, metavar="FILE", help="draw the residuals, to a .png or .pdf file")
+    _force(parser)
+    _reading(parser)
 
 
 def _simulate(parser: argparse.ArgumentParser) -> None:

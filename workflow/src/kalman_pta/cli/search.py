@@ -1,13 +1,12 @@
 """kalman-pta search"""
 
-import sys
-import time
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+from kalman_pta.cli.reading import READING, as_text, files_used, reading_options, timed_progress
 from kalman_pta.cli.values import assignments, flag, sky_from, source_from
 from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.stored.results import check_destination
@@ -20,27 +19,27 @@ from kalman_pta.physics.observations import Series
 from kalman_pta.physics.units import NANOHERTZ
 
 FLAGGED = 3  # the exit status of a search that wrote a result but cannot vouch for it
-_TOA_OPTIONS = ("noise", "red_noise", "dm_units", "clock_dir")
 _TOA_PRIORS = ("wander", "red_amplitude", "red_index", "background", "background_index")
 
 
 def run(arguments: Namespace) -> int:
-    began = time.monotonic()
-
-    def progress(message: str) -> None:
-        print(f"[{time.monotonic() - began:5.1f} s] {message}", file=sys.stderr)
-
-    if not arguments.data.exists():
-        raise InputError(f"{arguments.data}: there is no such file or folder.")
+    progress = timed_progress()
+    for path in arguments.data:
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file or folder.")
+        if len(arguments.data) > 1 and not path.is_dir():
+            raise InputError(f"{path}: only folders of times of arrival can be searched together.")
     chosen = _chosen_priors(arguments)
     _check_conflicts(arguments, chosen)
     source = source_from("--inject", arguments.inject) if arguments.inject else None
     check_destination(arguments.out, arguments.force, arguments.background in ("common", "hd"))
     with warnings.catch_warnings(record=True) as caught:
-        data, options = _read(arguments)
+        data, options = _read(arguments, progress)
 
     # These take seconds to import, so bad input is refused first.
     progress(f"read {sum(len(series.mjd) for series in data):,} points of {len(data)} pulsars")
+    for line in files_used(data):
+        progress(line)
     from kalman_pta.inference.search import default_priors, search
     from kalman_pta.physics.simulation import inject
     from kalman_pta.plots.search_folder import write_result
@@ -56,9 +55,10 @@ def run(arguments: Namespace) -> int:
         progress=progress,
         background=arguments.background or "none",
         background_harmonics=arguments.background_harmonics,
+        trust=arguments.trust or (),
     )
     notes = [str(each.message) for each in caught if each.category is InputWarning]
-    inputs = {"path": str(arguments.data), "exclude": arguments.exclude, **options}
+    inputs = {"path": as_text(arguments.data), "exclude": arguments.exclude, **options}
     settings = {"input": inputs, "injected": source and asdict(source)}
     result = replace(
         result, warnings=(*notes, *result.warnings), settings=result.settings | settings
@@ -70,7 +70,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _chosen_priors(arguments: Namespace) -> dict[str, Any]:
-    names = ("omega", "h0", *(_TOA_PRIORS if arguments.data.is_dir() else ["sigma"]))
+    names = ("omega", "h0", *(_TOA_PRIORS if arguments.data[0].is_dir() else ["sigma"]))
     chosen: dict[str, Any] = {
         name: tuple(bounds)
         for name, bounds in assignments("--prior", arguments.prior, names, "LO:HI").items()
@@ -86,12 +86,12 @@ def _chosen_priors(arguments: Namespace) -> dict[str, Any]:
 
 
 def _check_conflicts(arguments: Namespace, priors: dict[str, Any]) -> None:
-    toas, fitted = arguments.data.is_dir(), arguments.red_noise == "fit"
+    toas, fitted = arguments.data[0].is_dir(), arguments.red_noise == "fit"
     modelled = arguments.background in ("common", "hd")
-    for name in (*_TOA_OPTIONS, "background", "background_harmonics", "pulsars"):
+    for name in (*READING, "background", "background_harmonics", "trust", "pulsars"):
         if getattr(arguments, name) is not None and (name != "pulsars") != toas:
             kind = "a folder of times of arrival" if toas else "a table of frequencies"
-            raise InputError(f"{flag(name)} does not apply to {arguments.data}, {kind}.")
+            raise InputError(f"{flag(name)} does not apply to {arguments.data[0]}, {kind}.")
     if arguments.background_harmonics is not None and not modelled:
         raise InputError("--background-harmonics needs --background common or hd.")
     harmonics_of(arguments.background or "none", arguments.background_harmonics)
@@ -107,17 +107,15 @@ def _check_conflicts(arguments: Namespace, priors: dict[str, Any]) -> None:
             )
 
 
-def _read(arguments: Namespace) -> tuple[Sequence[Series], dict[str, Any]]:
+def _read(
+    arguments: Namespace, progress: Callable[[str], None]
+) -> tuple[Sequence[Series], dict[str, Any]]:
     """The data, and the options that they were read with."""
-    path, toas = arguments.data, arguments.data.is_dir()
-    given = {
-        key: str(value) for key in (*_TOA_OPTIONS, "pulsars") if (value := getattr(arguments, key))
-    }
-    if toas:
+    if (path := arguments.data[0]).is_dir():
         from kalman_pta.io.timing.toas import read_toas
 
-        options = {"red_noise": "wander", "dm_units": "auto"} | given
-        return read_toas(path, exclude=arguments.exclude, **options), options
+        options, rest = reading_options(arguments), {"cores": arguments.cores, "progress": progress}
+        return read_toas(arguments.data, exclude=arguments.exclude, **options, **rest), options
     if path.suffix in (".feather", ".par", ".tim"):
         raise InputError(f"{path}: for times of arrival, give the folder that holds the files.")
     data = {each.name: each for each in read_frequencies(path, read_pulsars(arguments.pulsars))}
@@ -128,4 +126,4 @@ def _read(arguments: Namespace) -> tuple[Sequence[Series], dict[str, Any]]:
             )
     if not data:
         raise InputError(f"{path}: every pulsar is excluded.")
-    return list(data.values()), given
+    return list(data.values()), {"pulsars": str(arguments.pulsars)} if arguments.pulsars else {}

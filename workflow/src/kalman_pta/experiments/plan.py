@@ -21,6 +21,16 @@ _SIZE_KEYS = {
     "nulls": "null_realisations",
 }
 EXPERIMENTS = (*_SIZE_KEYS, "scaling")  # on frequencies
+TIMING_READING = (
+    "folder",
+    "exclude",
+    "par",
+    "noise",
+    "red_noise",
+    "dm_units",
+    "equad",
+    "clock_dir",
+)
 TIMING_SEARCH = ("model", "priors", "background", "background_harmonics")  # keys under `timing`
 
 _NEEDS = {

@@ -13,7 +13,7 @@ from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.catalogue import names_file, read_names
 from kalman_pta.io.text.config import Config, Origins, config_schema, validated
 from kalman_pta.io.text.pulsar_table import read_pulsars
-from kalman_pta.io.timing.release import list_release
+from kalman_pta.io.timing.release import as_paths, list_release
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.limits import check_size
 from kalman_pta.physics.aliasing import past_nyquist
@@ -54,14 +54,17 @@ def prepared(
 
     if timing["folder"]:
         with blaming("timing", "folder"):
-            list_release(timing["folder"], timing["exclude"])
+            list_release(timing["folder"], timing["exclude"], timing["par"])
         if result["targets"] == config_schema()["properties"]["targets"]["default"]:
             result["targets"] = ["timing"]
     for where, path in (
         (("psrcat_db",), result["psrcat_db"]),
         (("real_residuals",), result["real_residuals"]),
-        (("timing", "noise"), timing["noise"]),
-        (("timing", "clock_dir"), timing["clock_dir"]),
+        *(
+            (("timing", key), path)
+            for key in ("noise", "clock_dir")
+            for path in as_paths(timing[key])
+        ),
     ):
         if path and not Path(path).exists():
             raise origins.error(where, f"{'.'.join(where)}: {path} does not exist.")

@@ -17,12 +17,19 @@ UNMODELLED_BACKGROUND = (
 )
 
 
-def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
+def by_line(data: Sequence[Series], field: str) -> dict[str, list[str]]:
+    """Each line of the pulsars' `notes` or `provenance`, with those that have it."""
     sharing: dict[str, list[str]] = {}
     for series in sorted(data, key=lambda each: each.name):
-        for note in series.notes if isinstance(series, ToaSeries) else ():
-            sharing.setdefault(note, []).append(series.name)
-    yield from (f"{', '.join(names)}: {note}" for note, names in sharing.items())
+        for line in getattr(series, field, ()):
+            sharing.setdefault(line, []).append(series.name)
+    return sharing
+
+
+def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
+    for note, names in by_line(data, "notes").items():
+        everyone = len(names) == len(data) > 6
+        yield f"{f'all {len(names)} pulsars' if everyone else ', '.join(names)}: {note}"
     if alias := past_nyquist(priors.omega[1], lattice_step(data)):
         yield alias
 

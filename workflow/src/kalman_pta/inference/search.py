@@ -1,7 +1,7 @@
 """A search of one data set, from measurements to a result."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 
 import pandas as pd
@@ -20,6 +20,7 @@ from kalman_pta.inference.follow_up import follow_up
 from kalman_pta.inference.impostor import common_process_is_disfavoured
 from kalman_pta.inference.pairs import pair_correlations
 from kalman_pta.inference.result import SearchResult
+from kalman_pta.inference.screening import screen
 from kalman_pta.inference.spectrum import spectrum
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.likelihood.noise.settings import harmonics_of
@@ -50,6 +51,7 @@ def search(
     red_noise: str | None = None,
     background: str = "none",
     background_harmonics: int | None = None,
+    trust: Collection[str] = (),
     _compressed: Mapping[str, Compressed | None] | None = None,
 ) -> SearchResult:
     """Search for one continuous wave.
@@ -61,6 +63,7 @@ def search(
 
     For times of arrival, `red_noise` is "wander" or "fit", in place of the choice that the data
     were read with. `background` is "none", "common", or "hd" for Hellings-Downs correlations.
+    A pulsar whose residuals look misread stops the search, unless `trust` names it.
     """
     check_search(data, model, seed, live_points, frequency_bins, cores)
     harmonics, data = (
@@ -75,6 +78,7 @@ def search(
     if priors.omega[0] == priors.omega[1]:
         frequency_bins = min(frequency_bins, 1)
     cores, signal = cores or available_cores(), SIGNALS[model]
+    on_trust = list(screen(data, priors, trust, cores))
     fit = fit_source(
         data, model, priors, seed, live_points, True, cores, progress, harmonics, _compressed
     )
@@ -96,6 +100,7 @@ def search(
     posterior = pd.DataFrame((draws or fit).sources, columns=signal.parameters)
     posterior = posterior.join(shared.spectra) if shared else posterior
     warnings = [
+        *on_trust,
         *cautions.before_search(data, priors),
         *([cautions.UNMODELLED_BACKGROUND] if impostor else []),
         *cautions.about_source(posterior, answer.ln_bayes_factor, priors),
@@ -130,6 +135,8 @@ def search(
             "red_noise": ", ".join(sorted(noises)) or "wander",
             "background": background,
             "background_harmonics": harmonics,
+            "trust": sorted(trust),
+            "reading": cautions.by_line(data, "provenance"),
         },
         background=shared.summary if shared else None,
         correlations=pairs,

@@ -48,13 +48,10 @@ def compress(model: LinearModel, step: float) -> Compressed:
     times, flat = grid(model, step), model.flat.shape[1]
     basis, to_coefficients = _basis(times, model.times)
     marginal = marginalise(model, 0.0, model.without_flat(model.data))
-    # A whitened series less its fit, over the fit's Gaussian coefficients: <a|b> is then aᵀb.
     data = np.concatenate([marginal.innovations, marginal.coefficients[flat:]])
     left = np.empty((len(data), len(times)))
     for block in (slice(first, first + _BLOCK) for first in range(0, len(times), _BLOCK)):
-        white = marginal.filter.whiten(basis[:, block].toarray())
-        fit = marginal.root.T @ (marginal.root @ (marginal.columns.T @ white))
-        left[:, block] = np.vstack([white - marginal.columns @ fit, fit[flat:]])
+        left[:, block] = marginal.unexplained(basis[:, block].toarray())
     powers, directions = np.linalg.eigh(left.T @ left)
     seen = powers > _UNSEEN * powers[-1]
     sizes, directions = np.sqrt(powers[seen]), directions[:, seen]

@@ -75,7 +75,7 @@ def _frequency_model(series: FrequencySeries, span: Span, free_slope: bool) -> L
         steps=np.diff(times, prepend=times[0]),
         new_epoch=np.ones(len(mjd), dtype=bool),
         ecorr=np.zeros(len(mjd)),
-        flat=_independent(series.name, columns, errors),
+        flat=independent_columns(series.name, columns, errors),
         gaussian=np.empty((len(mjd), 0)),
     )
 
@@ -101,7 +101,7 @@ def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
         steps=np.diff(clock, prepend=clock[0]),
         new_epoch=np.diff(labels[order], prepend=-1) != 0,
         ecorr=series.ecorr[order],
-        flat=_independent(series.name, series.design[order], errors),
+        flat=independent_columns(series.name, series.design[order], errors),
         gaussian=series.processes[order],
         red_columns=series.red_columns,
         fits_red_noise=series.fits_red_noise,
@@ -118,7 +118,7 @@ def _shuffled(series: Series) -> IntArray:
     return bits * 0x2545F4914F6CDD1D  # the overflow is the scrambling
 
 
-def _independent(name: str, columns: FloatArray, errors: FloatArray) -> FloatArray:
+def independent_columns(name: str, columns: FloatArray, errors: FloatArray) -> FloatArray:
     """A well-conditioned basis for columns that may be badly scaled, repeated or zero."""
     largest = np.abs(columns).max(axis=0)
     scaled = columns[:, largest > 0] / largest[largest > 0] / errors[:, None]

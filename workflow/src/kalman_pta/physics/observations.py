@@ -44,6 +44,9 @@ class ToaSeries:
     red_columns: int = 0  # how many of the first `processes` are that, if it is known
     notes: tuple[str, ...] = ()  # whatever was missing, set aside or not modelled
     fits_red_noise: bool = False  # True if its amplitude and index are unknown
+    provenance: tuple[str, ...] = ()  # the files that were used, and the conventions chosen
+    par_rms: float = 0.0  # the par file's TRES in seconds, where it has one
+    rms: float = 0.0  # the same measure of the residuals as they were read
 
     @property
     def red_noise(self) -> str:

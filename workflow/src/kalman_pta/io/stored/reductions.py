@@ -10,16 +10,18 @@ from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.reduction import PulsarTable
 from kalman_pta.physics.observations import Span, ToaSeries
 
+_TEXTS = ("notes", "provenance")
+
 
 def write_series(series: ToaSeries, span: Span, path: PathLike) -> None:
-    notes = np.array(series.notes, dtype=str)
-    write_archive(path, asdict(series) | asdict(span) | {"notes": notes})
+    texts = {name: np.array(getattr(series, name), dtype=str) for name in _TEXTS}
+    write_archive(path, asdict(series) | asdict(span) | texts)
 
 
 def read_series(path: PathLike) -> tuple[ToaSeries, Span]:
     values = {name: each if each.ndim else each.item() for name, each in read_archive(path).items()}
     span = Span(values.pop("first_mjd"), values.pop("last_mjd"))
-    values["notes"] = tuple(values["notes"].tolist())
+    values |= {name: tuple(values[name].tolist()) for name in _TEXTS if name in values}
     return ToaSeries(**values), span
 
 

@@ -56,9 +56,8 @@ def read_feather(path: PathLike) -> TimingRecord:
         columns = sorted((n for n in names if n.startswith(matrix)), key=lambda n: (len(n), n))
         if columns:
             found[matrix] = np.column_stack([table[name].to_numpy() for name in columns])
-    found |= {
-        key: metadata[key] for key in ("name", "pos", "noisedict", "notes") if key in metadata
-    }
+    keys = ("name", "pos", "pdist", "noisedict", "notes")
+    found |= {key: metadata[key] for key in keys if key in metadata}
     return checked_record(SimpleNamespace(**found), path)
 
 

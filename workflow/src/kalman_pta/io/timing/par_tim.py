@@ -1,135 +1,191 @@
-"""par and tim files, converted by PINT to a feather file that is kept for next time."""
+"""A pulsar's par and tim files, made into a record. PINT's part is done in parallel."""
 
-import hashlib
-import io
-import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib.metadata import PackageNotFoundError, version
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from types import SimpleNamespace
 
 import numpy as np
+from joblib import Parallel, delayed
+from tqdm import tqdm
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.files import PathLike, read_bytes, read_text
-from kalman_pta.io.timing.feather import write_feather
-from kalman_pta.io.timing.par_noise import noise_values
-from kalman_pta.io.timing.pint_setup import clock_files, pint_environment
-from kalman_pta.io.timing.record import TimingRecord
+from kalman_pta.io.timing import pint_timing
+from kalman_pta.io.timing.clock_files import ClockFolders
+from kalman_pta.io.timing.clocks import Clocks, Corrections
+from kalman_pta.io.timing.pint_timing import BUNDLED_EPHEMERIS, Request, Timing, quiet_pint
+from kalman_pta.io.timing.record import ParNoise, TimingRecord, Wideband, checked_record
 from kalman_pta.io.timing.release import Entry
-from kalman_pta.locations import cache_folder
-from kalman_pta.physics.units import DAY
+from kalman_pta.io.timing.sites import site_of
+from kalman_pta.io.timing.tempo2 import offsets
+from kalman_pta.io.timing.tempo2.model import timing_model
+from kalman_pta.io.timing.tempo2.noise import IS_NOISE, par_noise
+from kalman_pta.io.timing.tempo2.par import Par, read_par
+from kalman_pta.io.timing.tempo2.selection import Selector, within_dates
+from kalman_pta.io.timing.tempo2.tim import Tim, read_tim
+from kalman_pta.io.timing.tempo2.toa_line import Toa
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.timing_noise import DISPERSION
 
-# tempo2's bookkeeping and TempoNest's noise, which PINT refuses or cannot convert from TCB.
-_SET_ASIDE = re.compile(
-    r"CHI2R?|TRES|NITS|EPHVER|DM_SERIES|TN(RED|DM|CHROM|SUBTRACT|BAND|GROUP)\w*"
-)
-
-
-def require_pint(where: PathLike) -> str:
-    """PINT's version."""
-    try:
-        return version("pint-pulsar")
-    except PackageNotFoundError:
-        raise InputError(
-            f"{where}: par and tim files need PINT. Install the extra kalman-pta[pint], or in a "
-            "checkout: envs/run pip install -r envs/requirements-pint.txt"
-        ) from None
+_FAR_FROM_TRES = 2.0  # times, beyond which the rms is worth a warning
 
 
-def converted(entry: Entry, clock_dir: PathLike | None) -> Path:
-    """The feather file for a par and tim pair. It is made only if their contents are new."""
-    digest = hashlib.sha256(require_pint(entry.path).encode())
-    converter = sorted(Path(__file__).parent.glob("par_*.py"))
-    for path in (*converter, *entry.files, *(clock_files(clock_dir) if clock_dir else [])):
-        digest.update(read_bytes(path))
-    kept = cache_folder() / "converted" / f"{digest.hexdigest()[:32]}.feather"
-    if not kept.exists():
-        with pint_environment(clock_dir) as ephemeris, _refusals(entry, clock_dir):
-            record = _convert(entry, ephemeris)
-        write_feather(record, kept)
-    return kept
+@dataclass(frozen=True, eq=False)
+class _Pending:
+    """All that is known of a pulsar before PINT has timed it."""
+
+    entry: Entry
+    par: Par
+    tim: Tim
+    request: Request
+    noise: ParNoise
+    notes: tuple[str, ...]
+    clocks: Corrections
 
 
-@contextmanager
-def _refusals(entry: Entry, clock_dir: PathLike | None) -> Iterator[None]:
-    """PINT raises many kinds of error, and each means that this pulsar cannot be read."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        offline = isinstance(error, OSError) and not clock_dir
-        hint = " Without a network, give --clock-dir." if offline else ""
-        cause = " ".join(str(error).split()).rstrip(".") or type(error).__name__
-        raise InputError(f"{entry.path}: PINT cannot read {entry.name}: {cause}.{hint}") from None
+def convert(
+    entries: Sequence[Entry],
+    clock_dirs: Sequence[Path],
+    cores: int = 1,
+    progress: Callable[[str], None] | None = None,
+) -> list[TimingRecord | InputError]:
+    """A record for each entry, or the reason that there is none."""
+    clocks = {root: Clocks(ClockFolders(clock_dirs, root)) for root in {e.root for e in entries}}
+    outcomes: dict[str, TimingRecord | InputError] = {}
+    waiting: list[_Pending] = []
 
+    def finish(pending: _Pending, timing: Timing | str) -> None:
+        try:
+            outcomes[pending.entry.name] = _record(pending, timing)
+        except InputError as error:
+            outcomes[pending.entry.name] = error
 
-def _cleaned_par(path: Path) -> tuple[str, list[str], dict[str, str]]:
-    """The lines that PINT can take, the keys of the others, and the first value of every key."""
-    kept, aside, values = [], [], dict[str, str]()
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        key, value = [*line.upper().split(), "", ""][:2]
-        if key == "M2" and value.startswith("-"):
-            raise InputError(f"{path}, line {number}: the companion mass M2 is negative, {value}.")
-        if _SET_ASIDE.fullmatch(key) or (key == "NE_SW" and key in values):
-            aside.append(key if key != "NE_SW" else "a repeated NE_SW")
+    for entry in tqdm(entries, "reading", unit="pulsar", disable=None, leave=False):
+        try:
+            with quiet_pint():
+                pending = _prepare(entry, clocks[entry.root])
+        except InputError as error:
+            outcomes[entry.name] = error
+            continue
+        if timing := pint_timing.kept(pending.request):
+            finish(pending, timing)
         else:
-            kept.append(line)
-        values.setdefault(key, value)
-    return "\n".join(kept), aside, values
+            waiting.append(pending)
+    for pending, answer in _timed(waiting, cores, progress):
+        finish(pending, answer)
+    return [outcomes[entry.name] for entry in entries]
 
 
-def _convert(entry: Entry, ephemeris: str | None) -> TimingRecord:
-    from pint.models import get_model
-    from pint.residuals import Residuals
-    from pint.toa import get_TOAs
+def _timed(
+    waiting: Sequence[_Pending], cores: int, progress: Callable[[str], None] | None
+) -> Iterator[tuple[_Pending, Timing | str]]:
+    """The largest go first, so that the cores finish together."""
+    waiting = sorted(waiting, key=lambda each: -len(each.tim.toas))
+    if not waiting:
+        return
+    run = Parallel(min(cores, len(waiting)), return_as="generator", batch_size=1)
+    answers = run(delayed(pint_timing.timed)(each.request) for each in waiting)
+    total = sum(len(each.tim.toas) for each in waiting)
+    with tqdm(desc="timing with PINT", total=total, unit="TOA", disable=None, leave=False) as bar:
+        for count, (each, answer) in enumerate(zip(waiting, answers, strict=True), 1):
+            bar.update(len(each.tim.toas))
+            if bar.disable and progress:
+                progress(f"timed {each.entry.name} with PINT, {count} of {len(waiting)}")
+            yield each, answer
 
-    text, aside, values = _cleaned_par(entry.path)
-    notes = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        model = get_model(io.StringIO(text), allow_tcb=True, allow_T2=True)
-        aside += [
-            m[1] for w in caught if (m := re.search(r"parfile line '(\S+?)[ ']", str(w.message)))
-        ]
-        if ephemeris and values.get("EPHEM") != ephemeris:
-            model.EPHEM.value = ephemeris
-            notes.append(f"offline, {ephemeris} takes the place of {values.get('EPHEM')}")
-        toas = get_TOAs(str(entry.tim), model=model)
-        if "TroposphereDelay" in model.components and not _on_earth(toas):
-            model.remove_component("TroposphereDelay")
-        residuals = Residuals(toas, model).time_resids.to_value("s")
-        design = model.designmatrix(toas)[0]
-        arrivals = model.get_barycentric_toas(toas).value
-        radio = model.barycentric_radio_freq(toas).to_value("MHz")
-        position = model.ssb_to_psb_xyz_ICRS().value
-    if aside:
-        notes.append(f"par lines set aside: {', '.join(dict.fromkeys(aside))}")
-    if toas.is_wideband():
-        notes.append("wideband DM measurements are not used; each fitted DMX is left free")
-    if "EPHVER" in values and "DM2" in values:
-        notes.append("PINT and tempo2 can differ on DM2 by a factor of two; check the innovations")
-    backends, noise = noise_values(entry.name, model, toas, values)
-    return TimingRecord(
-        name=entry.name,
-        pos=np.array(position, dtype=float),
-        toas=np.array(arrivals * DAY, dtype=float),
-        residuals=np.array(residuals, dtype=float),
-        toaerrs=toas.get_errors().to_value("s"),
-        freqs=np.array(radio, dtype=float),
-        backend_flags=backends,
-        Mmat=np.array(design, dtype=float),
-        noisedict=noise,
-        notes=tuple(notes),
+
+def _prepare(entry: Entry, clocks: Clocks) -> _Pending:
+    if entry.tim is None:
+        raise InputError(entry.fault)
+    par = read_par(entry.path)
+    tim = read_tim(entry.tim, par.tempo2)
+    tim.toas = toas = within_dates(tim.toas, par)
+    if not toas:
+        raise InputError(f"{entry.path}: no TOA lies between its START and FINISH.")
+    selector, sites = Selector(toas, par.tempo2), [site_of(toa.site, toa.place) for toa in toas]
+    model = timing_model(par, selector)
+    standard = par.value("CLK", "CLOCK") or "TT(TAI)" * par.tempo2
+    try:
+        corrections = clocks.corrections(sites, np.array([toa.mjd for toa in toas]), standard)
+    except InputError as error:
+        raise InputError(f"{entry.tim}: {error}") from None
+    notes = [*model.notes, *tim.notes, *offsets.not_obeyed(toas, par), *corrections.notes]
+    ephemeris = par.value("EPHEM") or ("DE405" if par.tempo2 else "DE421")
+    if clocks.folders.given and ephemeris != BUNDLED_EPHEMERIS:
+        notes.append(f"offline, {BUNDLED_EPHEMERIS} takes the place of {ephemeris}")
+        ephemeris = BUNDLED_EPHEMERIS
+    request = Request(
+        par=model.text,
+        tempo2=par.tempo2,
+        ephemeris=ephemeris,
+        sites=np.array([site.name for site in sites]),
+        days=np.array([toa.day for toa in toas], dtype=float),
+        fractions=np.array([toa.fraction for toa in toas]),
+        shifts=corrections.seconds + offsets.time_offsets(toas, par, sites),
+        freqs=np.array([toa.freq for toa in toas]),
+        masks=np.array([rows for _, rows in model.masked], dtype=bool).reshape(-1, len(toas)).T,
+        wideband=any(toa.values("-pp_dm") for toa in toas),
     )
+    lines = [*(line for line in par.lines if IS_NOISE.fullmatch(line.key)), *tim.noise_lines]
+    noise = par_noise(lines, selector)
+    return _Pending(entry, par, tim, request, noise, tuple(notes), corrections)
 
 
-def _on_earth(toas: Any) -> bool:
-    """Whether every site has an atmosphere. Mock data use a site at the Earth's centre."""
-    from pint.observatory import get_observatory
+def _record(pending: _Pending, timing: Timing | str) -> TimingRecord:
+    entry, par, toas = pending.entry, pending.par, pending.tim.toas
+    if isinstance(timing, str):
+        online = pending.request.ephemeris != BUNDLED_EPHEMERIS
+        hint = " Without a network, give --clock-dir." * online
+        raise InputError(f"{entry.path}: PINT cannot read {entry.name}: {timing}.{hint}")
+    if not np.isfinite(timing.fraction).all():
+        place = toas[np.isfinite(timing.fraction).argmin()].place
+        raise InputError(f"{place}: the model of {entry.path} gives this TOA no phase.")
+    f0, extra_dm = float(timing.f0), offsets.dispersion_offsets(toas, par, timing.steady_dm)
+    fraction = timing.fraction - f0 * DISPERSION * extra_dm / timing.freqs**2
+    turns = offsets.phase_residuals(toas, par, pending.tim.phase_steps, timing.whole, fraction, f0)
+    errors, unknown = 1e-6 * np.array([toa.error for toa in toas]), pending.clocks.unknown
+    columns = SimpleNamespace(
+        name=entry.name,
+        pos=timing.position,
+        toas=timing.arrivals,
+        residuals=(turns - np.average(turns, weights=errors**-2)) / f0,
+        toaerrs=errors,
+        freqs=timing.freqs,
+        backend_flags=[_backend(toa) for toa in toas],
+        Mmat=np.hstack([timing.design, unknown]),
+        notes=(*pending.notes, *timing.notes.tolist()),
+    )
+    count, rms, parallax = (par.recorded(key) for key in ("NTOA", "TRES", "PX"))
+    files = [("par file", entry.path), ("tim file", entry.tim)]
+    files += [("clock file", path) for path in pending.clocks.files]
+    record = replace(
+        checked_record(columns, entry.tim),
+        distance_kpc=parallax and 1 / parallax,
+        par_noise=pending.noise,
+        wideband=_wideband(toas, timing, unknown) if pending.request.wideband else None,
+        par_toas=round(count) if count else None,
+        par_rms=rms and 1e-6 * rms,
+        provenance=tuple(f"{kind} {path}" for kind, path in files),
+    )
+    return replace(record, notes=(*dict.fromkeys(record.notes), *_against_par(record)))
 
-    places = [get_observatory(site).earth_location_itrf() for site in toas.observatories]
-    return all(place is None or abs(place.height.to_value("km")) < 10 for place in places)
+
+def _backend(toa: Toa) -> str:
+    """By enterprise's ranking of flags."""
+    flags = dict(toa.flags)
+    named = next((flags[key] for key in ("-group", "-g", "-sys", "-i", "-f") if key in flags), "")
+    return named or (f"{flags['-fe']}_{flags['-be']}" if {"-fe", "-be"} <= set(flags) else "")
+
+
+def _wideband(toas: Sequence[Toa], timing: Timing, unknown: FloatArray) -> Wideband:
+    values, errors = offsets.given(toas, "-pp_dm"), offsets.given(toas, "-pp_dme")
+    for row in np.flatnonzero(~np.isnan(values) & ~(errors > 0))[:1]:
+        raise InputError(f"{toas[row].place}: -pp_dm needs a -pp_dme above zero.")
+    return Wideband(values - timing.dm, errors, np.hstack([timing.dm_design, 0 * unknown]))
+
+
+def _against_par(record: TimingRecord) -> Iterator[str]:
+    if record.par_toas not in (None, len(record.toas)):
+        yield f"it has {len(record.toas)} TOAs, and the par file's NTOA is {record.par_toas}"
+    if record.par_rms and (ratio := record.rms / record.par_rms) > _FAR_FROM_TRES:
+        yield f"its rms is {ratio:.3g} times the par file's TRES"

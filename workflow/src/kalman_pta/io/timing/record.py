@@ -2,16 +2,37 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from kalman_pta.errors import InputError
 from kalman_pta.limits import MIN_EPOCHS, MJD_RANGE, check_size
-from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.physics.units import DAY
 
 ROW_FIELDS = ("toas", "residuals", "toaerrs", "freqs", "backend_flags", "Mmat")
+_PLACEHOLDER_DISTANCE = [1.0, 0.2]  # what enterprise gives a pulsar that it does not know
+
+
+@dataclass(frozen=True, eq=False)
+class ParNoise:
+    """What a par file's noise lines say. Their conventions are never in doubt."""
+
+    white: dict[str, FloatArray]  # each TOA's efac, t2equad, tnequad, dmefac and dmequad, or NaN
+    ecorr: tuple[tuple[BoolArray, float], ...]
+    values: dict[str, float]  # of the power laws, by their keys in a noise file
+    unused: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Wideband:
+    """The DM measured with each TOA, in pc/cm³, or NaN where there is none."""
+
+    residuals: FloatArray
+    errors: FloatArray
+    design: FloatArray  # with the columns of Mmat
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +49,29 @@ class TimingRecord:
     Mmat: FloatArray
     noisedict: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    distance_kpc: float | None = None
+    # The rest are known only from par and tim files.
+    par_noise: ParNoise | None = None
+    wideband: Wideband | None = None
+    par_toas: int | None = None  # NTOA
+    par_rms: float | None = None  # TRES
+    provenance: tuple[str, ...] = ()
+
+    @cached_property
+    def fitted_residuals(self) -> FloatArray:
+        """After a fit of the timing model, weighted by the error bars as they came."""
+        rows = np.column_stack([self.Mmat, self.residuals]) / self.toaerrs[:, None]
+        if dms := self.wideband:
+            more = np.column_stack([dms.design, dms.residuals]) / dms.errors[:, None]
+            rows = np.vstack([rows, more[~np.isnan(dms.residuals)]])
+        design, values = rows[:, :-1] / (np.linalg.norm(rows[:, :-1], axis=0) + 1e-300), rows[:, -1]
+        left = values - design @ np.linalg.lstsq(design, values, rcond=1e-12)[0]
+        return left[: len(self.toas)] * self.toaerrs
+
+    @property
+    def rms(self) -> float:
+        """Their weighted rms, which is what TRES records."""
+        return math.sqrt(np.average(self.fitted_residuals**2, weights=self.toaerrs**-2))
 
 
 def checked_record(pulsar: Any, where: object) -> TimingRecord:
@@ -57,6 +101,7 @@ def checked_record(pulsar: Any, where: object) -> TimingRecord:
         pos=position,
         noisedict=dict(getattr(pulsar, "noisedict", None) or {}),
         notes=(*getattr(pulsar, "notes", ()), *notes),
+        distance_kpc=_distance(getattr(pulsar, "pdist", None)),
         **{name: values[usable] for name, values in rows.items()},
     )
     if len(np.unique(record.toas)) < MIN_EPOCHS:
@@ -80,6 +125,14 @@ def _position(pulsar: Any, where: object) -> tuple[FloatArray, list[str]]:
         else:
             notes.append("pos_t is over 2° from pos, perhaps in ecliptic axes; pos is used")
     return position / np.linalg.norm(position), notes
+
+
+def _distance(pdist: Any) -> float | None:
+    try:
+        values = [float(each) for each in pdist]
+    except (TypeError, ValueError):
+        return None
+    return values[0] if values and values[0] > 0 and values != _PLACEHOLDER_DISTANCE else None
 
 
 def _check_rows(rows: dict[str, Any], usable: Any, where: object) -> None:

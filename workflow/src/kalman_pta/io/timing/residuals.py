@@ -4,22 +4,26 @@ from pathlib import Path
 
 import numpy as np
 
+from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.delimited import read_table
 from kalman_pta.io.timing.feather import read_feather
-from kalman_pta.io.timing.par_tim import converted
-from kalman_pta.io.timing.release import Entry
+from kalman_pta.io.timing.par_tim import convert
+from kalman_pta.io.timing.release import Entry, Paths, as_paths
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.units import DAY
 
 
-def read_residuals(path: PathLike, clock_dir: PathLike | None = None) -> FloatArray:
+def read_residuals(path: PathLike, clock_dir: Paths = None) -> FloatArray:
     """MJD, residual and error in seconds, from a feather file, a par and tim pair, or a table."""
     path = Path(path)
-    if path.suffix == ".par":
-        path = converted(Entry(path.stem, path, path.with_suffix(".tim")), clock_dir)
-    if path.suffix == ".feather":
-        record = read_feather(path)
+    if path.suffix in (".par", ".feather"):
+        entry = Entry(path.stem, path, path.parent, path.with_suffix(".tim"))
+        record = (
+            read_feather(path) if entry.is_feather else convert([entry], as_paths(clock_dir))[0]
+        )
+        if isinstance(record, InputError):
+            raise record
         return np.array([record.toas / DAY, record.residuals, record.toaerrs])
     columns = ("mjd", "residual_s", "error_s")
     table = read_table(path, {name: (name,) for name in columns})

@@ -1,53 +1,53 @@
 """Times of arrival, from a folder or from enterprise's objects."""
 
 import re
-import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.timing.feather import read_feather, write_feather
-from kalman_pta.io.timing.noise_model import apply_noise, read_noise
-from kalman_pta.io.timing.par_tim import converted, require_pint
+from kalman_pta.io.timing.feather import write_feather
+from kalman_pta.io.timing.reading import (
+    Noise,
+    NoiseOptions,
+    Outcomes,
+    Reading,
+    read_folders,
+    read_records,
+)
 from kalman_pta.io.timing.record import TimingRecord, checked_record
-from kalman_pta.io.timing.release import list_release
-from kalman_pta.limits import check_size
-from kalman_pta.physics.observations import ToaSeries, check_red_noise
+from kalman_pta.io.timing.release import Paths
+from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import DAY
-
-Noise = PathLike | Mapping[str, Any] | None
 
 
 def read_toas(
-    folder: PathLike,
+    folder: PathLike | Sequence[PathLike],
     *,
     noise: Noise = None,
     red_noise: str = "wander",
     dm_units: str = "auto",
     exclude: Collection[str] = (),
-    clock_dir: PathLike | None = None,
+    clock_dir: Paths = None,
+    equad: str = "auto",
+    par: str | None = None,
+    cores: int | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> list[ToaSeries]:
-    """Read a folder of feather files, or of par and tim files.
+    """Read one or more folders of feather files, or of par and tim files.
 
-    `noise`, a JSON file or a mapping, overrides the files' own noise values. `red_noise` is
-    "wander", "power-law" for the files' own, or "fit" for unknown power laws. `clock_dir`, a copy
-    of the IPTA's clock files, keeps PINT offline.
+    `noise` is a file, a folder or a mapping, or a list of them, and overrides the release's own
+    values. `red_noise` is "wander", "power-law" for the files' own, or "fit" for unknown power
+    laws. `dm_units` and `equad` overrule the conventions that the likelihood chooses. `clock_dir`,
+    one or more folders of clock files, keeps PINT offline. `par` is a pattern that chooses among a
+    pulsar's par files.
     """
-    entries, records, faults = list_release(folder, exclude), [], []
-    if entries[0].tim:
-        require_pint(folder)
-    for entry in entries:
-        try:
-            records.append(read_feather(converted(entry, clock_dir) if entry.tim else entry.path))
-        except InputError as error:
-            faults.append(f"{error} To go on without it, exclude it: --exclude {entry.name}")
-    if faults:
-        raise InputError("\n".join(faults))
-    return _with_noise(records, noise, red_noise, dm_units, folder)
+    options = NoiseOptions(noise, red_noise, dm_units, equad)
+    outcomes = read_folders(folder, options, exclude, clock_dir, par, cores, progress)
+    return _all_of(outcomes, " To go on without it, exclude it: --exclude {}")
 
 
 def from_enterprise(
@@ -56,26 +56,18 @@ def from_enterprise(
     noise: Noise = None,
     red_noise: str = "wander",
     dm_units: str = "auto",
+    equad: str = "auto",
 ) -> list[ToaSeries]:
     """The same from enterprise `Pulsar` objects, or anything with their attributes."""
     records = [checked_record(each, getattr(each, "name", "pulsar")) for each in pulsars]
-    return _with_noise(records, noise, red_noise, dm_units, "noisedict")
+    return _all_of(read_records(records, NoiseOptions(noise, red_noise, dm_units, equad)), "")
 
 
-def _with_noise(
-    records: Sequence[TimingRecord], noise: Noise, red_noise: str, dm_units: str, where: object
-) -> list[ToaSeries]:
-    check_red_noise(red_noise)
-    if dm_units not in ("auto", "enterprise", "temponest"):
-        raise InputError(f"dm_units is {dm_units!r}; choose auto, enterprise or temponest.")
-    check_size(where, len(records), sum(len(record.toas) for record in records))
-    if noise is not None and not isinstance(noise, Mapping):
-        where, noise = noise, read_noise(noise)
-    prefixes = tuple(f"{record.name}_" for record in records)
-    if strays := sorted({key.split("_")[0] for key in noise or {} if not key.startswith(prefixes)}):
-        message = f"{where}: not used, as no pulsar here has that name: {', '.join(strays)}"
-        warnings.warn(message, InputWarning, stacklevel=3)
-    return [apply_noise(record, noise or {}, red_noise, dm_units, where) for record in records]
+def _all_of(outcomes: Outcomes, way_out: str) -> list[ToaSeries]:
+    faults = [(name, each) for name, each in outcomes.items() if isinstance(each, InputError)]
+    if faults:
+        raise InputError("\n".join(f"{error}{way_out.format(name)}" for name, error in faults))
+    return [each.series for each in outcomes.values() if isinstance(each, Reading)]
 
 
 def write_toas(

@@ -1,0 +1,46 @@
+"""What `search` and `inspect` share in reading times of arrival."""
+
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from kalman_pta.errors import InputError
+
+READING = ("noise", "red_noise", "dm_units", "equad", "clock_dir", "par")
+
+
+def timed_progress() -> Callable[[str], None]:
+    began = time.monotonic()
+
+    def progress(message: str) -> None:
+        print(f"[{time.monotonic() - began:5.1f} s] {message}", file=sys.stderr)
+
+    return progress
+
+
+def as_text(value: str | Sequence[Path]) -> str | list[str]:
+    """A flag that can be repeated is a list only if it was."""
+    if isinstance(value, str):
+        return value
+    return str(value[0]) if len(value) == 1 else list(map(str, value))
+
+
+def reading_options(arguments: Namespace) -> dict[str, Any]:
+    if arguments.cores is not None and arguments.cores < 1:
+        raise InputError(f"cores is {arguments.cores}; it must be 1 or more.")
+    given = {key: as_text(value) for key in READING if (value := getattr(arguments, key))}
+    return {"red_noise": "wander", "dm_units": "auto", "equad": "auto"} | given
+
+
+def files_used(data: Sequence[object]) -> Iterator[str]:
+    """The noise and clock files behind these pulsars, in a line for each folder."""
+    for kind in ("noise file ", "clock file "):
+        lines = {line for each in data for line in getattr(each, "provenance", ())}
+        paths = [Path(line.removeprefix(kind)) for line in sorted(lines) if line.startswith(kind)]
+        for folder in dict.fromkeys(path.parent for path in paths):
+            names = [path.name for path in paths if path.parent == folder]
+            listed = ", ".join(names) if len(names) <= 4 else f"{len(names)} files"
+            yield f"{kind.strip()}s of {folder}: {listed}"

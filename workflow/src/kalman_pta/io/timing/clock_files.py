@@ -1,0 +1,77 @@
+"""Where clock files are looked for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from kalman_pta.errors import InputError
+from kalman_pta.io.files import read_bytes
+from kalman_pta.io.timing.release import visible_files
+
+
+def clock_files(folder: Path) -> list[Path]:
+    """tempo2's and tempo's, at any depth."""
+    return [
+        path
+        for path in visible_files(folder, ".clk", ".dat")
+        if path.suffix == ".clk" or path.name.startswith("time")
+    ]
+
+
+@dataclass(frozen=True)
+class ClockFolders:
+    """A folder that was given outranks the release's own files, and those outrank the IPTA's.
+
+    A copy of the IPTA's repository is known by its index.txt. Of two given folders, the later wins.
+    With none given, what the release lacks is downloaded.
+    """
+
+    given: Sequence[Path]
+    release: Path
+
+    def __post_init__(self) -> None:
+        for folder in self.given:
+            if not folder.is_dir():
+                raise InputError(f"{folder}: there is no such folder of clock files.")
+            if not (clock_files(folder) or _is_repository(folder)):
+                raise InputError(f"{folder}: it holds no clock files, such as gps2utc.clk.")
+
+    @cached_property
+    def _ranks(self) -> list[list[Path]]:
+        plain = [folder for folder in reversed(self.given) if not _is_repository(folder)]
+        copies = [folder for folder in reversed(self.given) if _is_repository(folder)]
+        ipta = {path.resolve() for folder in copies for path in clock_files(folder)}
+        own = [path for path in clock_files(self.release) if path.resolve() not in ipta]
+        # The repository has some of tempo's files twice, and PINT takes those under tempo/.
+        theirs = [[path] for folder in copies for path in reversed(clock_files(folder))]
+        return [*map(clock_files, plain), own, *theirs]
+
+    def find(self, name: str) -> Path | None:
+        for rank in self._ranks:
+            if paths := [path for path in rank if path.name == name]:
+                if len(set(map(read_bytes, paths))) > 1:
+                    raise InputError(
+                        f"{paths[0]} and {paths[-1]} differ. Give the folder of the right one "
+                        "with --clock-dir."
+                    )
+                return paths[0]
+        return None if self.given else _download(name)
+
+
+def _is_repository(folder: Path) -> bool:
+    return (folder / "index.txt").is_file()
+
+
+def _download(name: str) -> Path | None:
+    from pint.observatory.global_clock_corrections import get_clock_correction_file
+
+    try:
+        return get_clock_correction_file(name)
+    except KeyError:
+        return None
+    except OSError as error:
+        raise InputError(
+            f"the clock file {name} cannot be downloaded ({error}). Without a network, give "
+            "--clock-dir."
+        ) from None

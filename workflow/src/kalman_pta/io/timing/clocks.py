@@ -1,0 +1,140 @@
+"""Corrections from each observatory's clock to terrestrial time.
+
+PINT knows which files a site needs, and reads them. They are found and applied here, afresh for
+every search, so that nothing depends on an earlier run and no gap goes unreported. An
+observatory's clock can be off by microseconds, so where no file covers it, each day's offset is
+unknown. The steps on to UTC and TT are small or smooth, and a search can do without them.
+"""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kalman_pta.errors import InputError
+from kalman_pta.io.files import read_text
+from kalman_pta.io.timing.clock_files import ClockFolders
+from kalman_pta.limits import MIN_EPOCHS
+from kalman_pta.numerics.arrays import BoolArray, FloatArray
+
+_TT_LESS_TAI = 32.184  # seconds, which the BIPM's files include
+_GRACE = 0.5  # days beyond its last line that a file of daily values speaks for
+
+
+@dataclass(frozen=True)
+class _Link:
+    """One file of a site's chain, in PINT's terms."""
+
+    name: str
+    format: str = "tempo2"
+    valid_beyond_ends: bool = False
+    of_site: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Corrections:
+    seconds: FloatArray
+    unknown: FloatArray  # a column for each site and day whose clock is not known
+    notes: tuple[str, ...]
+    files: tuple[Path, ...]
+
+
+class Clocks:
+    def __init__(self, folders: ClockFolders) -> None:
+        self.folders = folders
+        self._tables: dict[tuple[Path, _Link], tuple[FloatArray, FloatArray]] = {}
+
+    def corrections(self, sites: Sequence[Any], mjd: FloatArray, standard: str) -> Corrections:
+        """For TOAs from these sites. `standard` is the par file's CLK."""
+        bipm, notes = _realisation(standard)
+        names, users = np.array([site.name for site in sites]), dict[_Link, Any]()
+        for name, site in {site.name: site for site in sites}.items():
+            for link in _chain(site, bipm):
+                users[link] = users.get(link, False) | (names == name)
+        seconds, files, lacking = np.zeros(len(mjd)), [], np.zeros(len(mjd), dtype=bool)
+        for link, rows in users.items():
+            if (path := self.folders.find(link.name)) is None:
+                lacking |= rows & link.of_site
+                notes.append(_missing(link, lacking))
+                continue
+            dates, values = self._table(path, link)
+            seconds[rows] += np.interp(mjd[rows], dates, values)
+            outside = rows & ((mjd < dates[0] - _GRACE) | (mjd > dates[-1] + _GRACE))
+            if outside.any() and not link.valid_beyond_ends:
+                # With nothing left to search, the nearest value is all that there is to go on.
+                free = link.of_site and (~lacking & ~outside).sum() >= MIN_EPOCHS
+                lacking |= outside & free
+                fate = "have a free offset each day" if free else "take its nearest value"
+                notes.append(
+                    f"the clock file {link.name} covers MJD {dates[0]:.0f} to {dates[-1]:.0f}, "
+                    f"and the TOAs beyond it ({outside.sum()}) {fate}"
+                )
+            files.append(path)
+        visits = np.char.add(names, np.floor(mjd).astype(str))
+        unknown = np.equal.outer(visits, np.unique(visits[lacking])).astype(float)
+        return Corrections(seconds, unknown, tuple(notes), tuple(files))
+
+    def _table(self, path: Path, link: _Link) -> tuple[FloatArray, FloatArray]:
+        from pint.observatory.clock_file import ClockFile
+
+        if (path, link) not in self._tables:
+            text = read_text(path)
+            try:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")  # of the year of a last line such as MJD 99999
+                    table = ClockFile.read(io.StringIO(text), link.format, friendly_name=link.name)
+                    dates, values = table.time.mjd, table.clock.to_value("s")
+            except ValueError as error:
+                raise InputError(f"{path}: this clock file cannot be read: {error}.") from None
+            real = len(dates) - _ends_in_a_mark(dates, values)
+            if not real:
+                raise InputError(f"{path}: this clock file holds no corrections.")
+            offset = _TT_LESS_TAI * link.name.startswith("tai2tt")
+            dates, values = dates[:real], values[:real] - offset
+            # PINT drops a first line at MJD 0, which says that there is nothing to correct before.
+            if re.search(r"(?m)^\s*0+\.?0*\s", text) and values[0] == 0:
+                dates, values = np.append(0, dates), np.append(0, values)
+            self._tables[path, link] = dates, values
+        return self._tables[path, link]
+
+
+def _missing(link: _Link, lacking: BoolArray) -> str:
+    lack, way_out = f"there is no clock file {link.name}", "Give its folder with --clock-dir"
+    if (~lacking).sum() < MIN_EPOCHS:
+        raise InputError(f"{lack}, which nearly all of its TOAs need. {way_out}.")
+    if link.of_site:
+        return f"{lack}, so each day of that site has a free offset, and tells nothing. {way_out}"
+    return f"{lack}, so that correction is left out. {way_out}"
+
+
+def _ends_in_a_mark(dates: FloatArray, values: FloatArray) -> bool:
+    """A far-off last line hides where the measurements stop, unless corrections have ceased."""
+    gaps = np.diff(dates)
+    return bool(len(gaps) > 1 and gaps[-1] > max(365, 10 * np.median(gaps)) and values[-2:].any())
+
+
+def _realisation(standard: str) -> tuple[str | None, list[str]]:
+    """The BIPM's version of terrestrial time, or None for TT(TAI), and any note."""
+    from pint.observatory import bipm_default
+
+    if standard in ("TT(TAI)", "UNCORR"):
+        return None, []
+    if match := re.fullmatch(r"TT\((BIPM\d+)\)", standard):
+        return match[1].lower(), []
+    known = standard in ("", "TT(BIPM)")
+    return bipm_default.lower(), [] if known else [f"TT({bipm_default}) stands in for {standard}"]
+
+
+def _chain(site: Any, bipm: str | None) -> Iterator[_Link]:
+    for file in getattr(site, "clock_files", ()):
+        own = file if isinstance(file, dict) else {"name": file}
+        yield _Link(own["name"], site.clock_fmt, own.get("valid_beyond_ends", False), True)
+    if site.apply_gps2utc:
+        yield _Link("gps2utc.clk")
+    if bipm and site.timescale != "tdb":
+        yield _Link(f"tai2tt_{bipm}.clk")

@@ -1,0 +1,21 @@
+"""Every file that reading a release can depend on, so that a workflow reruns when one changes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from kalman_pta.io.timing.clock_files import clock_files
+from kalman_pta.io.timing.noise_files import noise_paths, read_noise_folder
+from kalman_pta.io.timing.release import Entry, Paths, as_paths
+
+
+def input_files(entries: Sequence[Entry], noise: Paths, clock_dir: Paths) -> list[Path]:
+    files = [path for entry in entries for path in entry.files]
+    for path in as_paths(noise):
+        files += noise_paths(path) if path.is_dir() else [path]
+    for root in dict.fromkeys(entry.root for entry in entries):
+        # The folder may hold results too, so only files that name a pulsar count.
+        nearby = read_noise_folder(root)
+        files += [Path(each.where) for each in nearby if any(each.of(e.name) for e in entries)]
+    if timed := dict.fromkeys(entry.root for entry in entries if not entry.is_feather):
+        files += [path for folder in (*timed, *as_paths(clock_dir)) for path in clock_files(folder)]
+    return list(dict.fromkeys(files))

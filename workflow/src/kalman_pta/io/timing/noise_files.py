@@ -1,0 +1,123 @@
+"""Files of noise values, as the collaborations write them, and finding them in a release."""
+
+import json
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from kalman_pta.errors import InputError
+from kalman_pta.io.files import PathLike, read_text
+from kalman_pta.io.timing.release import visible_files
+
+# EPTA gives each process's number of harmonics in a file of its own, by pulsar.
+_HARMONICS = re.compile(r"(red|dm|chrom)_dict")
+# The names in NANOGrav's older text files. A backend follows the first three.
+_TEXT_KEYS = {
+    "efac": "efac",
+    "equad": "log10_equad",
+    "jitter_q": "log10_ecorr",
+    "ecorr": "log10_ecorr",
+    "RN-Amplitude": "red_noise_log10_A",
+    "RN-spectral-index": "red_noise_gamma",
+}
+_SAMPLER_KEYS = {"nmodel", "lnlike", "lnpost", "lnprior", "chain_accept", "pt_chain_accept"}
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseFile:
+    where: str
+    values: Mapping[str, Any]  # whose keys start with a pulsar's name
+
+    def of(self, name: str) -> dict[str, Any]:
+        """One pulsar's values, without that start."""
+        prefix = f"{name}_"
+        own = {k.removeprefix(prefix): v for k, v in self.values.items() if k.startswith(prefix)}
+        # PPTA's files leave the name off the solar wind's density.
+        shared = {"n_earth": self.values["n_earth"]} if own and "n_earth" in self.values else {}
+        return shared | own
+
+    def strays(self, names: Collection[str]) -> set[str]:
+        """The starts of the keys that belong to none of these pulsars."""
+        prefixes, known = tuple(f"{name}_" for name in names), {*_SAMPLER_KEYS, "n_earth"}
+        return {k.split("_")[0] for k in self.values if not (k.startswith(prefixes) or k in known)}
+
+
+def read_noise(path: PathLike) -> NoiseFile:
+    """A JSON object such as {"J1909-3744_efac": 1.1}, or lines of a key and a value."""
+    path = Path(path)
+    text = read_text(path)
+    plain = path.suffix.lower() == ".txt" and not text.lstrip().startswith("{")
+    values = _unrepeated(_text_pairs(text, path), path) if plain else _json(text, path)
+    if match := _HARMONICS.search(path.stem):
+        values = {f"{name}_{match[1]}_components": count for name, count in values.items()}
+    return NoiseFile(str(path), values)
+
+
+def _unrepeated(pairs: Sequence[tuple[str, Any]], path: Path) -> dict[str, Any]:
+    seen: dict[str, Any] = {}
+    for key, value in pairs:
+        if repr(seen.setdefault(key.strip(), value)) != repr(value):
+            raise InputError(f"{path}: {key} is given twice, with different values.")
+    return seen
+
+
+def _json(text: str, path: Path) -> dict[str, Any]:
+    try:
+        values = json.loads(text, object_pairs_hook=lambda pairs: _unrepeated(pairs, path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: this is not JSON ({error.msg}).") from None
+    if not isinstance(values, dict):
+        raise InputError(f"{path}: it must hold one JSON object, of noise values by name.")
+    # Some files give each pulsar an object of its own.
+    pairs = []
+    for key, value in values.items():
+        for inner, each in value.items() if isinstance(value, dict) else [(key, value)]:
+            pairs.append((inner if inner.startswith(key) else f"{key}_{inner}", each))
+    return _unrepeated(pairs, path)
+
+
+def _text_pairs(text: str, path: Path) -> list[tuple[str, str]]:
+    """A key with no pulsar's name takes the one that starts the file's."""
+    name, pairs = re.split(r"[_.]", path.name)[0], []
+    for count, line in enumerate(text.split("\n"), 1):
+        if not (words := re.sub(r"[:=]", " ", line.partition("#")[0]).split()):
+            continue
+        if len(words) < 2:
+            raise InputError(f"{path}, line {count}: it must hold a name and a value.")
+        key, (kind, _, backend) = words[0], words[0].partition("-")
+        if key in _TEXT_KEYS or kind in _TEXT_KEYS:
+            key = _TEXT_KEYS.get(key) or f"{backend}_{_TEXT_KEYS[kind]}"
+        named = re.match(r"[JB]?\d{4}[+-]\d\d", key) or key in _SAMPLER_KEYS
+        pairs.append((key if named else f"{name}_{key}", words[1]))
+    return pairs
+
+
+def noise_paths(folder: Path) -> list[Path]:
+    """The files in a folder that may hold noise values."""
+    paths = visible_files(folder, ".json", ".txt")
+    return [p for p in paths if p.suffix.lower() == ".json" or p.stem.lower().endswith("noise")]
+
+
+def read_noise_folder(folder: Path) -> list[NoiseFile]:
+    """A file that cannot be read is an error if its name says that it holds noise values."""
+    files = []
+    for path in noise_paths(folder):
+        try:
+            files.append(read_noise(path))
+        except InputError:
+            if "noise" in path.name.lower() or _HARMONICS.search(path.stem):
+                raise
+    return files
+
+
+def rivals(files: Sequence[NoiseFile], name: str) -> tuple[str, str] | None:
+    """Two files that give one of this pulsar's keys different values, if there are such."""
+    first: dict[str, tuple[Any, str]] = {}
+    for file in files:
+        for key, value in file.of(name).items():
+            seen, where = first.setdefault(key, (value, file.where))
+            if str(seen) != str(value):
+                return where, file.where
+    return None

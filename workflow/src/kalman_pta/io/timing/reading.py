@@ -1,0 +1,210 @@
+"""Read every pulsar of some folders, with its noise model, and go on past any that fail."""
+
+import warnings
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.io.files import PathLike
+from kalman_pta.io.timing.conventions import CHOICES, choose_conventions
+from kalman_pta.io.timing.feather import read_feather
+from kalman_pta.io.timing.noise_files import NoiseFile, read_noise, read_noise_folder, rivals
+from kalman_pta.io.timing.noise_model import Conventions, NoiseModel
+from kalman_pta.io.timing.noise_values import Layer
+from kalman_pta.io.timing.record import TimingRecord
+from kalman_pta.io.timing.release import Entry, Paths, as_paths, list_release
+from kalman_pta.kalman.model import independent_columns
+from kalman_pta.limits import check_size
+from kalman_pta.numerics.threads import available_cores
+from kalman_pta.physics.observations import ToaSeries, check_red_noise
+
+NoiseSource = PathLike | Mapping[str, Any]
+Noise = NoiseSource | Sequence[NoiseSource] | None
+
+_SAME_PULSAR = np.radians(2 / 3600)  # more than a proper motion moves one in a lifetime
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    record: TimingRecord
+    series: ToaSeries
+    ignored_noise_keys: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class _Input:
+    record: TimingRecord
+    where: object
+    source: Hashable  # pulsars of one source share their conventions
+    nearby: Sequence[NoiseFile]  # those that lie in its release
+
+
+Outcomes = dict[str, Reading | InputError]
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseOptions:
+    """The arguments of `read_toas` that concern noise."""
+
+    noise: Noise = None
+    red_noise: str = "wander"
+    dm_units: str = "auto"
+    equad: str = "auto"
+
+    def __post_init__(self) -> None:
+        check_red_noise(self.red_noise)
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in ("auto", *choices):
+                raise InputError(f"{name} is {value!r}; choose auto, {' or '.join(choices)}.")
+
+    def given(self) -> list[list[NoiseFile]]:
+        """The files of each source, with the one that wins first."""
+        noise = self.noise
+        sources = noise if isinstance(noise, list | tuple) else [noise] * (noise is not None)
+        return [_files_of(source) for source in reversed(sources)]
+
+
+def _files_of(source: Any) -> list[NoiseFile]:
+    if isinstance(source, Mapping):
+        return [NoiseFile("noise", source)]
+    if not Path(source).is_dir():
+        return [read_noise(source)]
+    if not (files := read_noise_folder(Path(source))):
+        raise InputError(f"{source}: it holds no .json or _noise.txt files.")
+    return files
+
+
+def read_folders(
+    folders: Paths,
+    options: NoiseOptions,
+    exclude: Collection[str] = (),
+    clock_dir: Paths = None,
+    par: str | None = None,
+    cores: int | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Outcomes:
+    entries, given = list_release(folders, exclude, par), options.given()
+    cores = cores or available_cores()
+    outcomes = _records(entries, as_paths(clock_dir), cores, progress)
+    read = [(e, record) for e in entries if isinstance(record := outcomes[e.name], TimingRecord)]
+    _check_distinct(read)
+    # A feather file with noise values of its own takes none from the files around it.
+    roots = {entry.root for entry, record in read if not record.noisedict}
+    nearby = {root: read_noise_folder(root) for root in roots}
+    _warn_of_strays(given, [*exclude, *outcomes])
+    inputs = [
+        _Input(
+            replace(record, notes=(*entry.notes, *record.notes)),
+            entry.path,
+            entry.root,
+            [] if record.noisedict else nearby[entry.root],
+        )
+        for entry, record in read
+    ]
+    return outcomes | _with_noise(inputs, given, options, cores)
+
+
+def _records(
+    entries: Sequence[Entry],
+    clock_dirs: list[Path],
+    cores: int,
+    progress: Callable[[str], None] | None,
+) -> dict[str, Any]:
+    outcomes: dict[str, Any] = {}
+    for entry in entries:
+        try:
+            if entry.fault:
+                raise InputError(entry.fault)
+            outcomes[entry.name] = read_feather(entry.path) if entry.is_feather else None
+        except InputError as error:
+            outcomes[entry.name] = error
+    if pairs := [entry for entry in entries if outcomes[entry.name] is None]:
+        from kalman_pta.io.timing.par_tim import convert
+
+        converted = convert(pairs, clock_dirs, cores, progress)
+        outcomes |= {entry.name: each for entry, each in zip(pairs, converted, strict=True)}
+    return outcomes
+
+
+def _check_distinct(read: Sequence[tuple[Entry, TimingRecord]]) -> None:
+    """Releases differ on whether a pulsar goes by its B name or its J name."""
+    for (one, first), (other, second) in combinations(read, 2):
+        close = np.linalg.norm(first.pos - second.pos) < _SAME_PULSAR
+        if close and {one.name[0], other.name[0]} == {"B", "J"}:
+            raise InputError(
+                f"{one.path} and {other.path} hold the same pulsar, as {one.name} and "
+                f"{other.name}. Leave one out, as with --exclude {other.name}"
+            )
+
+
+def _warn_of_strays(given: Sequence[Sequence[NoiseFile]], names: Collection[str]) -> None:
+    for files in given:
+        if strays := sorted(set().union(*(file.strays(names) for file in files))):
+            where = files[0].where if len(files) == 1 else Path(files[0].where).parent
+            message = f"{where}: not used, as no pulsar here has that name: {', '.join(strays)}"
+            warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def read_records(records: Sequence[TimingRecord], options: NoiseOptions) -> Outcomes:
+    """The same for records that came from no folder."""
+    given, names = options.given(), [record.name for record in records]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"pulsars: {twice[0]} appears twice.")
+    _warn_of_strays(given, names)
+    inputs = [_Input(record, "noisedict", None, []) for record in records]
+    outcomes = _with_noise(inputs, given, options, available_cores())
+    return {name: outcomes[name] for name in names}
+
+
+def _with_noise(
+    inputs: Sequence[_Input], given: list[list[NoiseFile]], options: NoiseOptions, cores: int
+) -> Outcomes:
+    check_size("data", len(inputs), sum(len(each.record.toas) for each in inputs))
+    outcomes: Outcomes = {}
+    models, sources, costs = [], [], []
+    for each in inputs:
+        try:
+            model = _noise_model(each, given)
+            series = model.series(options.red_noise, Conventions())  # which finds any bad value
+            if len(series.mjd) < series.design.shape[1] + 2:
+                independent_columns(series.name, series.design, series.errors)  # which may refuse
+        except InputError as error:
+            outcomes[each.record.name] = error
+        else:
+            models.append(model)
+            sources.append(each.source)
+            costs.append(
+                len(series.mjd) * (series.design.shape[1] + series.processes.shape[1]) ** 2
+            )
+    asked = {kind: getattr(options, kind) for kind in CHOICES}
+    for model, choice in zip(
+        models, choose_conventions(models, sources, costs, asked, cores), strict=True
+    ):
+        series = model.series(options.red_noise, choice.conventions)
+        said = {
+            name: getattr(series, name) + getattr(choice, name) for name in ("notes", "provenance")
+        }
+        outcomes[series.name] = Reading(model.record, replace(series, **said), model.ignored)
+    return outcomes
+
+
+def _noise_model(pulsar: _Input, given: list[list[NoiseFile]]) -> NoiseModel:
+    record, name = pulsar.record, pulsar.record.name
+    for files in given:
+        if both := rivals(files, name):
+            raise InputError(f"{both[0]} and {both[1]} disagree on {name}. Give --noise one.")
+    used, notes = [file for files in given for file in files if file.of(name)], list(record.notes)
+    if not (both := rivals(pulsar.nearby, name)):
+        used += [file for file in pulsar.nearby if file.of(name)]
+    elif not used:
+        notes.append(
+            f"no noise file is used, as {' and '.join(both)} disagree; choose with --noise"
+        )
+    lines = dict.fromkeys(f"noise file {file.where}" for file in used if file.where != "noise")
+    record = replace(record, notes=tuple(notes), provenance=(*record.provenance, *lines))
+    return NoiseModel(record, [Layer(file.where, file.of(name)) for file in used], pulsar.where)

@@ -1,0 +1,94 @@
+"""The noise lines of par and tim files."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from kalman_pta.errors import InputError
+from kalman_pta.io.timing.record import ParNoise
+from kalman_pta.io.timing.tempo2.par import Line
+from kalman_pta.io.timing.tempo2.selection import Selector
+from kalman_pta.physics.timing_noise import TEMPONEST_DM
+from kalman_pta.physics.units import YEAR
+
+IS_NOISE = re.compile(r"TN\w+|(T2|DM)?E(FAC|QUAD)|ECORR|RN(AMP|IDX)|(T2)?GLOBAL_?EFAC|PL[A-Z]+FREQ")
+
+_WHITE = {
+    **dict.fromkeys(
+        ["EFAC", "T2EFAC", "TNEF", "TNGLOBALEF", "GLOBAL_EFAC", "T2GLOBALEFAC"], "efac"
+    ),
+    **dict.fromkeys(["EQUAD", "T2EQUAD"], "t2equad"),
+    **dict.fromkeys(["TNEQ", "TNGLOBALEQ"], "tnequad"),
+    **dict.fromkeys(["ECORR", "TNECORR"], "ecorr"),
+    "DMEFAC": "dmefac",
+    "DMEQUAD": "dmequad",
+}
+_PROCESSES = {"TNRED": "red_noise", "TNDM": "dm_gp", "TNCHROM": "chrom_gp"}
+_PARTS = {"AMP": "log10_A", "GAM": "gamma", "C": "components", "IDX": "idx"}
+
+
+def par_noise(lines: Iterable[Line], selector: Selector) -> ParNoise:
+    count = len(selector.toas)
+    white = {kind: np.full(count, np.nan) for kind in set(_WHITE.values()) - {"ecorr"}}
+    ecorr, values, unused = [], dict[str, float](), []
+    for line in lines:
+        if line.key not in _WHITE:
+            if found := _process_value(line):
+                values |= found
+            elif not line.key.startswith("TNSUBTRACT"):  # which concerns tempo2's plots
+                unused.append(line.spelling)
+            continue
+        chosen = (
+            (np.ones(count, dtype=bool), line) if "GLOBAL" in line.key else selector.split(line)
+        )
+        if chosen is None:
+            unused.append(line.spelling)
+            continue
+        kind, rows, value = _WHITE[line.key], chosen[0], _white_value(chosen[1])
+        if kind == "ecorr":
+            ecorr.append((rows, value))
+        elif kind.endswith("efac"):
+            white[kind][rows] = value * np.nan_to_num(white[kind][rows], nan=1)
+        else:
+            white[kind][rows] = np.hypot(value, np.nan_to_num(white[kind][rows]))
+    # TempoNest's lines outrank tempo's.
+    for key in ("log10_A", "gamma"):
+        if f"tempo_{key}" in values:
+            values.setdefault(f"red_noise_{key}", values.pop(f"tempo_{key}"))
+    return ParNoise(white, tuple(ecorr), values, tuple(dict.fromkeys(unused)))
+
+
+def _white_value(line: Line) -> float:
+    """A factor, seconds, or pc/cm³."""
+    kind, value = _WHITE[line.key], line.number()
+    if kind == "tnequad":
+        low, high, result = -100.0, 0.0, 10 ** min(value, 0)
+    elif kind == "efac":
+        low, high, result = 1e-3, 1e3, value
+    elif kind == "dmefac":  # a fit to one measurement drives it to nothing
+        low, high, result = 0, 1e3, max(value, 1e-3)
+    else:
+        low, high, result = 0, 1e6, value * (1 if kind == "dmequad" else 1e-6)
+    if not low <= value <= high:
+        raise InputError(f"{line.place}: {line.spelling} must be from {low:g} to {high:g}.")
+    return result
+
+
+def _process_value(line: Line) -> dict[str, float]:
+    """One value of a power law, under its name in noise files and in enterprise's units."""
+    if line.key == "RNAMP":
+        amplitude = abs(line.number()) * 2 * math.pi * math.sqrt(3) / (1e6 * YEAR)
+        return {"tempo_log10_A": math.log10(amplitude) if amplitude else -100}
+    if line.key == "RNIDX":
+        return {"tempo_gamma": -line.number()}
+    if not (match := re.fullmatch(f"({'|'.join(_PROCESSES)})({'|'.join(_PARTS)})", line.key)):
+        return {}
+    value = line.number()
+    if match[2] == "AMP" and value == 0:  # tempo2's mark for none
+        value = -100
+    elif line.key == "TNDMAMP" and line.spelling != line.key:
+        # TempoNest writes TNDMAmp in its own units, and PINT writes TNDMAMP in enterprise's.
+        value += math.log10(TEMPONEST_DM)
+    return {f"{_PROCESSES[match[1]]}_{_PARTS[match[2]]}": value}

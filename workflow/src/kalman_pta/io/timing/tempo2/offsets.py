@@ -1,0 +1,77 @@
+"""What flags and commands add to a TOA's time, phase and dispersion, and how turns are counted."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from kalman_pta.io.timing.tempo2.par import Par
+from kalman_pta.io.timing.tempo2.toa_line import Toa
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.units import DAY
+
+# Flags that change a TOA in tempo2, and nothing here.
+_NOT_OBEYED = ("-dme", "-telx", "-tely", "-telz")
+_TCB_EPOCH, _TCB_RATE = 43_144.0003725, 1.550_519_791_76e-8  # TCB gains this on TDB, from that MJD
+
+
+def total(toas: Sequence[Toa], *flags: str) -> FloatArray:
+    return np.array([sum(sum(toa.numbers(flag)) for flag in flags) for toa in toas], dtype=float)
+
+
+def given(toas: Sequence[Toa], flag: str) -> FloatArray:
+    """Each TOA's value of a flag, or NaN."""
+    return np.array([(toa.numbers(flag) or [np.nan])[-1] for toa in toas])
+
+
+def time_offsets(toas: Sequence[Toa], par: Par, sites: Sequence[Any]) -> FloatArray:
+    """In seconds. The TIME command has become -to."""
+    # Times at the barycentre are in the par file's units, and PINT's are in TDB.
+    in_tcb = np.array([site.timescale == "tdb" for site in sites]) & par.in_tcb
+    elapsed = (np.array([toa.mjd for toa in toas]) - _TCB_EPOCH) * DAY
+    return total(toas, "-to", "-addsat") - in_tcb * elapsed * _TCB_RATE / (1 + _TCB_RATE)
+
+
+def dispersion_offsets(toas: Sequence[Toa], par: Par, steady_dm: FloatArray) -> FloatArray:
+    """-dm takes the place of the par file's DM and DMX, and -dmo adds to them. In pc/cm³."""
+    replaced = np.nan_to_num(given(toas, "-dm") - steady_dm) if par.tempo2 else 0
+    return replaced + total(toas, "-dmo")
+
+
+def phase_residuals(
+    toas: Sequence[Toa],
+    par: Par,
+    steps: Sequence[tuple[float, float]],
+    whole: FloatArray,
+    fraction: FloatArray,
+    f0: float,
+) -> FloatArray:
+    """In turns, from the model's phase in two parts. The first TOA's is zero."""
+    fraction = fraction + total(toas, "-padd", "-phase") + f0 * total(toas, "-radd")
+    fraction = fraction - fraction[0]
+    residuals = fraction - np.round(fraction)
+    numbers = given(toas, "-pn") + total(toas, "-pnadd").cumsum()
+    known = ~np.isnan(numbers)
+    if known.any() and _uses_pulse_numbers(par, bool(known.all())):
+        slips = (whole + np.round(fraction) - numbers)[known]
+        residuals[known] += slips - slips[0]
+    if par.tempo2:
+        dates = np.array([toa.mjd for toa in toas])
+        in_par = [(line.number(1), line.number()) for line in par.lines if line.key == "PHASE"]
+        residuals += sum(turns * (dates > since) for since, turns in (*steps, *in_par))
+    return residuals
+
+
+def _uses_pulse_numbers(par: Par, all_have_one: bool) -> bool:
+    track = line.number() if (line := par.last("TRACK")) and not par.last("NOTRACK") else None
+    return track == -2 or (track is None and all_have_one and not par.tempo2)
+
+
+def not_obeyed(toas: Sequence[Toa], par: Par) -> Iterator[str]:
+    present = {flag for toa in toas for flag, _ in toa.flags}
+    if flags := [flag for flag in (*_NOT_OBEYED, *["-dm"] * (not par.tempo2)) if flag in present]:
+        yield f"flags left out of the model: {', '.join(flags)}"
+    if (track := par.last("TRACK")) and track.number() not in (0, -2):
+        yield f"TRACK {track.value} is left out, and each TOA is given its nearest pulse"
+    if not par.tempo2 and par.last("PHASE"):
+        yield "par lines left out of the model: PHASE"

@@ -1,0 +1,61 @@
+"""The TOAs that a par line, such as a JUMP or an EFAC, applies to."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from kalman_pta.errors import InputError
+from kalman_pta.io.timing.sites import site_of
+from kalman_pta.io.timing.tempo2.par import Line, Par
+from kalman_pta.io.timing.tempo2.toa_line import Toa
+from kalman_pta.numerics.arrays import BoolArray
+
+_SLACK = 1e-6  # days, since START and FINISH are the rounded dates of the first and last TOAs
+
+
+def within_dates(toas: Sequence[Toa], par: Par) -> list[Toa]:
+    """START and FINISH only record the span, unless tempo2 finds them flagged."""
+    first, last = (
+        line.number() if par.tempo2 and (line := par.last(key)) and line.fitted else default
+        for key, default in (("START", -np.inf), ("FINISH", np.inf))
+    )
+    return [toa for toa in toas if first - _SLACK <= toa.mjd <= last + _SLACK]
+
+
+class Selector:
+    def __init__(self, toas: Sequence[Toa], tempo2: bool) -> None:
+        self.toas, self.tempo2 = toas, tempo2
+        self.rows: dict[tuple[str, str], list[int]] = defaultdict(list)
+        for row, toa in enumerate(toas):
+            for flag in toa.flags:
+                self.rows[flag].append(row)
+
+    def flagged(self, flag: str, value: str) -> BoolArray:
+        """A TOA with several values of the flag matches each."""
+        chosen = np.zeros(len(self.toas), dtype=bool)
+        chosen[self.rows.get((flag if self.tempo2 else flag.lower(), value), [])] = True
+        return chosen
+
+    def split(self, line: Line) -> tuple[BoolArray, Line] | None:
+        """The TOAs that a line names and the rest of the line, or None for an unknown way."""
+        kind = line.value.upper()
+        if len(line.words) < (length := 3 if kind in ("MJD", "FREQ") else 2):
+            raise InputError(f"{line.place}: {line.spelling} does not say which TOAs it is for.")
+        if length == 3:
+            values = np.array([toa.mjd if kind == "MJD" else toa.freq for toa in self.toas])
+            low, high = line.number(1), line.number(2)
+            chosen = (values >= low) & (values < high if self.tempo2 else values <= high)
+        elif kind == "NAME":
+            chosen = np.array([line.words[1] in toa.name for toa in self.toas])
+        elif kind == "TEL":
+            sites = np.array([site_of(toa.site, toa.place).name for toa in self.toas])
+            chosen = sites == site_of(line.words[1], line.place).name
+            # tempo2's JUMP TEL moves every site but the one named.
+            chosen ^= self.tempo2 and line.key == "JUMP"
+        elif kind.startswith("-"):
+            chosen = self.flagged(*line.words[:2])
+        else:
+            return None
+        return chosen, replace(line, words=line.words[length:])

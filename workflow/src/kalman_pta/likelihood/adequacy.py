@@ -1,0 +1,59 @@
+"""How well one pulsar's noise model fits it, with a range of red noise allowed for.
+
+This is for judging how data were read, before any search. With F the Fourier columns of a power
+law of unit amplitude, and c, s the data and the singular values in the basis that makes <F|F>
+diagonal, the amplitude A gives
+
+    χ² = χ²(all of F fitted) + Σ c² / (1 + A² s²),    ln |C| = ln |C₀| + Σ ln(1 + A² s²).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kalman_pta.kalman.marginal import marginalise
+from kalman_pta.kalman.model import LinearModel
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.timing_noise import RED_HARMONICS, power_law_columns, power_law_scales
+
+_INDICES = np.arange(1.0, 7.1, 0.5)
+_AMPLITUDES = np.append(0, np.logspace(-19, -7, 97))
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """One entry for each power law. The first is no red noise."""
+
+    chi_square: FloatArray
+    ln_determinant: FloatArray
+    freedom: int
+
+    @property
+    def ln_likelihood(self) -> FloatArray:
+        return -(self.chi_square + self.ln_determinant) / 2
+
+    @property
+    def reduced_chi_square(self) -> float:
+        """Under the likeliest power law."""
+        return float(self.chi_square[self.ln_likelihood.argmax()] / self.freedom)
+
+
+def red_noise_trials(model: LinearModel, sigma: float = 0.0) -> Trials:
+    """With this much wandering as well. Any two models of one pulsar's TOAs can be compared."""
+    span, flat, data = model.span.duration, model.flat.shape[1], model.without_flat(model.data)
+    marginal = marginalise(model, sigma, data)
+    fourier = power_law_columns(model.times, span, 1, 0, RED_HARMONICS)
+    left = marginal.unexplained(np.column_stack([fourier, data]))
+    triangle = np.asarray(np.linalg.qr(left, mode="r"))
+    root, target = triangle[:, :-1], triangle[:, -1]
+    # The flat prior must not depend on the errors, as the scale of the model's columns does.
+    base = marginal.filter.ln_determinant - 2 * np.log(np.diag(marginal.root)).sum()
+    base -= np.linalg.slogdet(model.flat.T @ model.flat)[1]
+    level, misfits, determinants = power_law_scales(span, 1, 0, RED_HARMONICS), [], []
+    for index in _INDICES:
+        shaped = root * power_law_scales(span, 1, index, RED_HARMONICS) / level
+        basis, sizes, _ = np.linalg.svd(shaped)
+        gains = 1 + np.outer(_AMPLITUDES, np.pad(sizes, (0, len(basis) - len(sizes)))) ** 2
+        misfits.append((1 / gains) @ (target @ basis) ** 2)
+        determinants.append(base + np.log(gains).sum(axis=1))
+    return Trials(np.ravel(misfits), np.ravel(determinants), len(data) - flat)
