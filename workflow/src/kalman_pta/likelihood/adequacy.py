@@ -10,6 +10,7 @@ diagonal, the amplitude A gives
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import svd
 
 from kalman_pta.kalman.marginal import marginalise
 from kalman_pta.kalman.model import LinearModel
@@ -24,6 +25,8 @@ _AMPLITUDES = np.append(0, np.logspace(-19, -7, 97))
 class Trials:
     """One entry for each power law. The first is no red noise."""
 
+    amplitudes: FloatArray
+    indices: FloatArray
     chi_square: FloatArray
     ln_determinant: FloatArray
     freedom: int
@@ -31,6 +34,17 @@ class Trials:
     @property
     def ln_likelihood(self) -> FloatArray:
         return -(self.chi_square + self.ln_determinant) / 2
+
+    @property
+    def best_scale(self) -> FloatArray:
+        """The likeliest factor on all of the noise."""
+        return np.sqrt(self.chi_square / self.freedom)
+
+    def scaled(self, scale: FloatArray) -> FloatArray:
+        """ln L with that factor."""
+        return -(self.chi_square / scale**2 + self.ln_determinant) / 2 - self.freedom * np.log(
+            scale
+        )
 
     @property
     def reduced_chi_square(self) -> float:
@@ -52,8 +66,9 @@ def red_noise_trials(model: LinearModel, sigma: float = 0.0) -> Trials:
     level, misfits, determinants = power_law_scales(span, 1, 0, RED_HARMONICS), [], []
     for index in _INDICES:
         shaped = root * power_law_scales(span, 1, index, RED_HARMONICS) / level
-        basis, sizes, _ = np.linalg.svd(shaped)
+        basis, sizes, _ = svd(shaped, lapack_driver="gesvd")  # the default can fail on such scales
         gains = 1 + np.outer(_AMPLITUDES, np.pad(sizes, (0, len(basis) - len(sizes)))) ** 2
         misfits.append((1 / gains) @ (target @ basis) ** 2)
         determinants.append(base + np.log(gains).sum(axis=1))
-    return Trials(np.ravel(misfits), np.ravel(determinants), len(data) - flat)
+    amplitudes, indices = (each.ravel() for each in np.meshgrid(_AMPLITUDES, _INDICES))
+    return Trials(amplitudes, indices, np.ravel(misfits), np.ravel(determinants), len(data) - flat)

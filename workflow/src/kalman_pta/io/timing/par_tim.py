@@ -122,7 +122,7 @@ def _prepare(entry: Entry, clocks: Clocks) -> _Pending:
         days=np.array([toa.day for toa in toas], dtype=float),
         fractions=np.array([toa.fraction for toa in toas]),
         shifts=corrections.seconds + offsets.time_offsets(toas, par, sites),
-        freqs=np.array([toa.freq for toa in toas]),
+        freqs=offsets.frequencies(toas, par, sites),
         masks=np.array([rows for _, rows in model.masked], dtype=bool).reshape(-1, len(toas)).T,
         wideband=any(toa.values("-pp_dm") for toa in toas),
     )

@@ -1,6 +1,5 @@
 """Orbits that tempo2 takes and PINT does not, written another way."""
 
-import re
 from decimal import Decimal
 
 from kalman_pta.errors import InputError
@@ -16,13 +15,10 @@ def mend_binary(lines: dict[str, Line], notes: list[str]) -> None:
 
     if "BINARY" in lines:
         lines["BINARY"] = Line("BINARY", (lines["BINARY"].value.replace("t2", "T2"),), "")
-    orders = [int(match[1]) for key in lines if (match := re.fullmatch(r"FB(\d+)", key))]
-    if max(orders, default=0) > 0:
+    if "FB1" in lines:
         if "PB" in lines and "FB0" not in lines:
             period = lines.pop("PB")
             put("FB0", 1 / (_exact(period) * int(DAY)), period)
-        for order in set(range(1, max(orders))) - set(orders):
-            lines[f"FB{order}"] = Line(f"FB{order}", ("0",), "")
         if (change := lines.pop("PBDOT", None)) and change.number():
             notes.append("PBDOT is left out, as tempo2 leaves it out beside FB1")
     if "SINI" in lines and lines["SINI"].value.upper() == "KIN":

@@ -70,6 +70,7 @@ def timing_model(par: Par, selector: Selector) -> Model:
     model.put("UNITS", "TCB" if par.in_tcb else "TDB")
     _free_tim_jumps(model, par, selector)
     _renumber_ranges(model)
+    _complete_series(model)
     if par.tempo2:
         _follow_tempo2(model, par)
     mend_binary(model.lines, model.notes)
@@ -140,6 +141,17 @@ def _renumber_ranges(model: Model) -> None:
             line = next(iter(lines.values()))
             raise InputError(f"{line.place}: a DMX range needs its DMX_, DMXR1_ and DMXR2_ lines.")
         model.lines |= {f"{prefix}{count:04d}": line for prefix, line in lines.items()}
+
+
+def _complete_series(model: Model) -> None:
+    """PINT goes by a term's place in its series, so none may be missing before the last."""
+    for prefix in ("F", "DM", "FD", "FB"):
+        found = (re.fullmatch(rf"{prefix}(\d+)", name) for name in model.lines)
+        for order in range(1, max((int(match[1]) for match in found if match), default=0)):
+            if f"{prefix}{order}" not in model.lines:
+                model.put(f"{prefix}{order}", "0")
+    if "DMEPOCH" not in model.lines and {"DM1", "PEPOCH"} <= model.lines.keys():
+        model.put("DMEPOCH", model.lines["PEPOCH"].value)
 
 
 def _follow_tempo2(model: Model, par: Par) -> None:

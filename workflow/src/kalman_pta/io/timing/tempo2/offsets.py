@@ -7,7 +7,7 @@ import numpy as np
 
 from kalman_pta.io.timing.tempo2.par import Par
 from kalman_pta.io.timing.tempo2.toa_line import Toa
-from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.physics.units import DAY
 
 # Flags that change a TOA in tempo2, and nothing here.
@@ -24,10 +24,19 @@ def given(toas: Sequence[Toa], flag: str) -> FloatArray:
     return np.array([(toa.numbers(flag) or [np.nan])[-1] for toa in toas])
 
 
+def _at_barycentre(sites: Sequence[Any]) -> BoolArray:
+    return np.array([site.timescale == "tdb" for site in sites])
+
+
+def frequencies(toas: Sequence[Toa], par: Par, sites: Sequence[Any]) -> FloatArray:
+    """Zero is infinite. tempo2 takes a time at the barycentre to be free of dispersion."""
+    return np.array([toa.freq for toa in toas]) * ~(_at_barycentre(sites) & par.tempo2)
+
+
 def time_offsets(toas: Sequence[Toa], par: Par, sites: Sequence[Any]) -> FloatArray:
     """In seconds. The TIME command has become -to."""
     # Times at the barycentre are in the par file's units, and PINT's are in TDB.
-    in_tcb = np.array([site.timescale == "tdb" for site in sites]) & par.in_tcb
+    in_tcb = _at_barycentre(sites) & par.in_tcb
     elapsed = (np.array([toa.mjd for toa in toas]) - _TCB_EPOCH) * DAY
     return total(toas, "-to", "-addsat") - in_tcb * elapsed * _TCB_RATE / (1 + _TCB_RATE)
 
