@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
 
 import kalman_pta as kp
 from kalman_pta.io.timing.toas import write_toas
+from par_tim_files import TEMPO2, clock, offline, tim, toa, toas, write
 from samples import PULSARS, ROOT, SHORT, SMALL_CONFIG, snakemake
 
 pytestmark = pytest.mark.system
@@ -59,6 +61,30 @@ def test_timing_workflow_equals_a_direct_search(tmp_path):
     assert found.ln_bayes_factor == expected.ln_bayes_factor > 10
     assert found.spectrum.equals(expected.spectrum)
     assert len(list(tmp_path.glob("results/t/search/*.png"))) == 5
+
+
+def test_a_release_is_searched_again_when_a_clock_file_changes(tmp_path):
+    files, rng = {}, np.random.default_rng(0)
+    for hour in (1, 9):
+        par = TEMPO2.replace("01:00", f"0{hour}:00").replace("J01", f"J0{hour}")
+        lines = [*toas(1e-6 * rng.standard_normal(20)), toa(55_001, site="pks", error=1e4)]
+        files |= {f"{hour}.par": par, f"{hour}.tim": tim(*lines)}
+    write(tmp_path / "release", files)
+    write(tmp_path / "clocks", {"pks2gps.clk": clock((50_000, 0), (60_000, 0))})
+    timing = {"folder": ["release"], "clock_dir": [str(offline(tmp_path)), "clocks"]}
+    config = {"name": "t", "timing": timing | {"frequency_bins": 0, "model": "earth"}}
+
+    def run(*words):
+        return snakemake(
+            tmp_path, "--cores", 2, "results/t/search/summary.json", *words, config=config
+        ).stdout
+
+    run()
+    reading = kp.read_result(tmp_path / "results/t/search").settings["reading"]
+    assert reading["clock file clocks/pks2gps.clk"] == ["J0100+1000", "J0900+1000"]
+    assert "Nothing to be done" in run("--dry-run")
+    write(tmp_path / "clocks", {"pks2gps.clk": clock((50_000, 0), (60_000, 1e-6))})
+    assert "rule timing_data" in run("--dry-run")
 
 
 def test_background_workflows_equal_direct_searches(tmp_path):

@@ -59,7 +59,7 @@ def test_the_bipms_time_is_applied_less_its_constant(tmp_path):
         ({}, "no clock file pks2gps.clk"),
         (
             {"pks2gps.clk": clock((50_000, 1e-6), (50_001, 1e-6), (50_002, 1e-6), (99_999, 0))},
-            "to 50002",
+            "does not cover the TOAs of MJD 55001 to 55181",
         ),
     ],
 )
@@ -69,6 +69,21 @@ def test_days_with_no_clock_are_named_and_freed(tmp_path, file, note):
     assert note in " ".join(found.series.notes)
     assert np.abs(found.record.residuals[20:]).max() > 1e-4
     assert found.record.rms < 1e-9
+
+
+def test_a_hole_in_a_file_of_daily_values_is_no_cover(tmp_path):
+    days = [*range(54_990, 55_100), *range(55_300, 57_000)]
+    found = read(tmp_path, TEMPO2, PARKES, {"pks2gps.clk": clock(*((d, d * 1e-11) for d in days))})
+    assert "does not cover the TOAs of MJD 55180 to 55270 (2)" in " ".join(found.series.notes)
+
+
+def test_a_site_that_pint_takes_as_right_uses_its_own_file(tmp_path):
+    lines, rows = toas(site="gmrt"), drifting(1)["pks2gps.clk"]
+    plain = read(tmp_path, TEMPO2, lines, {"old.clk": rows.replace("(A)", "(GMRT)")})
+    assert "no clock file is known for gmrt" in " ".join(plain.series.notes)
+    assert "old.clk is for one of its sites" in " ".join(plain.series.notes)
+    found = read(tmp_path, TEMPO2, lines, {"gmrt2gps.clk": rows})
+    assert delays_of(found) - delays_of(plain) == pytest.approx(np.arange(20), abs=0.01)
 
 
 def test_a_missing_file_is_reported_for_every_pulsar_and_every_time(tmp_path):

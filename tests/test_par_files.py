@@ -110,6 +110,13 @@ PLANETS = "PLANET_SHAPIRO Y\nNE_SW 4\n"
         (PINT + "JUMP -f A 1e-4 1\nJUMP FREQ 300 400 1e-5", None),
         (TEMPO2, PINT + PLANETS),
         (TEMPO2 + "NE_SW 4\nNE_SW 9\nPLANET_SHAPIRO n", PINT + "NE_SW 9"),
+        (
+            TEMPO2.replace("F0 200", "P0 0.005")
+            .replace("F1 0", "P1 2e-5")
+            .replace("R 5", "R TEMPO2"),
+            PINT.replace("F1 0", "F1 -8e-16") + PLANETS,
+        ),
+        (PINT + ORBIT + "BINARY ell1\nPB 1.1\nH3 1e-6", PINT + ORBIT + "BINARY ELL1\nPB 1.1"),
         (TEMPO2 + "IPM 0", PINT + "PLANET_SHAPIRO Y"),
         (TEMPO2.replace("EPHVER 5", "EPHVER 2").replace("TDB", "TCB"), PINT + "NE_SW 9.961"),
         (
@@ -129,7 +136,7 @@ PLANETS = "PLANET_SHAPIRO Y\nNE_SW 4\n"
             PINT + PLANETS + WIDE + "BINARY DDH\nH3 1e-6\nSTIGMA 0.7",
         ),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_a_model_equals_pints_reading_of_the_same_spelt_out(tmp_path, ours, pints):
     lines = toas(site="coe", freq=350)
@@ -232,7 +239,8 @@ def test_only_what_is_left_out_is_named(tmp_path):
         ("RAJ north", "a.par, line 11: RAJ needs an angle"),
         ("JUMP -f", "a.par, line 11: JUMP does not say which"),
         ("DMX_0003 1", "a.par, line 11: a DMX range needs"),
-        ("BINARY NEW\nPB 1", "a.par: PINT cannot read J0100.1000: .*NEW"),
+        ("BINARY NEW\nPB 1", "a.par, line 11: PINT has no binary model NEW"),
+        ("BINARY DD\nPB 1", "a.par: PINT cannot read J0100.1000: .*(T0|A1)"),
     ],
 )
 def test_a_bad_par_file_is_refused_with_its_cause(tmp_path, line, message):

@@ -38,6 +38,7 @@ def chosen(folder, names, **options):
         [f"{NAME}_PINT_20230202.wb.par", f"{NAME}_PINT_20230224.wb.tim", f"{NAME}_1.nb.tim"],
         [f"a/{NAME}.DMX.par", f"a/{NAME}_all.tim", f"a/{NAME}_NRT.tim", f"DM12.par/{NAME}.NA.par"],
         [f"{NAME}_1.par", f"{NAME}_1.tim", f"{NAME}gbt_1.par", f"{NAME}gbt_1.tim"],
+        [f"par/{NAME}_v1.par", f"tim/{NAME}_v1.tim", f"par/{NAME}_excised.tim"],
         ["a.par", "a.tim", "._a.par", ".git/b.par", "__MACOSX/a.par"],
     ],
 )
@@ -113,6 +114,29 @@ def test_noise_that_is_given_settles_a_disagreement(tmp_path):
     assert read(tmp_path, TEMPO2, toas(), noise=both).series.errors[0] == pytest.approx(2e-6)
     with pytest.raises(kp.InputError, match="disagree on"):
         read(tmp_path, TEMPO2, toas(), noise=tmp_path / "data")
+
+
+def test_noise_files_agree_or_differ_by_value_and_not_by_spelling(tmp_path):
+    files = {"a.json": noise_json(efac=2, log10_equad=-7), f"{NAME}_noise.txt": "efac 2.000"}
+    assert read(tmp_path, TEMPO2, toas(), files).series.errors[0] > 2e-6
+    other = {"b.json": noise_json(log10_t2equad=-6)}
+    assert "disagree" in " ".join(read(tmp_path, TEMPO2, toas(), other).series.notes)
+
+
+def test_what_a_folder_holds_and_cannot_give_is_named(tmp_path):
+    files = {"README_noise.txt": "Hello", "J0900+1000.tim": tim(*toas())}
+    notes = " ".join(read(tmp_path, TEMPO2, toas(), files).series.notes)
+    assert "README_noise.txt, line 1" in notes and "not read: J0900+1000.tim" in notes
+    with pytest.raises(kp.InputError, match="json, line 1: this is not JSON"):
+        read(tmp_path, TEMPO2, toas(), {f"{NAME}.json": "{,}"})
+
+
+def test_linked_folders_are_followed_once(tmp_path):
+    write(tmp_path / "elsewhere", {"a.par": TEMPO2, "a.tim": ""})
+    (folder := tmp_path / "data").mkdir()
+    for name, target in (("link", tmp_path / "elsewhere"), ("loop", folder), ("up", tmp_path)):
+        (folder / name).symlink_to(target)
+    assert [entry.tim for entry in list_release(folder)] == [folder / "link" / "a.tim"]
 
 
 def test_the_workflow_watches_every_file_that_is_read(tmp_path):

@@ -71,6 +71,14 @@ def test_lost_phase_is_caught_under_red_noise(fault, shape):
     )
 
 
+def test_residuals_that_fill_the_turn_are_caught_on_a_few_days():
+    (series,) = kp.simulate(PULSARS[:1], schedule=kp.Schedule(years=1, cadence_days=30), toas=True)
+    turns = np.random.default_rng(0).uniform(-0.5, 0.5, len(series.mjd))
+    assert "phase is lost" in doubt(replace(series, residuals=PERIOD * turns, period=PERIOD))
+    smooth = 0.3 * PERIOD * np.sin(series.mjd / 100)
+    assert doubt(replace(series, residuals=series.residuals + smooth, period=PERIOD)) is None
+
+
 def test_scatter_within_the_error_bars_can_still_belie_tres():
     (series,) = simulated()
     assert doubt(replace(series, par_rms=2e-7, rms=2e-7)) is None

@@ -31,7 +31,9 @@ def test_commented_toas_are_left_out(parsed, start):
 
 
 def test_a_name_may_start_with_c_in_pints_files(parsed):
-    assert days(parsed(A, "CHIME_" + B, tempo2=False)) == [0, 1]
+    found = parsed(A, "CHIME_" + B, tempo2=False)
+    assert days(found) == [0, 1]
+    assert "a first C makes comments in tempo2" in found.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,8 @@ from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.catalogue import names_file, read_names
 from kalman_pta.io.text.config import Config, Origins, config_schema, validated
 from kalman_pta.io.text.pulsar_table import read_pulsars
-from kalman_pta.io.timing.release import as_paths, list_release
+from kalman_pta.io.timing.folders import as_paths
+from kalman_pta.io.timing.release import list_release
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.limits import check_size
 from kalman_pta.physics.aliasing import past_nyquist

@@ -69,7 +69,7 @@ def _ranges(model: LinearModel) -> tuple[tuple[float, float], tuple[float, float
     """Of the wandering and of the jitter, from what hardly shows to what gives the whole rms."""
     typical, span = typical_error(model.errors), model.span.duration
     rms = max(weighted_rms(model.without_flat(model.data), model.errors), typical)
-    gap = span / _visits(model).sum()
+    gap = span / visit_count(model)
     unit = typical / span**1.5
     return (unit / 10, min(10 * rms / gap**1.5, _MOST_WANDERING * unit)), (typical / 3, 3 * rms)
 
@@ -128,6 +128,19 @@ class ScatterFit:
         scaled = 2 * (times - times.min()) / np.ptp(times) - 1
         envelope = np.polynomial.legendre.legvander(scaled, ENVELOPE)
         return _with_flat(model, *(envelope * f(phases)[:, None] for f in (np.sin, np.cos)))
+
+
+def visit_count(model: LinearModel) -> int:
+    return int(_visits(model).sum())
+
+
+def share_that_leap(model: LinearModel, size: float) -> float:
+    """Of the changes from one visit to the next, those that are certainly larger than this."""
+    labels, weights = _visits(model).cumsum() - 1, model.errors**-2
+    totals = np.bincount(labels, weights)
+    changes = np.diff(np.bincount(labels, weights * model.without_flat(model.data)) / totals)
+    errors = np.sqrt(1 / totals[1:] + 1 / totals[:-1])
+    return float((np.abs(changes) > size + 5 * errors).sum() / max(len(changes), 1))
 
 
 def sharpest_step(model: LinearModel) -> Step | None:

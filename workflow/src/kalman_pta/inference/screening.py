@@ -13,8 +13,10 @@ from kalman_pta.errors import InputError
 from kalman_pta.inference.scatter import (
     ENVELOPE,
     ScatterFit,
+    share_that_leap,
     sharpest_step,
     typical_error,
+    visit_count,
     weighted_rms,
 )
 from kalman_pta.kalman.model import LinearModel, linear_model
@@ -27,6 +29,7 @@ _OVER_ERRORS = 10.0  # times the error bars, which leaves room for noise that no
 _OVER_TRES = 5.0
 _INSISTS = 8.0  # in ln L, or four standard deviations
 _SHARP = 30.0  # standard deviations. Smooth noise across a long gap can make a step of a few
+_LEAP, _MOST_LEAPS = 0.1, 0.2  # turns, and a share of the visits. With no phase, 0.8 leap so far
 _WAVES = 2  # a chirping source's Earth and pulsar terms
 
 CAUSES = (
@@ -68,6 +71,8 @@ def suspicion(series: ToaSeries, span: Span, highest_omega: float) -> str | None
     if weighted_rms(series.residuals, series.errors) < limit:
         return None
     model = linear_model(series, span)
+    if series.period and share_that_leap(model, _LEAP * series.period) > _MOST_LEAPS:
+        return "its residuals leap by a large part of a turn from day to day, so phase is lost"
     plain = red_noise_trials(model)
     if typical * math.sqrt(plain.chi_square[0] / plain.freedom) < limit:
         return None
@@ -87,7 +92,7 @@ def _gross_scatter(model: LinearModel, limit: float, highest_omega: float) -> fl
     """The scatter, or zero if it can be within the limit."""
     fit = first = ScatterFit(model, limit)
     # A wave's columns must leave most of the data to judge by.
-    room = (len(model.data) - model.flat.shape[1]) // (8 * (ENVELOPE + 1))
+    room = min(visit_count(model), len(model.data) - model.flat.shape[1]) // (8 * (ENVELOPE + 1))
     for _ in range(min(_WAVES, room)):
         if fit.gain > _INSISTS:
             fit = ScatterFit(fit.with_loudest_wave(highest_omega), limit)

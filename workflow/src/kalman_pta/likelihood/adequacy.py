@@ -14,6 +14,7 @@ from scipy.linalg import svd
 
 from kalman_pta.kalman.marginal import marginalise
 from kalman_pta.kalman.model import LinearModel
+from kalman_pta.likelihood.priors import Priors
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.timing_noise import RED_HARMONICS, power_law_columns, power_law_scales
 
@@ -48,8 +49,9 @@ class Trials:
 
     @property
     def reduced_chi_square(self) -> float:
-        """Under the likeliest power law."""
-        return float(self.chi_square[self.ln_likelihood.argmax()] / self.freedom)
+        """Under the likeliest power law that the usual prior allows."""
+        allowed = self.amplitudes <= Priors().red_amplitude[1]
+        return float(self.chi_square[allowed][self.ln_likelihood[allowed].argmax()] / self.freedom)
 
 
 def red_noise_trials(model: LinearModel, sigma: float = 0.0) -> Trials:

@@ -47,6 +47,7 @@ class ToaSeries:
     provenance: tuple[str, ...] = ()  # the files that were used, and the conventions chosen
     par_rms: float = 0.0  # the par file's TRES in seconds, where it has one
     rms: float = 0.0  # the same measure of the residuals as they were read
+    period: float = 0.0  # of the pulse, where it is known
 
     @property
     def red_noise(self) -> str:

@@ -1,13 +1,14 @@
 """Where clock files are looked for."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import read_bytes
-from kalman_pta.io.timing.release import visible_files
+from kalman_pta.io.timing.folders import visible_files
 
 
 def clock_files(folder: Path) -> list[Path]:
@@ -47,6 +48,22 @@ class ClockFolders:
         theirs = [[path] for folder in copies for path in reversed(clock_files(folder))]
         return [*map(clock_files, plain), own, *theirs]
 
+    def holds(self, name: str, in_repository: bool) -> bool:
+        """Whether there is such a file at hand, with or without the IPTA's."""
+        ranks = self._ranks if in_repository else self._ranks[: self._own_ranks]
+        return any(path.name == name for rank in ranks for path in rank)
+
+    def passed_over(self, site_codes: Collection[str], used: Collection[Path]) -> Iterator[Path]:
+        """The user's files whose first line names one of these sites, as tempo2 would find them."""
+        names = {path.name for path in used}
+        for path in (path for rank in self._ranks[: self._own_ranks] for path in rank):
+            if path.name not in names and _site_named(path) in site_codes:
+                yield path
+
+    @property
+    def _own_ranks(self) -> int:
+        return 1 + sum(not _is_repository(folder) for folder in self.given)
+
     def find(self, name: str) -> Path | None:
         for rank in self._ranks:
             if paths := [path for path in rank if path.name == name]:
@@ -57,6 +74,12 @@ class ClockFolders:
                     )
                 return paths[0]
         return None if self.given else _download(name)
+
+
+def _site_named(path: Path) -> str:
+    with path.open(errors="replace") as file:
+        match = re.match(r"\W*UTC\((\w+)\)", file.readline(200))
+    return match[1].lower() if match else ""
 
 
 def _is_repository(folder: Path) -> bool:

@@ -24,6 +24,7 @@ from kalman_pta.numerics.arrays import BoolArray, FloatArray
 
 _TT_LESS_TAI = 32.184  # seconds, which the BIPM's files include
 _GRACE = 0.5  # days beyond its last line that a file of daily values speaks for
+_LONG_GAP = 100.0  # days between two lines
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,12 @@ class Clocks:
         """For TOAs from these sites. `standard` is the par file's CLK."""
         bipm, notes = _realisation(standard)
         names, users = np.array([site.name for site in sites]), dict[_Link, Any]()
-        for name, site in {site.name: site for site in sites}.items():
-            for link in _chain(site, bipm):
+        distinct = {site.name: site for site in sites}
+        for name, site in distinct.items():
+            own = self._site_chain(site)
+            if not own and hasattr(site, "clock_files"):
+                notes.append(f"no clock file is known for {name}, whose clock is taken as right")
+            for link in (*own, *_onward_chain(site, bipm)):
                 users[link] = users.get(link, False) | (names == name)
         seconds, files, lacking = np.zeros(len(mjd)), [], np.zeros(len(mjd), dtype=bool)
         for link, rows in users.items():
@@ -64,20 +69,36 @@ class Clocks:
                 continue
             dates, values = self._table(path, link)
             seconds[rows] += np.interp(mjd[rows], dates, values)
-            outside = rows & ((mjd < dates[0] - _GRACE) | (mjd > dates[-1] + _GRACE))
-            if outside.any() and not link.valid_beyond_ends:
-                # With nothing left to search, the nearest value is all that there is to go on.
+            files.append(path)
+            if (outside := rows & _uncovered(mjd, dates, values, link)).any():
+                # With nothing left to search, the nearest values are all that there is to go on.
                 free = link.of_site and (~lacking & ~outside).sum() >= MIN_EPOCHS
                 lacking |= outside & free
-                fate = "have a free offset each day" if free else "take its nearest value"
                 notes.append(
-                    f"the clock file {link.name} covers MJD {dates[0]:.0f} to {dates[-1]:.0f}, "
-                    f"and the TOAs beyond it ({outside.sum()}) {fate}"
+                    f"the clock file {link.name} does not cover the TOAs of MJD "
+                    f"{mjd[outside].min():.0f} to {mjd[outside].max():.0f} ({outside.sum()}), so "
+                    + ("each day has a free offset" if free else "they take its nearest values")
                 )
-            files.append(path)
+        codes = {code for site in distinct.values() for code in _codes(site)}
+        for path in self.folders.passed_over(codes, files):
+            notes.append(f"{path} is for one of its sites, but under that name it is not used")
         visits = np.char.add(names, np.floor(mjd).astype(str))
         unknown = np.equal.outer(visits, np.unique(visits[lacking])).astype(float)
         return Corrections(seconds, unknown, tuple(notes), tuple(files))
+
+    def _site_chain(self, site: Any) -> list[_Link]:
+        """PINT's, unless that is empty or in tempo's format and there is a file of tempo2's."""
+        files = [
+            f if isinstance(f, dict) else {"name": f} for f in getattr(site, "clock_files", ())
+        ]
+        if not files or site.clock_fmt == "tempo":
+            for name in (f"{code}2gps.clk" for code in _codes(site)):
+                if self.folders.holds(name, in_repository=not files):
+                    return [_Link(name, of_site=True)]
+        return [
+            _Link(each["name"], site.clock_fmt, each.get("valid_beyond_ends", False), True)
+            for each in files
+        ]
 
     def _table(self, path: Path, link: _Link) -> tuple[FloatArray, FloatArray]:
         from pint.observatory.clock_file import ClockFile
@@ -89,8 +110,9 @@ class Clocks:
                     warnings.simplefilter("ignore")  # of the year of a last line such as MJD 99999
                     table = ClockFile.read(io.StringIO(text), link.format, friendly_name=link.name)
                     dates, values = table.time.mjd, table.clock.to_value("s")
-            except ValueError as error:
-                raise InputError(f"{path}: this clock file cannot be read: {error}.") from None
+            except Exception as error:  # PINT raises many kinds
+                cause = error if text.strip() else "it is empty"
+                raise InputError(f"{path}: this clock file cannot be read: {cause}.") from None
             real = len(dates) - _ends_in_a_mark(dates, values)
             if not real:
                 raise InputError(f"{path}: this clock file holds no corrections.")
@@ -112,10 +134,14 @@ def _missing(link: _Link, lacking: BoolArray) -> str:
     return f"{lack}, so that correction is left out. {way_out}"
 
 
+def _long_gaps(dates: FloatArray) -> BoolArray:
+    gaps = np.diff(dates)
+    return gaps > max(_LONG_GAP, 10 * float(np.median(gaps))) if len(gaps) else gaps > 0
+
+
 def _ends_in_a_mark(dates: FloatArray, values: FloatArray) -> bool:
     """A far-off last line hides where the measurements stop, unless corrections have ceased."""
-    gaps = np.diff(dates)
-    return bool(len(gaps) > 1 and gaps[-1] > max(365, 10 * np.median(gaps)) and values[-2:].any())
+    return bool(_long_gaps(dates)[-1:].any() and values[-2:].any())
 
 
 def _realisation(standard: str) -> tuple[str | None, list[str]]:
@@ -130,10 +156,22 @@ def _realisation(standard: str) -> tuple[str | None, list[str]]:
     return bipm_default.lower(), [] if known else [f"TT({bipm_default}) stands in for {standard}"]
 
 
-def _chain(site: Any, bipm: str | None) -> Iterator[_Link]:
-    for file in getattr(site, "clock_files", ()):
-        own = file if isinstance(file, dict) else {"name": file}
-        yield _Link(own["name"], site.clock_fmt, own.get("valid_beyond_ends", False), True)
+def _codes(site: Any) -> list[str]:
+    return [code.lower() for code in (site.name, *site.aliases)]
+
+
+def _uncovered(mjd: FloatArray, dates: FloatArray, values: FloatArray, link: _Link) -> BoolArray:
+    """Whether each date is beyond the file's ends, or in a hole across which its values change."""
+    early, late = mjd < dates[0] - _GRACE, mjd > dates[-1] + _GRACE
+    if link.valid_beyond_ends:  # it lists a few spells of error, and should end after the last
+        return late & bool(values[-1])
+    holes = np.append(_long_gaps(dates) & (np.diff(values) != 0), False)
+    before = np.searchsorted(dates, mjd - _GRACE, side="right") - 1
+    within = before == np.searchsorted(dates, mjd + _GRACE, side="right") - 1
+    return early | late | (holes[before] & within)
+
+
+def _onward_chain(site: Any, bipm: str | None) -> Iterator[_Link]:
     if site.apply_gps2utc:
         yield _Link("gps2utc.clk")
     if bipm and site.timescale != "tdb":

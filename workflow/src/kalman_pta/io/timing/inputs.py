@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from kalman_pta.io.timing.clock_files import clock_files
+from kalman_pta.io.timing.folders import Paths, as_paths
 from kalman_pta.io.timing.noise_files import noise_paths, read_noise_folder
-from kalman_pta.io.timing.release import Entry, Paths, as_paths
+from kalman_pta.io.timing.release import Entry
 
 
 def input_files(entries: Sequence[Entry], noise: Paths, clock_dir: Paths) -> list[Path]:
@@ -15,7 +16,11 @@ def input_files(entries: Sequence[Entry], noise: Paths, clock_dir: Paths) -> lis
     for root in dict.fromkeys(entry.root for entry in entries):
         # The folder may hold results too, so only files that name a pulsar count.
         nearby = read_noise_folder(root)
-        files += [Path(each.where) for each in nearby if any(each.of(e.name) for e in entries)]
+        files += [
+            Path(each.where)
+            for each in nearby
+            if each.fault or any(each.of(e.name) for e in entries)
+        ]
     if timed := dict.fromkeys(entry.root for entry in entries if not entry.is_feather):
         files += [path for folder in (*timed, *as_paths(clock_dir)) for path in clock_files(folder)]
     return list(dict.fromkeys(files))

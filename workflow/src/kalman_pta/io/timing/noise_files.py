@@ -9,7 +9,9 @@ from typing import Any
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike, read_text
-from kalman_pta.io.timing.release import visible_files
+from kalman_pta.io.text.cells import parse_number
+from kalman_pta.io.timing.folders import visible_files
+from kalman_pta.io.timing.noise_values import standard_key
 
 # EPTA gives each process's number of harmonics in a file of its own, by pulsar.
 _HARMONICS = re.compile(r"(red|dm|chrom)_dict")
@@ -22,6 +24,7 @@ _TEXT_KEYS = {
     "RN-Amplitude": "red_noise_log10_A",
     "RN-spectral-index": "red_noise_gamma",
 }
+_MEANT = re.compile(r"(?i)noise|_dict|\d{4}[+-]\d\d")
 _SAMPLER_KEYS = {"nmodel", "lnlike", "lnpost", "lnprior", "chain_accept", "pt_chain_accept"}
 
 
@@ -29,19 +32,32 @@ _SAMPLER_KEYS = {"nmodel", "lnlike", "lnpost", "lnprior", "chain_accept", "pt_ch
 class NoiseFile:
     where: str
     values: Mapping[str, Any]  # whose keys start with a pulsar's name
+    fault: str = ""  # why it could not be read
 
     def of(self, name: str) -> dict[str, Any]:
         """One pulsar's values, without that start."""
-        prefix = f"{name}_"
-        own = {k.removeprefix(prefix): v for k, v in self.values.items() if k.startswith(prefix)}
+        own = {
+            key.removeprefix(prefix): value
+            for prefix in _prefixes(name)
+            for key, value in self.values.items()
+            if key.startswith(prefix)
+        }
         # PPTA's files leave the name off the solar wind's density.
         shared = {"n_earth": self.values["n_earth"]} if own and "n_earth" in self.values else {}
         return shared | own
 
     def strays(self, names: Collection[str]) -> set[str]:
         """The starts of the keys that belong to none of these pulsars."""
-        prefixes, known = tuple(f"{name}_" for name in names), {*_SAMPLER_KEYS, "n_earth"}
+        prefixes, known = (
+            tuple(each for name in names for each in _prefixes(name)),
+            {*_SAMPLER_KEYS, "n_earth"},
+        )
         return {k.split("_")[0] for k in self.values if not (k.startswith(prefixes) or k in known)}
+
+
+def _prefixes(name: str) -> tuple[str, str]:
+    """Some files leave out the J or the B."""
+    return re.sub(r"^[JB](?=\d{4}[+-])", "", name) + "_", f"{name}_"
 
 
 def read_noise(path: PathLike) -> NoiseFile:
@@ -101,23 +117,33 @@ def noise_paths(folder: Path) -> list[Path]:
 
 
 def read_noise_folder(folder: Path) -> list[NoiseFile]:
-    """A file that cannot be read is an error if its name says that it holds noise values."""
+    """One that cannot be read is kept with its fault, if it seems meant to hold noise values."""
     files = []
     for path in noise_paths(folder):
         try:
             files.append(read_noise(path))
-        except InputError:
-            if "noise" in path.name.lower() or _HARMONICS.search(path.stem):
-                raise
+        except InputError as error:
+            if _MEANT.search(path.name) or b"efac" in path.read_bytes():
+                files.append(NoiseFile(str(path), {}, str(error)))
     return files
 
 
 def rivals(files: Sequence[NoiseFile], name: str) -> tuple[str, str] | None:
-    """Two files that give one of this pulsar's keys different values, if there are such."""
-    first: dict[str, tuple[Any, str]] = {}
+    """Two files that give one of this pulsar's values differently, if there are such."""
+    first: dict[str, tuple[object, str]] = {}
     for file in files:
         for key, value in file.of(name).items():
-            seen, where = first.setdefault(key, (value, file.where))
-            if str(seen) != str(value):
+            # The two kinds of EQUAD are one value, unless a single file has both.
+            seen, where = first.setdefault(
+                standard_key(key).replace("t2equad", "tnequad"), (_comparable(value), file.where)
+            )
+            if seen != _comparable(value) and where != file.where:
                 return where, file.where
     return None
+
+
+def _comparable(value: object) -> str:
+    try:
+        return f"{parse_number(str(value)):.5g}"
+    except ValueError:
+        return str(value)

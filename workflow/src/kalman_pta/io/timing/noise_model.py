@@ -91,6 +91,7 @@ class NoiseModel:
             provenance=record.provenance,
             par_rms=record.par_rms or 0.0,
             rms=record.rms if record.par_rms else 0.0,
+            period=record.period or 0.0,
         )
 
     def _given_dms(self, dms: Wideband, dispersive: FloatArray, delays: FloatArray) -> Conditioned:

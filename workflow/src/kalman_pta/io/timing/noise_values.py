@@ -25,7 +25,7 @@ class Layer:
     certain: bool = False  # of its conventions, as a par file is
 
 
-def _standard(key: str) -> str:
+def standard_key(key: str) -> str:
     for pattern, replacement in _SPELLINGS:
         key = re.sub(pattern, replacement, key)
     return key
@@ -37,7 +37,7 @@ class NoiseValues:
     def __init__(self, name: str, layers: Sequence[Layer]) -> None:
         """The first layer outranks the others."""
         self.name, self.layers, self._asked = name, layers, set[str]()
-        self._spelt = [{_standard(key): key for key in layer.values} for layer in layers]
+        self._spelt = [{standard_key(key): key for key in layer.values} for layer in layers]
 
     @property
     def keys(self) -> list[str]:

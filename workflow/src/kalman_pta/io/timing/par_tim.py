@@ -149,7 +149,7 @@ def _record(pending: _Pending, timing: Timing | str) -> TimingRecord:
         pos=timing.position,
         toas=timing.arrivals,
         residuals=(turns - np.average(turns, weights=errors**-2)) / f0,
-        toaerrs=errors,
+        toaerrs=errors.clip(max=1e-3),  # a tim file's are in µs for certain, however large
         freqs=timing.freqs,
         backend_flags=[_backend(toa) for toa in toas],
         Mmat=np.hstack([timing.design, unknown]),
@@ -165,6 +165,8 @@ def _record(pending: _Pending, timing: Timing | str) -> TimingRecord:
         wideband=_wideband(toas, timing, unknown) if pending.request.wideband else None,
         par_toas=round(count) if count else None,
         par_rms=rms and 1e-6 * rms,
+        period=1 / f0,
+        toaerrs=errors,
         provenance=tuple(f"{kind} {path}" for kind, path in files),
     )
     return replace(record, notes=(*dict.fromkeys(record.notes), *_against_par(record)))

@@ -1,5 +1,6 @@
 """Read every pulsar of some folders, with its noise model, and go on past any that fail."""
 
+import re
 import warnings
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,11 +14,12 @@ from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.timing.conventions import CHOICES, choose_conventions
 from kalman_pta.io.timing.feather import read_feather
+from kalman_pta.io.timing.folders import Paths, as_paths
 from kalman_pta.io.timing.noise_files import NoiseFile, read_noise, read_noise_folder, rivals
 from kalman_pta.io.timing.noise_model import Conventions, NoiseModel
 from kalman_pta.io.timing.noise_values import Layer
 from kalman_pta.io.timing.record import TimingRecord
-from kalman_pta.io.timing.release import Entry, Paths, as_paths, list_release
+from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.kalman.model import independent_columns
 from kalman_pta.limits import check_size
 from kalman_pta.numerics.threads import available_cores
@@ -76,6 +78,8 @@ def _files_of(source: Any) -> list[NoiseFile]:
         return [read_noise(source)]
     if not (files := read_noise_folder(Path(source))):
         raise InputError(f"{source}: it holds no .json or _noise.txt files.")
+    for file in (file for file in files if file.fault):
+        raise InputError(file.fault)
     return files
 
 
@@ -199,6 +203,12 @@ def _noise_model(pulsar: _Input, given: list[list[NoiseFile]]) -> NoiseModel:
         if both := rivals(files, name):
             raise InputError(f"{both[0]} and {both[1]} disagree on {name}. Give --noise one.")
     used, notes = [file for files in given for file in files if file.of(name)], list(record.notes)
+    for file in (file for file in pulsar.nearby if file.fault):
+        whose = re.search(r"\d{4}[+-]\d\d+", Path(file.where).name)
+        if whose and whose[0] in name and not used:
+            raise InputError(file.fault)
+        if not whose:
+            notes.append(f"a file is passed over, as it cannot be read: {file.fault.rstrip('.')}")
     if not (both := rivals(pulsar.nearby, name)):
         used += [file for file in pulsar.nearby if file.of(name)]
     elif not used:

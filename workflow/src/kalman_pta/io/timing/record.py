@@ -55,6 +55,7 @@ class TimingRecord:
     wideband: Wideband | None = None
     par_toas: int | None = None  # NTOA
     par_rms: float | None = None  # TRES
+    period: float | None = None
     provenance: tuple[str, ...] = ()
 
     @cached_property

@@ -1,19 +1,17 @@
 """Find the pulsars in folders of timing data, without reading their data."""
 
-import os
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
 from pathlib import Path
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.files import PathLike, read_text
 from kalman_pta.io.text.cells import pulsar_name, suggestion
+from kalman_pta.io.timing.folders import Paths, as_paths, visible_files
+from kalman_pta.io.timing.pairing import TimFiles, included
 from kalman_pta.io.timing.tempo2.par import read_par
 from kalman_pta.limits import check_size
-
-Paths = PathLike | Sequence[PathLike] | None
 
 # NANOGrav also times some pulsars one telescope at a time, under names such as J1713+0747gbt.
 _ONE_TELESCOPE = re.compile(r"([JB]\d{4}[+-]\d{2,4}[A-Z]?)(ao|gbt|vla|chime)")
@@ -37,22 +35,7 @@ class Entry:
     @property
     def files(self) -> list[Path]:
         """All that its data come from."""
-        return [self.path, self.tim, *_included([self.tim])] if self.tim else [self.path]
-
-
-def as_paths(paths: Paths) -> list[Path]:
-    return [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths or ()))
-
-
-def visible_files(folder: Path, *suffixes: str) -> list[Path]:
-    """At any depth, leaving out what is hidden and what macOS adds to archives."""
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.suffix.lower() in suffixes
-        and not path.is_dir()
-        and not any(part.startswith((".", "__MACOSX")) for part in path.relative_to(folder).parts)
-    )
+        return [self.path, self.tim, *included(self.tim)] if self.tim else [self.path]
 
 
 def list_release(
@@ -72,13 +55,15 @@ def list_release(
         rivals: dict[str, list[Entry]] = {}
         for entry in (entry for entry in candidates if entry not in unwanted):
             rivals.setdefault(_whole_name(entry.name), []).append(entry)
-        tims = visible_files(folder, ".tim")
+        known = {_whole_name(name) for each in candidates for name in (each.name, each.path.stem)}
+        tims, left_out = TimFiles(visible_files(folder, ".tim")), _left_out(folder, known)
         for name, group in rivals.items():
             if first := entries.get(name):
                 note = f"taken from {first.root}, and not from {folder}"
                 entries[name] = replace(first, notes=(*first.notes, note))
             else:
-                entries[name] = _choose([_paired(each, tims) for each in group], par)
+                entry = _choose([_paired(each, tims) for each in group], par)
+                entries[name] = replace(entry, notes=(*entry.notes, *left_out))
     if not entries:
         raise InputError(f"{where}: every pulsar is excluded.")
     check_size(where, len(entries))
@@ -90,7 +75,9 @@ def _candidates(folder: Path) -> list[Entry]:
         raise InputError(f"{folder}: there is no such folder.")
     feathers = visible_files(folder, ".feather")
     feathers = [path for path in feathers if path.parent == folder] or feathers
-    if not (paths := [*feathers, *visible_files(folder, ".par")]):
+    # Beside feather files and no tim files, par files are only a record of how those were made.
+    pars = visible_files(folder, ".par") if visible_files(folder, ".tim") or not feathers else []
+    if not (paths := [*feathers, *pars]):
         raise InputError(f"{folder}: it holds no .feather files, and no .par and .tim files.")
     return [Entry(_name(path), path, folder) for path in paths]
 
@@ -146,9 +133,10 @@ def _choose(rivals: list[Entry], pattern: str | None) -> Entry:
     first = best[0]
     if len(best) > 1:
         one, other = (each.path.relative_to(each.root) for each in best[:2])
+        ways = [f"--par '{str(each).replace(first.name, '*')}'" for each in (one, other)]
         way = "Exclude one of them by its file name"
         if not first.is_feather:
-            way = f"Choose a set of par files, as with --par '{str(one).replace(first.name, '*')}'"
+            way = f"Choose a set of par files, as with {' or '.join(ways)}"
         fault = f"{first.root}: {one} and {other} both hold {first.name}. {way}."
         return replace(first, tim=None, fault=fault)
     if pattern and not chosen and not first.is_feather:
@@ -159,26 +147,10 @@ def _choose(rivals: list[Entry], pattern: str | None) -> Entry:
     return replace(first, notes=(f"of several files, {used} is used; --par chooses another",))
 
 
-def _paired(entry: Entry, tims: Sequence[Path]) -> Entry:
-    """A par file with its tim file: the best by name, and of those the nearest in the tree."""
+def _paired(entry: Entry, tims: TimFiles) -> Entry:
     if entry.is_feather:
         return entry
-    parts = entry.path.stem.split(".")
-    stems = [".".join(parts[:count]) for count in range(len(parts), 0, -1)]
-    exact = [name for stem in (*stems, entry.name) for name in (stem, f"{stem}_all")]
-    start = re.compile(re.escape(entry.name) + r"(?![A-Za-z0-9])")
-    found = [tim for tim in tims if tim.stem in exact or start.match(tim.name)]
-    if len(found) > 1:
-        parts_of_others = set(map(Path.resolve, _included(found)))
-        found = [tim for tim in found if tim.resolve() not in parts_of_others] or found
-
-    def remoteness(tim: Path) -> tuple[int, ...]:
-        shared = len(Path(os.path.commonpath([entry.path.absolute(), tim.absolute()])).parts)
-        rank = exact.index(tim.stem) if tim.stem in exact else len(exact)
-        return -shared, rank, -len(set(parts[1:]) & set(tim.stem.split(".")[1:]))
-
-    best = [tim for tim in found if remoteness(tim) == min(map(remoteness, found))]
-    if len(best) == 1:
+    if len(best := tims.best_for(entry.path, entry.name)) == 1:
         return replace(entry, tim=best[0])
     cause = f"there is no {entry.path.stem}.tim, nor another tim file of {entry.name}"
     if best:
@@ -186,18 +158,15 @@ def _paired(entry: Entry, tims: Sequence[Path]) -> Entry:
     return replace(entry, fault=f"{entry.path}: {cause}.")
 
 
-def _included(tims: Iterable[Path]) -> list[Path]:
-    """The files that these include, at any depth. Reading them in full will report any fault."""
-    found: dict[Path, Path] = {}
-    waiting = list(tims)
-    while waiting:
-        tim = waiting.pop()
-        try:
-            names = re.findall(r"(?mi)^\s*INCLUDE[^\S\n]+(\S+)", read_text(tim))
-        except InputError:
-            continue
-        for path in (tim.parent / name for name in names):
-            if path.is_file() and path.resolve() not in found:
-                found[path.resolve()] = path
-                waiting.append(path)
-    return list(found.values())
+def _left_out(folder: Path, known: Collection[str]) -> list[str]:
+    """A note of the files that seem to hold other pulsars than those known."""
+    names = [
+        str(path.relative_to(folder))
+        for path in visible_files(folder, ".feather", ".par", ".tim")
+        if (match := re.match(r"[JB](\d{4}[+-]\d{2,4}[A-Z]?)", path.name))
+        and not any(name.startswith(match[1]) for name in known)
+    ]
+    more = f" and {len(names) - 3} more" * (len(names) > 3)
+    return [f"{folder} has other files that are not read: {', '.join(names[:3])}{more}"] * bool(
+        names
+    )

@@ -10,6 +10,7 @@ import numpy as np
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.timing.feather import write_feather
+from kalman_pta.io.timing.folders import Paths
 from kalman_pta.io.timing.reading import (
     Noise,
     NoiseOptions,
@@ -19,7 +20,6 @@ from kalman_pta.io.timing.reading import (
     read_records,
 )
 from kalman_pta.io.timing.record import TimingRecord, checked_record
-from kalman_pta.io.timing.release import Paths
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import DAY
 

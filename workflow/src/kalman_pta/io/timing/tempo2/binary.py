@@ -1,6 +1,7 @@
 """Orbits that tempo2 takes and PINT does not, written another way."""
 
-from decimal import Decimal
+from dataclasses import replace
+from typing import Any
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.tempo2.par import Line
@@ -13,12 +14,10 @@ def mend_binary(lines: dict[str, Line], notes: list[str]) -> None:
     def put(key: str, value: object, like: Line) -> None:
         lines[key] = Line(key, (str(value), str(int(like.fitted))), like.place)
 
-    if "BINARY" in lines:
-        lines["BINARY"] = Line("BINARY", (lines["BINARY"].value.replace("t2", "T2"),), "")
     if "FB1" in lines:
         if "PB" in lines and "FB0" not in lines:
             period = lines.pop("PB")
-            put("FB0", 1 / (_exact(period) * int(DAY)), period)
+            put("FB0", 1 / (period.exact() * int(DAY)), period)
         if (change := lines.pop("PBDOT", None)) and change.number():
             notes.append("PBDOT is left out, as tempo2 leaves it out beside FB1")
     if "SINI" in lines and lines["SINI"].value.upper() == "KIN":
@@ -36,6 +35,21 @@ def mend_binary(lines: dict[str, Line], notes: list[str]) -> None:
         raise InputError(f"{sine.place}: SINI is {sine.value}, outside 0 to 1.")
 
 
-def _exact(line: Line) -> Decimal:
-    """A period has more digits than a float holds."""
-    return Decimal(line.value.upper().replace("D", "E"))
+def drop_foreign(lines: dict[str, Line], components: Any) -> list[str]:
+    """Remove, and name, the orbital terms that the chosen binary model does not have."""
+    orbits = [components.components[n] for n in components.category_component_map["pulsar_system"]]
+    by_name = {each.binary_model_name.upper(): each for each in orbits}
+    if not (line := lines.get("BINARY")):
+        return []
+    if line.value.upper() == "T2":  # PINT picks the model that has them all
+        lines["BINARY"] = replace(line, words=("T2",))
+        return []
+    if not (orbit := by_name.get(line.value.upper())):
+        raise InputError(f"{line.place}: PINT has no binary model {line.value}.")
+    lines["BINARY"] = replace(line, words=(orbit.binary_model_name,))
+    # A model's derived values, such as the SINI of DDK, cannot be set.
+    own = {name for name in orbit.params if type(getattr(orbit, name)).__name__ != "funcParameter"}
+    foreign = [n for n in lines if n not in own and any(n in each.params for each in orbits)]
+    for name in foreign:
+        del lines[name]
+    return foreign

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.timing.tempo2.binary import mend_binary
+from kalman_pta.io.timing.tempo2.binary import drop_foreign, mend_binary
 from kalman_pta.io.timing.tempo2.noise import IS_NOISE
 from kalman_pta.io.timing.tempo2.par import Line, Par
 from kalman_pta.io.timing.tempo2.selection import Selector
@@ -21,7 +21,7 @@ _NOT_FOR_PINT = re.compile(
     r"|EPHVER|TEMPO1|UNITS|TIMEEPH|DILATEFREQ|T2CMETHOD|DM_SERIES|IPM|EPHEM|CLK|CLOCK"
     r"|START|FINISH|(NO)?TRACK|PHASE|PSR[JB]?|FDJUMP_SCALE"
 )
-_SELECTS = re.compile(r"JUMP|DMJUMP|FDJUMP(\d+|DM)|FD\d+JUMP")
+_SELECTS = re.compile(r"JUMP\d*|DMJUMP|FDJUMP(\d+|DM)|FD\d+JUMP")
 _ALIASES = {"F": "F0", "NHARM": "NHARMS", "NE1AU": "NE_SW"}
 _TEXT = {"BINARY", "BINARY2", "ECL", "K96", "FDJUMPLOG", "RAJ", "DECJ"}
 _SWITCHES = ("PLANET_SHAPIRO", "CORRECT_TROPOSPHERE")
@@ -51,18 +51,18 @@ class Model:
 
 def timing_model(par: Par, selector: Selector) -> Model:
     model, aside = Model(), []
-    for line in par.lines:
+    for line in _with_frequencies(par):
         if _NOT_FOR_PINT.fullmatch(line.key) or IS_NOISE.fullmatch(line.key):
             continue
-        if _SELECTS.fullmatch(line.key):
+        if re.fullmatch(r"JUMP_?\d+", line.key) and not line.value[1:2].isalpha():
+            line.number()  # tempo's value for a block of the tim file, which is fitted afresh
+        elif _SELECTS.fullmatch(line.key):
             if not _add_masked(model, line, selector):
                 aside.append(line.spelling)
         elif name := _pint_name(_ALIASES.get(line.key, line.key)):
             _add(model, name, line)
         else:
             aside.append(re.sub(r"\d+$", "n", line.spelling) if "_" in line.key else line.spelling)
-    if aside:
-        model.notes.append(f"par lines left out of the model: {', '.join(dict.fromkeys(aside))}")
     for needed in (("F0",), ("RAJ", "ELONG"), ("DECJ", "ELAT")):
         if not model.lines.keys() & set(needed):
             raise InputError(f"{par.path}: it has no {' or '.join(needed)} line.")
@@ -74,8 +74,29 @@ def timing_model(par: Par, selector: Selector) -> Model:
     if par.tempo2:
         _follow_tempo2(model, par)
     mend_binary(model.lines, model.notes)
+    if aside := [*aside, *drop_foreign(model.lines, _components())]:
+        model.notes.append(f"par lines left out of the model: {', '.join(dict.fromkeys(aside))}")
     model.notes += _stand_ins(par)
     return model
+
+
+def _with_frequencies(par: Par) -> Iterator[Line]:
+    """The lines, with a period and its derivative as F0 and F1."""
+    period = par.last("P0", "P")
+    for line in par.lines:
+        if period is None or line.key not in ("P0", "P", "P1", "PDOT"):
+            yield line
+            continue
+        if not period.number() > 0:
+            raise InputError(f"{period.place}: the period must be above zero.")
+        key, value = "F0", 1 / period.exact()
+        if line.key in ("P1", "PDOT"):
+            # tempo gives the derivative in units of 1e-15.
+            key, value = (
+                "F1",
+                -line.exact() * value**2 / (10**15 if abs(line.number()) > 1e-7 else 1),
+            )
+        yield Line(key, (str(value), str(int(line.fitted))), line.place)
 
 
 @cache
@@ -114,7 +135,7 @@ def _add_masked(model: Model, line: Line, selector: Selector) -> bool:
         rest.number()
     # With no value it is fitted.
     words = (rest.value or "0", str(int(rest.fitted or not rest.words)))
-    key = line.key
+    key = "JUMP" if line.key.startswith("JUMP") else line.key
     if key == "DMJUMP" and selector.tempo2 and all(flag != "-pp_dm" for flag, _ in selector.rows):
         model.notes.append("with no wideband DM measurements, DMJUMP is taken as FDJUMPDM")
         key = "FDJUMPDM"
@@ -188,6 +209,8 @@ def _follow_tempo2(model: Model, par: Par) -> None:
 
 
 def _stand_ins(par: Par) -> Iterator[str]:
+    if not (par.tempo2 or par.last("UNITS")):
+        yield "the par file has no UNITS, and is taken as TDB. If tempo2 fitted it, add UNITS TCB"
     modern = par.tempo2 and not par.emulates_tempo
     if (par.value("TIMEEPH") or "IF99" * modern) == "IF99":
         yield "PINT's time ephemeris, FB90, stands in for IF99; they differ by nanoseconds"

@@ -43,8 +43,8 @@ def par_noise(lines: Iterable[Line], selector: Selector) -> ParNoise:
         chosen = (
             (np.ones(count, dtype=bool), line) if "GLOBAL" in line.key else selector.split(line)
         )
-        if chosen is None:
-            unused.append(line.spelling)
+        if chosen is None or not chosen[0].any():
+            unused.append(" ".join([line.spelling, *line.words[:2]]))
             continue
         kind, rows, value = _WHITE[line.key], chosen[0], _white_value(chosen[1])
         if kind == "ecorr":
@@ -64,7 +64,7 @@ def _white_value(line: Line) -> float:
     """A factor, seconds, or pc/cm³."""
     kind, value = _WHITE[line.key], line.number()
     if kind == "tnequad":
-        low, high, result = -100.0, 0.0, 10 ** min(value, 0)
+        low, high, result = -100.0, -1.0, 10 ** min(value, 0)
     elif kind == "efac":
         low, high, result = 1e-3, 1e3, value
     elif kind == "dmefac":  # a fit to one measurement drives it to nothing

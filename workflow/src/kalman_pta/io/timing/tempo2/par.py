@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 
@@ -34,6 +35,11 @@ class Line:
     def number(self, position: int = 0) -> float:
         word = self.words[position] if position < len(self.words) else ""
         return number(word, self.spelling, self.place)
+
+    def exact(self) -> Decimal:
+        """The value with all its digits, which for a period are more than a float holds."""
+        self.number()
+        return Decimal(self.value.upper().replace("D", "E").replace(",", "."))
 
 
 def number(word: str, what: str, place: str) -> float:
@@ -82,12 +88,15 @@ class Par:
             self.last("EPHVER", "TEMPO1", "DM_SERIES") is not None
             or self.value("UNITS") in ("TCB", "SI")
             or self.value("TIMEEPH") == "IF99"
+            or self.value("DILATEFREQ") == "Y"
             or self.value("BINARY") == "T2"
         )
 
     @property
     def emulates_tempo(self) -> bool:
         version = self.last("EPHVER")
+        if version and version.value.upper().startswith("TEMPO"):
+            return version.value.upper() != "TEMPO2"
         return version.number() < 5 if version else self.last("TEMPO1") is not None
 
     @property

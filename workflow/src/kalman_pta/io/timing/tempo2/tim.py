@@ -49,7 +49,10 @@ def read_tim(path: Path, tempo2: bool) -> Tim:
     reader.read(path, _Scope(), ())
     if not reader.tim.toas:
         raise InputError(f"{path}: it holds no times of arrival.")
-    for what, places in reader.passed_over.items():
+    doubtful = [toa.place for toa in reader.tim.toas if toa.name.startswith("C")]
+    if 0 < len(doubtful) < len(reader.tim.toas):
+        reader.remarks["read as TOAs, though a first C makes comments in tempo2"] = doubtful
+    for what, places in reader.remarks.items():
         more = f" and {len(places) - 1} more" if len(places) > 1 else ""
         reader.tim.notes.append(f"{what}: {places[0]}{more}")
     return reader.tim
@@ -58,7 +61,8 @@ def read_tim(path: Path, tempo2: bool) -> Tim:
 class _Reader:
     def __init__(self, tempo2: bool) -> None:
         self.tempo2, self.tim = tempo2, Tim()
-        self.passed_over: dict[str, list[str]] = defaultdict(list)
+        self.remarks: dict[str, list[str]] = defaultdict(list)
+        self.included: set[Path] = set()
         self.jumps, self.info = 0, ""  # these two hold across INCLUDE in every program
 
     def read(self, path: Path, scope: _Scope, parents: tuple[Path, ...]) -> None:
@@ -85,7 +89,7 @@ class _Reader:
     def _is_comment(self, text: str, free: bool) -> bool:
         if text.startswith("c ") and not free and not self.tempo2:
             return fixed_format(text, "") is None  # c is also the VLA
-        return is_comment(text.split()[0]) or (self.tempo2 and free and text[0] == "C")
+        return is_comment(text.split()[0]) or (self.tempo2 and text[0] == "C")
 
     def _include(self, line: Line, path: Path, scope: _Scope, parents: tuple[Path, ...]) -> None:
         target = path.parent / line.value
@@ -93,6 +97,9 @@ class _Reader:
             raise InputError(f"{line.place}: there is no file {line.value} to include.")
         if target.resolve() in parents:
             raise InputError(f"{line.place}: {line.value} includes itself.")
+        if target.resolve() in self.included:
+            self.remarks["a file is included again, so its TOAs count twice"].append(line.place)
+        self.included.add(target.resolve())
         self.read(target, _Scope() if self.tempo2 else scope, parents)
 
     def _obey(self, line: Line, scope: _Scope) -> bool:
@@ -122,7 +129,7 @@ class _Reader:
 
     def _add(self, toa: Toa | None, line: Line, scope: _Scope) -> None:
         if toa is None:
-            self.passed_over["skipped, as neither a TOA nor a known command"].append(line.place)
+            self.remarks["skipped, as neither a TOA nor a known command"].append(line.place)
             return
         level, error = scope.levels.get, self._error(toa.error, scope.levels)
         cut_on, freq = error if self.tempo2 else toa.error, toa.freq or math.inf

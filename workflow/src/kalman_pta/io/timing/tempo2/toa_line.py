@@ -8,7 +8,7 @@ from kalman_pta.io.timing.tempo2.par import number
 
 Flags = tuple[tuple[str, str], ...]
 
-_MJD = re.compile(r"(\d{4,6})(\.\d*)?")
+_MJD = re.compile(r"(\d{5})(\.\d*)?")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|inf")
 _OLD_DAYS = 39_126  # what tempo adds to a Princeton date below 40,000
 
@@ -48,7 +48,7 @@ def free_format(text: str, place: str) -> Toa | None:
         "error bar": _NUMBER.fullmatch(error),
     }
     wrong = [field for field, match in fields.items() if not match]
-    if len(wrong) == 1 and not name.startswith("-"):
+    if len(wrong) == 1 and mjd[0].isdigit() and not name.startswith("-"):
         word = words[1 + list(fields).index(wrong[0])]
         raise InputError(f"{place}: the {wrong[0]} is {word}, which cannot be right.")
     if wrong or not date:
