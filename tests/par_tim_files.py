@@ -8,7 +8,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from kalman_pta.io.timing.reading import NoiseOptions, read_folders
+from kalman_pta.io.timing.noise_sources import NoiseOptions
+from kalman_pta.io.timing.reading import read_folders
 
 NAME = "J0100+1000"
 PAR = f"PSRJ {NAME}\nRAJ 01:00:00\nDECJ 10:00:00\nF0 200 1\nF1 0 1\nPEPOCH 55000\nDM 0\n"

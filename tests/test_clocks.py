@@ -105,7 +105,9 @@ def test_with_no_folder_given_a_file_is_downloaded(tmp_path, monkeypatch):
     import astropy.config
     from pint.observatory import global_clock_corrections as remote
 
-    served = write(tmp_path / "served", drifting(1) | {"index.txt": "pks2gps.clk 7 ---\n"})
+    served = write(
+        tmp_path / "served", drifting(1) | {"index.txt": "pks2gps.clk 7 ---\nlost.clk 7 ---\n"}
+    )
     handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=served)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -118,4 +120,6 @@ def test_with_no_folder_given_a_file_is_downloaded(tmp_path, monkeypatch):
             folders = ClockFolders([], empty)
             assert folders.find("pks2gps.clk").read_text() == drifting(1)["pks2gps.clk"]
             assert folders.find("other.clk") is None
+            with pytest.raises(kp.InputError, match="Without a network, give --clock-dir"):
+                folders.find("lost.clk")
         server.shutdown()

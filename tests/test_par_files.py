@@ -143,6 +143,31 @@ def test_a_model_equals_pints_reading_of_the_same_spelt_out(tmp_path, ours, pint
     assert delays_of(read(tmp_path, ours, lines)) == near(by_pint(pints or ours, lines))
 
 
+def test_the_ephemeris_is_not_the_last_one_that_was_loaded(tmp_path):
+    from astropy.coordinates import solar_system_ephemeris
+
+    lines = toas(site="coe")
+    expected = delays_of(read(tmp_path, PINT, lines))
+    with solar_system_ephemeris.set("builtin"):
+        assert delays_of(read(tmp_path, PINT + "PX 0", lines)) == near(expected)
+
+
+@pytest.mark.parametrize("par, sign", [(PINT, 1), (TEMPO2, -1)])
+def test_a_jump_by_telescope_moves_the_others_in_tempo2(tmp_path, par, sign):
+    lines = [*toas(), toa(55_001, site="coe")]
+    plain, jumped = (read(tmp_path, par + more, lines) for more in ("", "JUMP TEL coe 1e-6 0"))
+    assert delays_of(jumped) - delays_of(plain) == near([*ZERO, sign])
+
+
+def test_tempo2s_orthometric_delay_lacks_the_first_two_harmonics(tmp_path):
+    orbit = ORBIT.replace("A1 1.5", "A1 1e-5") + "BINARY ELL1H\nPB 1.37\nH3 1e-6\nSTIG 0.8"
+    ours, pints = (delays_of(read(tmp_path, par + orbit, toas())) for par in (TEMPO2, PINT))
+    phase = 2 * np.pi * (DAYS - 55_000.1) / 1.37
+    # Freire and Wex 2010: the whole delay is -2 H3 / ς³ ln(1 + ς² - 2 ς sin Φ).
+    first_two = 2 / 0.8**3 * (2 * 0.8 * np.sin(phase) - 0.8**2 * np.cos(2 * phase))
+    assert ours - pints == near(first_two - first_two[0])
+
+
 def test_a_fitted_negative_mass_is_restored_by_the_fit(tmp_path):
     par = TEMPO2 + WIDE.replace("60", "61.3") + "BINARY DD\nSINI 0.9\n"
     lines = toas()

@@ -128,7 +128,7 @@ def test_what_a_folder_holds_and_cannot_give_is_named(tmp_path):
     notes = " ".join(read(tmp_path, TEMPO2, toas(), files).series.notes)
     assert "README_noise.txt, line 1" in notes and "not read: J0900+1000.tim" in notes
     with pytest.raises(kp.InputError, match="json, line 1: this is not JSON"):
-        read(tmp_path, TEMPO2, toas(), {f"{NAME}.json": "{,}"})
+        read(tmp_path, TEMPO2, toas(), {"values.json": noise_json(efac=2)[:-1]})
 
 
 def test_linked_folders_are_followed_once(tmp_path):

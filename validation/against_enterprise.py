@@ -42,6 +42,7 @@ SOURCES = [
 SILENCE, ROWS = Source(h0=0), np.array([source.as_array() for source in SOURCES])
 RED, BACKGROUND, HARMONICS = (2e-14, 2.5), (4e-15, 13 / 3), 14  # amplitudes with their indices
 EARTH = SIGNALS["earth"]
+AS_BELOW = {"equad": "tempo2", "dm_units": "temponest"}  # the conventions of `release_noise`
 
 
 def release_noise(pulsar: Any, red: bool = True) -> Any:
@@ -79,7 +80,7 @@ def report(label: str, ours: float, theirs: float) -> float:
 
 def alone(pulsar: Any) -> Iterator[float]:
     """One pulsar under its release's own noise model."""
-    (series,) = from_enterprise([pulsar], red_noise="power-law")
+    (series,) = from_enterprise([pulsar], red_noise="power-law", **AS_BELOW)
     span, priors = Span.of([series]), Priors.for_toas()
     theirs = enterprise_likelihood(
         [pulsar], [release_noise(pulsar)], pulsar.noisedict, span.first_mjd
@@ -93,7 +94,7 @@ def alone(pulsar: Any) -> Iterator[float]:
 
 def together(pulsars: list[Any]) -> Iterator[float]:
     """The array at one node of fitted red noise, under each choice of background."""
-    data = from_enterprise(pulsars, red_noise="fit")
+    data = from_enterprise(pulsars, red_noise="fit", **AS_BELOW)
     span, values = Span.of(data), {k: v for each in pulsars for k, v in each.noisedict.items()}
 
     def power_law(amplitude: float, index: float) -> Any:
@@ -135,7 +136,7 @@ def together(pulsars: list[Any]) -> Iterator[float]:
 
 def read(path: str) -> Any:
     pulsar = FeatherPulsar.read_feather(path)
-    pulsar.pos = from_enterprise([pulsar])[0].direction  # a B name's `pos` is half a degree off
+    pulsar.pos = from_enterprise([pulsar], **AS_BELOW)[0].direction  # a B name's can be 0.5° off
     return pulsar
 
 

@@ -11,7 +11,8 @@ from tabulate import tabulate
 from kalman_pta.analysis.inspection import inspection
 from kalman_pta.cli.reading import files_used, reading_options, timed_progress
 from kalman_pta.errors import InputError
-from kalman_pta.io.timing.reading import NoiseOptions, Reading, read_folders
+from kalman_pta.io.timing.noise_sources import NoiseOptions
+from kalman_pta.io.timing.reading import Reading, read_folders
 
 # Each column's key, heading, scale and format.
 _COLUMNS = (

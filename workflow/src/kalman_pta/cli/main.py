@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 import warnings
@@ -21,6 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The imports make a million objects that live until exit. Sweeping them wastes a second.
         gc.set_threshold(100_000, 20, 20)
         atexit.register(gc.freeze)
+        if isinstance(sys.stdout, io.TextIOWrapper):  # an ASCII terminal has no µ or ±
+            sys.stdout.reconfigure(errors="replace")
     # All that follows `run` is Snakemake's.
     passed = words[1:] if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]) else []
     arguments = build_parser().parse_args(words[: len(words) - len(passed)])

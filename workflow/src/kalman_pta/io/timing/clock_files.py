@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -30,6 +30,7 @@ class ClockFolders:
 
     given: Sequence[Path]
     release: Path
+    _downloads: dict[str, Path | InputError | None] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         for folder in self.given:
@@ -73,7 +74,13 @@ class ClockFolders:
                         "with --clock-dir."
                     )
                 return paths[0]
-        return None if self.given else _download(name)
+        if self.given:
+            return None
+        if name not in self._downloads:  # a failure is slow, so each file is tried once
+            self._downloads[name] = _download(name)
+        if isinstance(outcome := self._downloads[name], InputError):
+            raise outcome
+        return outcome
 
 
 def _site_named(path: Path) -> str:
@@ -86,7 +93,7 @@ def _is_repository(folder: Path) -> bool:
     return (folder / "index.txt").is_file()
 
 
-def _download(name: str) -> Path | None:
+def _download(name: str) -> Path | InputError | None:
     from pint.observatory.global_clock_corrections import get_clock_correction_file
 
     try:
@@ -94,7 +101,7 @@ def _download(name: str) -> Path | None:
     except KeyError:
         return None
     except OSError as error:
-        raise InputError(
+        return InputError(
             f"the clock file {name} cannot be downloaded ({error}). Without a network, give "
             "--clock-dir."
-        ) from None
+        )

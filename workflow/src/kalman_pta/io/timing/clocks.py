@@ -69,7 +69,7 @@ class Clocks:
                 continue
             dates, values = self._table(path, link)
             seconds[rows] += np.interp(mjd[rows], dates, values)
-            files.append(path)
+            files.append(path if path.name == link.name else Path("downloads", link.name))
             if (outside := rows & _uncovered(mjd, dates, values, link)).any():
                 # With nothing left to search, the nearest values are all that there is to go on.
                 free = link.of_site and (~lacking & ~outside).sum() >= MIN_EPOCHS

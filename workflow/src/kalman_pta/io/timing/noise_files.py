@@ -24,7 +24,8 @@ _TEXT_KEYS = {
     "RN-Amplitude": "red_noise_log10_A",
     "RN-spectral-index": "red_noise_gamma",
 }
-_MEANT = re.compile(r"(?i)noise|_dict|\d{4}[+-]\d\d")
+_MEANT = re.compile(r"(?i)noise|_dict")
+_PLACE = r"\d{4}[+-]\d{2,4}"  # the digits of a pulsar's name
 _SAMPLER_KEYS = {"nmodel", "lnlike", "lnpost", "lnprior", "chain_accept", "pt_chain_accept"}
 
 
@@ -33,6 +34,7 @@ class NoiseFile:
     where: str
     values: Mapping[str, Any]  # whose keys start with a pulsar's name
     fault: str = ""  # why it could not be read
+    about: frozenset[str] = frozenset()  # the pulsars that it then seems to be for
 
     def of(self, name: str) -> dict[str, Any]:
         """One pulsar's values, without that start."""
@@ -123,8 +125,10 @@ def read_noise_folder(folder: Path) -> list[NoiseFile]:
         try:
             files.append(read_noise(path))
         except InputError as error:
-            if _MEANT.search(path.name) or b"efac" in path.read_bytes():
-                files.append(NoiseFile(str(path), {}, str(error)))
+            content = path.read_bytes().replace(b"\0", b"").decode("latin-1")
+            about = {*re.findall(_PLACE, path.name), *re.findall(f'"[JB]?({_PLACE})\\w*_', content)}
+            if about or _MEANT.search(path.name):
+                files.append(NoiseFile(str(path), {}, str(error), frozenset(about)))
     return files
 
 

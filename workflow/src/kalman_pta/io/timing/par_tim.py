@@ -1,19 +1,14 @@
-"""A pulsar's par and tim files, made into a record. PINT's part is done in parallel."""
+"""A pulsar's par and tim files, made into a request for PINT, and its answer into a record."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
-from joblib import Parallel, delayed
-from tqdm import tqdm
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.timing import pint_timing
-from kalman_pta.io.timing.clock_files import ClockFolders
 from kalman_pta.io.timing.clocks import Clocks, Corrections
-from kalman_pta.io.timing.pint_timing import BUNDLED_EPHEMERIS, Request, Timing, quiet_pint
+from kalman_pta.io.timing.pint_timing import BUNDLED_EPHEMERIS, Request, Timing
 from kalman_pta.io.timing.record import ParNoise, TimingRecord, Wideband, checked_record
 from kalman_pta.io.timing.release import Entry
 from kalman_pta.io.timing.sites import site_of
@@ -31,7 +26,7 @@ _FAR_FROM_TRES = 2.0  # times, beyond which the rms is worth a warning
 
 
 @dataclass(frozen=True, eq=False)
-class _Pending:
+class Pending:
     """All that is known of a pulsar before PINT has timed it."""
 
     entry: Entry
@@ -43,58 +38,7 @@ class _Pending:
     clocks: Corrections
 
 
-def convert(
-    entries: Sequence[Entry],
-    clock_dirs: Sequence[Path],
-    cores: int = 1,
-    progress: Callable[[str], None] | None = None,
-) -> list[TimingRecord | InputError]:
-    """A record for each entry, or the reason that there is none."""
-    clocks = {root: Clocks(ClockFolders(clock_dirs, root)) for root in {e.root for e in entries}}
-    outcomes: dict[str, TimingRecord | InputError] = {}
-    waiting: list[_Pending] = []
-
-    def finish(pending: _Pending, timing: Timing | str) -> None:
-        try:
-            outcomes[pending.entry.name] = _record(pending, timing)
-        except InputError as error:
-            outcomes[pending.entry.name] = error
-
-    for entry in tqdm(entries, "reading", unit="pulsar", disable=None, leave=False):
-        try:
-            with quiet_pint():
-                pending = _prepare(entry, clocks[entry.root])
-        except InputError as error:
-            outcomes[entry.name] = error
-            continue
-        if timing := pint_timing.kept(pending.request):
-            finish(pending, timing)
-        else:
-            waiting.append(pending)
-    for pending, answer in _timed(waiting, cores, progress):
-        finish(pending, answer)
-    return [outcomes[entry.name] for entry in entries]
-
-
-def _timed(
-    waiting: Sequence[_Pending], cores: int, progress: Callable[[str], None] | None
-) -> Iterator[tuple[_Pending, Timing | str]]:
-    """The largest go first, so that the cores finish together."""
-    waiting = sorted(waiting, key=lambda each: -len(each.tim.toas))
-    if not waiting:
-        return
-    run = Parallel(min(cores, len(waiting)), return_as="generator", batch_size=1)
-    answers = run(delayed(pint_timing.timed)(each.request) for each in waiting)
-    total = sum(len(each.tim.toas) for each in waiting)
-    with tqdm(desc="timing with PINT", total=total, unit="TOA", disable=None, leave=False) as bar:
-        for count, (each, answer) in enumerate(zip(waiting, answers, strict=True), 1):
-            bar.update(len(each.tim.toas))
-            if bar.disable and progress:
-                progress(f"timed {each.entry.name} with PINT, {count} of {len(waiting)}")
-            yield each, answer
-
-
-def _prepare(entry: Entry, clocks: Clocks) -> _Pending:
+def prepare(entry: Entry, clocks: Clocks) -> Pending:
     if entry.tim is None:
         raise InputError(entry.fault)
     par = read_par(entry.path)
@@ -128,10 +72,10 @@ def _prepare(entry: Entry, clocks: Clocks) -> _Pending:
     )
     lines = [*(line for line in par.lines if IS_NOISE.fullmatch(line.key)), *tim.noise_lines]
     noise = par_noise(lines, selector)
-    return _Pending(entry, par, tim, request, noise, tuple(notes), corrections)
+    return Pending(entry, par, tim, request, noise, tuple(notes), corrections)
 
 
-def _record(pending: _Pending, timing: Timing | str) -> TimingRecord:
+def finished(pending: Pending, timing: Timing | str) -> TimingRecord:
     entry, par, toas = pending.entry, pending.par, pending.tim.toas
     if isinstance(timing, str):
         online = pending.request.ephemeris != BUNDLED_EPHEMERIS

@@ -1,8 +1,6 @@
 """Read every pulsar of some folders, with its noise model, and go on past any that fail."""
 
-import re
-import warnings
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from pathlib import Path
@@ -10,23 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from kalman_pta.errors import InputError, InputWarning
-from kalman_pta.io.files import PathLike
+from kalman_pta.errors import InputError
 from kalman_pta.io.timing.conventions import CHOICES, choose_conventions
 from kalman_pta.io.timing.feather import read_feather
 from kalman_pta.io.timing.folders import Paths, as_paths
-from kalman_pta.io.timing.noise_files import NoiseFile, read_noise, read_noise_folder, rivals
-from kalman_pta.io.timing.noise_model import Conventions, NoiseModel
-from kalman_pta.io.timing.noise_values import Layer
+from kalman_pta.io.timing.noise_files import NoiseFile, read_noise_folder
+from kalman_pta.io.timing.noise_model import Conventions
+from kalman_pta.io.timing.noise_sources import NoiseOptions, noise_model, warn_of_strays
 from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.kalman.model import independent_columns
 from kalman_pta.limits import check_size
 from kalman_pta.numerics.threads import available_cores
-from kalman_pta.physics.observations import ToaSeries, check_red_noise
-
-NoiseSource = PathLike | Mapping[str, Any]
-Noise = NoiseSource | Sequence[NoiseSource] | None
+from kalman_pta.physics.observations import ToaSeries
 
 _SAME_PULSAR = np.radians(2 / 3600)  # more than a proper motion moves one in a lifetime
 
@@ -49,40 +43,6 @@ class _Input:
 Outcomes = dict[str, Reading | InputError]
 
 
-@dataclass(frozen=True, eq=False)
-class NoiseOptions:
-    """The arguments of `read_toas` that concern noise."""
-
-    noise: Noise = None
-    red_noise: str = "wander"
-    dm_units: str = "auto"
-    equad: str = "auto"
-
-    def __post_init__(self) -> None:
-        check_red_noise(self.red_noise)
-        for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) not in ("auto", *choices):
-                raise InputError(f"{name} is {value!r}; choose auto, {' or '.join(choices)}.")
-
-    def given(self) -> list[list[NoiseFile]]:
-        """The files of each source, with the one that wins first."""
-        noise = self.noise
-        sources = noise if isinstance(noise, list | tuple) else [noise] * (noise is not None)
-        return [_files_of(source) for source in reversed(sources)]
-
-
-def _files_of(source: Any) -> list[NoiseFile]:
-    if isinstance(source, Mapping):
-        return [NoiseFile("noise", source)]
-    if not Path(source).is_dir():
-        return [read_noise(source)]
-    if not (files := read_noise_folder(Path(source))):
-        raise InputError(f"{source}: it holds no .json or _noise.txt files.")
-    for file in (file for file in files if file.fault):
-        raise InputError(file.fault)
-    return files
-
-
 def read_folders(
     folders: Paths,
     options: NoiseOptions,
@@ -100,7 +60,7 @@ def read_folders(
     # A feather file with noise values of its own takes none from the files around it.
     roots = {entry.root for entry, record in read if not record.noisedict}
     nearby = {root: read_noise_folder(root) for root in roots}
-    _warn_of_strays(given, [*exclude, *outcomes])
+    warn_of_strays(given, [*exclude, *outcomes])
     inputs = [
         _Input(
             replace(record, notes=(*entry.notes, *record.notes)),
@@ -128,7 +88,7 @@ def _records(
         except InputError as error:
             outcomes[entry.name] = error
     if pairs := [entry for entry in entries if outcomes[entry.name] is None]:
-        from kalman_pta.io.timing.par_tim import convert
+        from kalman_pta.io.timing.conversion import convert
 
         converted = convert(pairs, clock_dirs, cores, progress)
         outcomes |= {entry.name: each for entry, each in zip(pairs, converted, strict=True)}
@@ -146,20 +106,12 @@ def _check_distinct(read: Sequence[tuple[Entry, TimingRecord]]) -> None:
             )
 
 
-def _warn_of_strays(given: Sequence[Sequence[NoiseFile]], names: Collection[str]) -> None:
-    for files in given:
-        if strays := sorted(set().union(*(file.strays(names) for file in files))):
-            where = files[0].where if len(files) == 1 else Path(files[0].where).parent
-            message = f"{where}: not used, as no pulsar here has that name: {', '.join(strays)}"
-            warnings.warn(message, InputWarning, stacklevel=4)
-
-
 def read_records(records: Sequence[TimingRecord], options: NoiseOptions) -> Outcomes:
     """The same for records that came from no folder."""
     given, names = options.given(), [record.name for record in records]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"pulsars: {twice[0]} appears twice.")
-    _warn_of_strays(given, names)
+    warn_of_strays(given, names)
     inputs = [_Input(record, "noisedict", None, []) for record in records]
     outcomes = _with_noise(inputs, given, options, available_cores())
     return {name: outcomes[name] for name in names}
@@ -173,7 +125,7 @@ def _with_noise(
     models, sources, costs = [], [], []
     for each in inputs:
         try:
-            model = _noise_model(each, given)
+            model = noise_model(each.record, each.where, given, each.nearby)
             series = model.series(options.red_noise, Conventions())  # which finds any bad value
             if len(series.mjd) < series.design.shape[1] + 2:
                 independent_columns(series.name, series.design, series.errors)  # which may refuse
@@ -182,39 +134,13 @@ def _with_noise(
         else:
             models.append(model)
             sources.append(each.source)
-            costs.append(
-                len(series.mjd) * (series.design.shape[1] + series.processes.shape[1]) ** 2
-            )
+            columns = series.design.shape[1] + series.processes.shape[1]
+            costs.append(len(series.mjd) * columns**2)
     asked = {kind: getattr(options, kind) for kind in CHOICES}
-    for model, choice in zip(
-        models, choose_conventions(models, sources, costs, asked, cores), strict=True
-    ):
+    choices = choose_conventions(models, sources, costs, asked, cores)
+    for model, choice in zip(models, choices, strict=True):
         series = model.series(options.red_noise, choice.conventions)
-        said = {
-            name: getattr(series, name) + getattr(choice, name) for name in ("notes", "provenance")
-        }
-        outcomes[series.name] = Reading(model.record, replace(series, **said), model.ignored)
+        notes, provenance = series.notes + choice.notes, series.provenance + choice.provenance
+        series = replace(series, notes=notes, provenance=provenance)
+        outcomes[series.name] = Reading(model.record, series, model.ignored)
     return outcomes
-
-
-def _noise_model(pulsar: _Input, given: list[list[NoiseFile]]) -> NoiseModel:
-    record, name = pulsar.record, pulsar.record.name
-    for files in given:
-        if both := rivals(files, name):
-            raise InputError(f"{both[0]} and {both[1]} disagree on {name}. Give --noise one.")
-    used, notes = [file for files in given for file in files if file.of(name)], list(record.notes)
-    for file in (file for file in pulsar.nearby if file.fault):
-        whose = re.search(r"\d{4}[+-]\d\d+", Path(file.where).name)
-        if whose and whose[0] in name and not used:
-            raise InputError(file.fault)
-        if not whose:
-            notes.append(f"a file is passed over, as it cannot be read: {file.fault.rstrip('.')}")
-    if not (both := rivals(pulsar.nearby, name)):
-        used += [file for file in pulsar.nearby if file.of(name)]
-    elif not used:
-        notes.append(
-            f"no noise file is used, as {' and '.join(both)} disagree; choose with --noise"
-        )
-    lines = dict.fromkeys(f"noise file {file.where}" for file in used if file.where != "noise")
-    record = replace(record, notes=tuple(notes), provenance=(*record.provenance, *lines))
-    return NoiseModel(record, [Layer(file.where, file.of(name)) for file in used], pulsar.where)

@@ -167,6 +167,5 @@ def _left_out(folder: Path, known: Collection[str]) -> list[str]:
         and not any(name.startswith(match[1]) for name in known)
     ]
     more = f" and {len(names) - 3} more" * (len(names) > 3)
-    return [f"{folder} has other files that are not read: {', '.join(names[:3])}{more}"] * bool(
-        names
-    )
+    note = f"{folder} has other files that are not read: {', '.join(names[:3])}{more}"
+    return [note] if names else []

@@ -7,9 +7,9 @@ import numpy as np
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.delimited import read_table
+from kalman_pta.io.timing.conversion import convert
 from kalman_pta.io.timing.feather import read_feather
 from kalman_pta.io.timing.folders import Paths, as_paths
-from kalman_pta.io.timing.par_tim import convert
 from kalman_pta.io.timing.release import Entry
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.units import DAY

@@ -11,14 +11,8 @@ from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.timing.feather import write_feather
 from kalman_pta.io.timing.folders import Paths
-from kalman_pta.io.timing.reading import (
-    Noise,
-    NoiseOptions,
-    Outcomes,
-    Reading,
-    read_folders,
-    read_records,
-)
+from kalman_pta.io.timing.noise_sources import Noise, NoiseOptions
+from kalman_pta.io.timing.reading import Outcomes, Reading, read_folders, read_records
 from kalman_pta.io.timing.record import TimingRecord, checked_record
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import DAY

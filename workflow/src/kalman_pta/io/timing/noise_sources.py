@@ -1,0 +1,86 @@
+"""Which sources of noise values a pulsar takes, and in what order."""
+
+import warnings
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.io.files import PathLike
+from kalman_pta.io.timing.conventions import CHOICES
+from kalman_pta.io.timing.noise_files import NoiseFile, read_noise, read_noise_folder, rivals
+from kalman_pta.io.timing.noise_model import NoiseModel
+from kalman_pta.io.timing.noise_values import Layer
+from kalman_pta.io.timing.record import TimingRecord
+from kalman_pta.physics.observations import check_red_noise
+
+NoiseSource = PathLike | Mapping[str, Any]
+Noise = NoiseSource | Sequence[NoiseSource] | None
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseOptions:
+    """The arguments of `read_toas` that concern noise."""
+
+    noise: Noise = None
+    red_noise: str = "wander"
+    dm_units: str = "auto"
+    equad: str = "auto"
+
+    def __post_init__(self) -> None:
+        check_red_noise(self.red_noise)
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in ("auto", *choices):
+                raise InputError(f"{name} is {value!r}; choose auto, {' or '.join(choices)}.")
+
+    def given(self) -> list[list[NoiseFile]]:
+        """The files of each source, with the one that wins first."""
+        noise = self.noise
+        sources = noise if isinstance(noise, list | tuple) else [noise] * (noise is not None)
+        return [_files_of(source) for source in reversed(sources)]
+
+
+def _files_of(source: Any) -> list[NoiseFile]:
+    if isinstance(source, Mapping):
+        return [NoiseFile("noise", source)]
+    if not Path(source).is_dir():
+        return [read_noise(source)]
+    if not (files := read_noise_folder(Path(source))):
+        raise InputError(f"{source}: it holds no .json or _noise.txt files.")
+    for file in (file for file in files if file.fault):
+        raise InputError(file.fault)
+    return files
+
+
+def warn_of_strays(given: Sequence[Sequence[NoiseFile]], names: Collection[str]) -> None:
+    for files in given:
+        if strays := sorted(set().union(*(file.strays(names) for file in files))):
+            where = files[0].where if len(files) == 1 else Path(files[0].where).parent
+            message = f"{where}: not used, as no pulsar here has that name: {', '.join(strays)}"
+            warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def noise_model(
+    record: TimingRecord, where: object, given: list[list[NoiseFile]], nearby: Sequence[NoiseFile]
+) -> NoiseModel:
+    """The files that were `given` outrank those `nearby`, in the pulsar's release."""
+    name = record.name
+    for files in given:
+        if both := rivals(files, name):
+            raise InputError(f"{both[0]} and {both[1]} disagree on {name}. Give --noise one.")
+    used, notes = [file for files in given for file in files if file.of(name)], list(record.notes)
+    for file in (file for file in nearby if file.fault):
+        if not used and any(digits in name for digits in file.about):
+            raise InputError(file.fault)
+        if not file.about:
+            notes.append(f"a file is passed over, as it cannot be read: {file.fault.rstrip('.')}")
+    if not (both := rivals(nearby, name)):
+        used += [file for file in nearby if file.of(name)]
+    elif not used:
+        notes.append(
+            f"no noise file is used, as {' and '.join(both)} disagree; choose with --noise"
+        )
+    lines = dict.fromkeys(f"noise file {file.where}" for file in used if file.where != "noise")
+    record = replace(record, notes=tuple(notes), provenance=(*record.provenance, *lines))
+    return NoiseModel(record, [Layer(file.where, file.of(name)) for file in used], where)
