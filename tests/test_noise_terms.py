@@ -142,8 +142,16 @@ def test_the_likelihood_finds_the_conventions_and_the_user_overrules_it(equad, u
     assert kp.from_enterprise(pulsars, equad=other)[0].errors[0] != pytest.approx(errors[0])
 
 
+def test_one_pulsar_that_is_just_noisy_does_not_change_the_convention_but_several_do():
+    # The residuals have twice the stated size, as they would if EFAC scaled this EQUAD.
+    noise, rng = {"efac": 2, "log10_tnequad": -5}, np.random.default_rng(0)
+    pulsars = [pulsar(noise, 2e-5 * rng.standard_normal(360), f"P{n}") for n in range(4)]
+    assert kp.from_enterprise(pulsars[:1])[0].errors[0] == pytest.approx(1e-5, rel=1e-3)
+    assert kp.from_enterprise(pulsars)[0].errors[0] == pytest.approx(2e-5, rel=1e-3)
+
+
 def test_one_pulsar_can_differ_from_its_folder():
-    kinds = ["tempo2", "temponest", "temponest"]
+    kinds = ["tempo2", *["temponest"] * 6]
     pulsars, errors = zip(*(drawn(seed, kind, 1) for seed, kind in enumerate(kinds)), strict=True)
     assert [each.errors[0] for each in kp.from_enterprise(pulsars)] == pytest.approx(errors)
 

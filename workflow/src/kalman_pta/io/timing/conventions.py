@@ -2,12 +2,16 @@
 
 Names do not tell: EPTA's feather files hold TempoNest's EQUAD under tempo2's name, and nothing in a
 noise file gives its units. Pulsars whose values come from one folder, and are named alike, decide
-together.
+together. Any of them may just be noisier than its values say, which would favour whichever
+convention gives the larger errors, so the likelihood allows for that.
 """
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+
+import numpy as np
+from scipy.special import logsumexp
 
 from kalman_pta.io.timing.noise_model import Conventions, NoiseModel
 from kalman_pta.kalman.model import linear_model
@@ -19,8 +23,10 @@ CHOICES = {"dm_units": ("enterprise", "temponest"), "equad": ("tempo2", "tempone
 
 _WORDS = {"dm_units": "dispersion noise is taken in the units of", "equad": "EQUAD is taken as in"}
 # The gain in ln L that it takes to depart from what the names imply. An EQUAD's name is evidence.
-_BARS = {"dm_units": 1.0, "equad": 5.0}
+_BARS = {"dm_units": 1.0, "equad": 8.0}
 _DISSENT = 20.0  # the gain for which one pulsar departs from the rest of its folder
+# The chance that a pulsar's noise is understated, and the factors by which it then may be.
+_UNDERSTATED, _FACTORS = 0.1, np.geomspace(1, 3, 200)
 _IMPLAUSIBLE = 5.0  # a reduced χ² above this, or below its inverse
 _COSTLY = 3e9  # TOAs × columns², which takes about a second
 _BEYOND_DOUBT = 50.0
@@ -94,7 +100,10 @@ def _fit(model: NoiseModel, conventions: Conventions) -> tuple[float, float]:
     """ln L and the reduced χ², with the likeliest red noise."""
     series = model.series("fit", conventions)
     trials = red_noise_trials(linear_model(series, Span.of([series])))
-    return float(trials.ln_likelihood.max()), trials.reduced_chi_square
+    by_factor = trials.scaled(_FACTORS[:, None]).max(axis=1)
+    weights = np.full(len(_FACTORS), _UNDERSTATED / len(_FACTORS))
+    weights[0] += 1 - _UNDERSTATED
+    return float(logsumexp(by_factor, b=weights)), trials.reduced_chi_square
 
 
 def _verdicts(gains: Sequence[float], bar: float) -> list[tuple[bool, float]]:
