@@ -63,8 +63,8 @@ def test_the_bipms_time_is_applied_less_its_constant(tmp_path):
         ),
     ],
 )
-def test_days_with_no_clock_are_named_and_freed(tmp_path, file, note):
-    more = [toa(day + 1, site="pks") for day in DAYS[:3]]
+def test_observations_with_no_clock_are_named_and_freed(tmp_path, file, note):
+    more = [toa(day + 1, hours * 3600, site="pks") for day in DAYS[:3] for hours in (0, 1)]
     found = read(tmp_path, TEMPO2, [*toas(), *more], file)
     assert note in " ".join(found.series.notes)
     assert np.abs(found.record.residuals[20:]).max() > 1e-4

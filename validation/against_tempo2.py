@@ -3,7 +3,7 @@
     python validation/against_tempo2.py RELEASE FEATHERS CLOCK_DIR
 
 FEATHERS holds tempo2's residuals, in TCB. Differences are taken on the TOAs that both have, after a
-fit of the timing model. That fit also takes out each day that has no clock correction here.
+fit of the timing model. That fit also takes out each observation with no clock correction here.
 """
 
 import sys

@@ -2,8 +2,8 @@
 
 PINT knows which files a site needs, and reads them. They are found and applied here, afresh for
 every search, so that nothing depends on an earlier run and no gap goes unreported. An
-observatory's clock can be off by microseconds, so where no file covers it, each day's offset is
-unknown. The steps on to UTC and TT are small or smooth, and a search can do without them.
+observatory's clock can be off by microseconds, so where no file covers it, each observation's
+offset is unknown. The steps on to UTC and TT are small or smooth, and a search can do without them.
 """
 
 import io
@@ -20,11 +20,12 @@ from kalman_pta.errors import InputError
 from kalman_pta.io.files import read_text
 from kalman_pta.io.timing.clock_files import ClockFolders
 from kalman_pta.limits import MIN_EPOCHS
-from kalman_pta.numerics.arrays import BoolArray, FloatArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 
 _TT_LESS_TAI = 32.184  # seconds, which the BIPM's files include
 _GRACE = 0.5  # days beyond its last line that a file of daily values speaks for
 _LONG_GAP = 100.0  # days between two lines
+_PAUSE = 5 / 1440  # days between two observations
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class _Link:
 @dataclass(frozen=True, eq=False)
 class Corrections:
     seconds: FloatArray
-    unknown: FloatArray  # a column for each site and day whose clock is not known
+    unknown: FloatArray  # a column for each observation whose clock is not known
     notes: tuple[str, ...]
     files: tuple[Path, ...]
 
@@ -77,13 +78,13 @@ class Clocks:
                 notes.append(
                     f"the clock file {link.name} does not cover the TOAs of MJD "
                     f"{mjd[outside].min():.0f} to {mjd[outside].max():.0f} ({outside.sum()}), so "
-                    + ("each day has a free offset" if free else "they take its nearest values")
+                    + ("each has a free offset" if free else "they take its nearest values")
                 )
         codes = {code for site in distinct.values() for code in _codes(site)}
         for path in self.folders.passed_over(codes, files):
             notes.append(f"{path} is for one of its sites, but under that name it is not used")
-        visits = np.char.add(names, np.floor(mjd).astype(str))
-        unknown = np.equal.outer(visits, np.unique(visits[lacking])).astype(float)
+        labels = _observations(names, mjd)
+        unknown = np.equal.outer(labels, np.unique(labels[lacking])).astype(float)
         return Corrections(seconds, unknown, tuple(notes), tuple(files))
 
     def _site_chain(self, site: Any) -> list[_Link]:
@@ -130,7 +131,7 @@ def _missing(link: _Link, lacking: BoolArray) -> str:
     if (~lacking).sum() < MIN_EPOCHS:
         raise InputError(f"{lack}, which nearly all of its TOAs need. {way_out}.")
     if link.of_site:
-        return f"{lack}, so each day of that site has a free offset, and tells nothing. {way_out}"
+        return f"{lack}, so each observation at that site has a free offset. {way_out}"
     return f"{lack}, so that correction is left out. {way_out}"
 
 
@@ -154,6 +155,13 @@ def _realisation(standard: str) -> tuple[str | None, list[str]]:
         return match[1].lower(), []
     known = standard in ("", "TT(BIPM)")
     return bipm_default.lower(), [] if known else [f"TT({bipm_default}) stands in for {standard}"]
+
+
+def _observations(sites: Any, mjd: FloatArray) -> IntArray:
+    """A label for each run of TOAs that one site took within minutes of each other."""
+    order = np.lexsort((mjd, sites))
+    breaks = (np.diff(mjd[order]) > _PAUSE) | (sites[order][1:] != sites[order][:-1])
+    return np.append(0, breaks.cumsum())[np.argsort(order)]
 
 
 def _codes(site: Any) -> list[str]:
