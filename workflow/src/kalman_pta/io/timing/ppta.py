@@ -1,4 +1,4 @@
-"""What PPTA's noise files leave unsaid, and its analysis code defines (Reardon et al. 2023)."""
+"""What PPTA's noise files leave unsaid, and its analysis code defines."""
 
 import re
 
