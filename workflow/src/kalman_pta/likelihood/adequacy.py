@@ -34,14 +34,14 @@ class Trials:
 
     @property
     def ln_likelihood(self) -> FloatArray:
-        return -(self.chi_square + self.ln_determinant) / 2
+        return self.scaled(1.0)
 
     @property
     def best_scale(self) -> FloatArray:
         """The likeliest factor on all of the noise."""
         return np.sqrt(self.chi_square / self.freedom)
 
-    def scaled(self, scale: FloatArray) -> FloatArray:
+    def scaled(self, scale: FloatArray | float) -> FloatArray:
         """ln L with that factor."""
         return -(self.chi_square / scale**2 + self.ln_determinant) / 2 - self.freedom * np.log(
             scale

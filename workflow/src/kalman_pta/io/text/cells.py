@@ -50,6 +50,11 @@ def pulsar_name(text: str) -> str:
     return name.upper() if re.fullmatch(r"(?i)[jb]?\d{4}[+-]\d{2,4}[a-z]{0,2}", name) else text
 
 
+def bare_name(name: str) -> str:
+    """A standard name without its J or B, which some files leave out."""
+    return re.sub(r"^[JB](?=\d{4}[+-])", "", name)
+
+
 def guarded(text: str) -> str:
     """Mark text that a spreadsheet would run as a formula, or a reader skip as a comment."""
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text

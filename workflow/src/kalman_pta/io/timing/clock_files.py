@@ -68,7 +68,7 @@ class ClockFolders:
     def find(self, name: str) -> Path | None:
         for rank in self._ranks:
             if paths := [path for path in rank if path.name == name]:
-                if len(set(map(read_bytes, paths))) > 1:
+                if len(paths) > 1 and len(set(map(read_bytes, paths))) > 1:
                     raise InputError(
                         f"{paths[0]} and {paths[-1]} differ. Give the folder of the right one "
                         "with --clock-dir."

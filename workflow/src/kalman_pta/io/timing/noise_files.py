@@ -9,7 +9,7 @@ from typing import Any
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike, read_text
-from kalman_pta.io.text.cells import parse_number
+from kalman_pta.io.text.cells import bare_name, parse_number
 from kalman_pta.io.timing.folders import visible_files
 from kalman_pta.io.timing.noise_values import standard_key
 
@@ -58,8 +58,7 @@ class NoiseFile:
 
 
 def _prefixes(name: str) -> tuple[str, str]:
-    """Some files leave out the J or the B."""
-    return re.sub(r"^[JB](?=\d{4}[+-])", "", name) + "_", f"{name}_"
+    return f"{bare_name(name)}_", f"{name}_"
 
 
 def read_noise(path: PathLike) -> NoiseFile:

@@ -7,7 +7,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.text.cells import pulsar_name, suggestion
+from kalman_pta.io.text.cells import bare_name, pulsar_name, suggestion
 from kalman_pta.io.timing.folders import Paths, as_paths, visible_files
 from kalman_pta.io.timing.pairing import TimFiles, included
 from kalman_pta.io.timing.tempo2.par import read_par
@@ -97,7 +97,7 @@ def _name(path: Path) -> str:
 def _whole_name(name: str) -> str:
     """What one pulsar's files have in common, however they spell it."""
     match = _ONE_TELESCOPE.fullmatch(name)
-    return re.sub(r"^[JB](?=\d{4}[+-])", "", pulsar_name(match[1] if match else name))
+    return bare_name(pulsar_name(match[1] if match else name))
 
 
 def _named(word: str, entries: Sequence[Entry], where: str) -> list[Entry]:
