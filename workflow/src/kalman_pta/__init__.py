@@ -10,6 +10,7 @@ from typing import Any
 from kalman_pta.version import __version__
 
 _HOMES = {
+    "Distance": "physics.distances",
     "InputError": "errors",
     "InputWarning": "errors",
     "Priors": "likelihood.priors",
@@ -19,6 +20,7 @@ _HOMES = {
     "Source": "physics.source",
     "from_enterprise": "io.timing.toas",
     "inject": "physics.simulation",
+    "read_distances": "io.text.distances",
     "read_frequencies": "io.text.frequencies",
     "read_pulsars": "io.text.pulsar_table",
     "read_result": "io.stored.results",

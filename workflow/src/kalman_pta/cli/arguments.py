@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any, NoReturn
 
+from kalman_pta.standard import Default
 from kalman_pta.version import __version__
 
 
@@ -37,7 +38,7 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument(
         "preset",
         nargs="?",
-        help="paper, paper-exact, calibration, calibration-background or timing",
+        help="paper, paper-exact, calibration, calibration-background, calibration-binary or timing",
     )
     _force(init)
     command("run", "run the workflow in the current folder; all arguments go to Snakemake")
@@ -61,18 +62,24 @@ def _search(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the result")
     _force(parser)
     add(
+        "--standard",
+        action="store_true",
+        help="for real TOAs: --model binary --red-noise fit --background hd, unless those are given",
+    )
+    add(
         "--model",
-        choices=["earth", "pulsar"],
-        default="pulsar",
-        help="drop the pulsar terms, as the paper does, or fit them (default: pulsar)",
+        choices=["earth", "pulsar", "binary"],
+        default=Default("pulsar"),
+        help="a steady wave without pulsar terms, as in the paper, or with them (the default), "
+        "or a binary that chirps",
     )
     add(
         "--prior",
         action="append",
         default=[],
         metavar="NAME=LO:HI",
-        help="bounds for omega (rad/s), h0, and sigma (frequencies), or for TOAs wander, "
-        "red_amplitude, red_index, background and background_index",
+        help="bounds for omega (rad/s), h0, chirp_mass, and sigma (frequencies), or for TOAs "
+        "wander, red_amplitude, red_index, background and background_index",
     )
     add("--fix-frequency", type=float, metavar="NHZ", help="search one frequency, in nHz")
     add("--fix-sky", metavar="RA,DEC", help="search one position, in degrees or hh:mm:ss,dd:mm:ss")
@@ -91,6 +98,21 @@ def _search(parser: argparse.ArgumentParser) -> None:
     )
     add("--seed", type=int, default=1, help="(default: 1)")
     add("--live-points", type=int, default=1000, metavar="N", help="(default: 1000)")
+    add = parser.add_argument_group("with --model binary").add_argument
+    add("--distances", type=Path, metavar="FILE", help="a table of the pulsars' distances")
+    add(
+        "--fix-distance",
+        type=float,
+        metavar="MPC",
+        help="a known galaxy's luminosity distance, for a limit on the chirp mass; "
+        "it needs --fix-sky and --fix-frequency",
+    )
+    add(
+        "--reference-mjd",
+        type=float,
+        metavar="MJD",
+        help="when --fix-frequency holds (default: the first epoch)",
+    )
     add = parser.add_argument_group("frequencies").add_argument
     add("--pulsars", type=Path, metavar="TABLE", help="the pulsar table (default: the paper's)")
     add = _reading(parser).add_argument
@@ -169,7 +191,8 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="omega, alpha, delta, psi, phi0, h0 or iota (default: the paper's source)",
+        help="omega, alpha, delta, psi, phi0, h0, iota, or chirp_mass for a source that chirps "
+        "(default: the paper's source)",
     )
     add("--sigma", type=float, help="every pulsar's wandering, in s^-3/2 (default: the paper's)")
     add("--years", type=float, default=10.0, help="(default: 10)")

@@ -3,7 +3,7 @@
 import warnings
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from kalman_pta.cli.reading import READING, as_text, files_used, reading_options, timed_progress
@@ -11,12 +11,15 @@ from kalman_pta.cli.values import assignments, flag, sky_from, source_from
 from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.stored.results import check_destination
 from kalman_pta.io.text.cells import pulsar_name, suggestion
+from kalman_pta.io.text.distances import read_distances
 from kalman_pta.io.text.frequencies import read_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.physics.observations import Series
+from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import NANOHERTZ
+from kalman_pta.standard import STANDARD, Default
 
 FLAGGED = 3  # the exit status of a search that wrote a result but cannot vouch for it
 _TOA_PRIORS = ("wander", "red_amplitude", "red_index", "background", "background_index")
@@ -29,9 +32,12 @@ def run(arguments: Namespace) -> int:
             raise InputError(f"{path}: there is no such file or folder.")
         if len(arguments.data) > 1 and not path.is_dir():
             raise InputError(f"{path}: only folders of times of arrival can be searched together.")
+    _expand_standard(arguments)
     chosen = _chosen_priors(arguments)
     _check_conflicts(arguments, chosen)
     source = source_from("--inject", arguments.inject) if arguments.inject else None
+    _check_binary(arguments, chosen, source)
+    distances = read_distances(arguments.distances) if arguments.distances else None
     check_destination(arguments.out, arguments.force, arguments.background in ("common", "hd"))
     with warnings.catch_warnings(record=True) as caught:
         data, options = _read(arguments, progress)
@@ -45,7 +51,7 @@ def run(arguments: Namespace) -> int:
     from kalman_pta.plots.search_folder import write_result
 
     result = search(
-        inject(data, source, seed=abs(arguments.seed)) if source else data,
+        inject(data, source, seed=abs(arguments.seed), distances=distances) if source else data,
         model=arguments.model,
         priors=replace(default_priors(data), **chosen),
         seed=arguments.seed,
@@ -56,10 +62,12 @@ def run(arguments: Namespace) -> int:
         background=arguments.background or "none",
         background_harmonics=arguments.background_harmonics,
         trust=arguments.trust or (),
+        distances=distances if arguments.model == "binary" else None,
     )
     notes = [str(each.message) for each in caught if each.category is InputWarning]
     inputs = {"path": as_text(arguments.data), "exclude": arguments.exclude, **options}
-    settings = {"input": inputs, "injected": source and asdict(source)}
+    inputs |= {"distances": str(arguments.distances)} if arguments.distances else {}
+    settings = {"input": inputs, "injected": source and source.as_dict()}
     result = replace(
         result, warnings=(*notes, *result.warnings), settings=result.settings | settings
     )
@@ -69,8 +77,25 @@ def run(arguments: Namespace) -> int:
     return FLAGGED if result.flags else 0
 
 
+def _expand_standard(arguments: Namespace) -> None:
+    if arguments.standard and not arguments.data[0].is_dir():
+        raise InputError(
+            f"--standard is for times of arrival, and {arguments.data[0]} is a table of "
+            "frequencies. Use --model binary."
+        )
+    for name, value in STANDARD.items():
+        given = getattr(arguments, name)
+        if arguments.standard and (given is None or isinstance(given, Default)):
+            setattr(arguments, name, value)
+
+
 def _chosen_priors(arguments: Namespace) -> dict[str, Any]:
-    names = ("omega", "h0", *(_TOA_PRIORS if arguments.data[0].is_dir() else ["sigma"]))
+    names = (
+        "omega",
+        "h0",
+        "chirp_mass",
+        *(_TOA_PRIORS if arguments.data[0].is_dir() else ["sigma"]),
+    )
     chosen: dict[str, Any] = {
         name: tuple(bounds)
         for name, bounds in assignments("--prior", arguments.prior, names, "LO:HI").items()
@@ -81,6 +106,7 @@ def _chosen_priors(arguments: Namespace) -> dict[str, Any]:
         chosen["omega"] = (arguments.fix_frequency * NANOHERTZ,) * 2
     if arguments.fix_sky:
         chosen["sky"] = sky_from(arguments.fix_sky)
+    chosen |= {"distance_mpc": arguments.fix_distance, "reference_mjd": arguments.reference_mjd}
     Priors(**chosen)
     return chosen
 
@@ -105,6 +131,31 @@ def _check_conflicts(arguments: Namespace, priors: dict[str, Any]) -> None:
                 "--prior wander and --red-noise fit conflict, as a power law takes the "
                 "wandering's place. Use --prior red_amplitude."
             )
+
+
+def _check_binary(arguments: Namespace, priors: dict[str, Any], source: Source | None) -> None:
+    injected = source is not None and source.chirp_mass is not None
+    galaxy, dated = arguments.fix_distance is not None, arguments.reference_mjd is not None
+    for option, given in (
+        ("--prior chirp_mass", "chirp_mass" in priors),
+        ("--fix-distance", galaxy),
+        ("--reference-mjd", dated),
+        ("--distances", arguments.distances and not injected),
+    ):
+        if given and arguments.model != "binary":
+            raise InputError(f"{option} needs --model binary.")
+    if dated and arguments.fix_frequency is None:
+        raise InputError(
+            "--reference-mjd says when a frequency holds, so it needs --fix-frequency."
+        )
+    if galaxy and (arguments.fix_frequency is None or not arguments.fix_sky):
+        raise InputError(
+            "--fix-distance is a known galaxy's. It needs --fix-sky and --fix-frequency."
+        )
+    if galaxy and "h0" in priors:
+        raise InputError(
+            "--fix-distance and --prior h0 conflict, as h0 then follows from the mass."
+        )
 
 
 def _read(

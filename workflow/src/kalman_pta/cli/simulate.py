@@ -34,7 +34,8 @@ def run(arguments: Namespace) -> None:
         write_toas(data, out, _noise_values(red))
     else:
         write_frequencies(data, out)
-    print(f"Wrote {len(pulsars)} pulsars to {out}, with {source}.")
+    values = ", ".join(f"{name}={value}" for name, value in source.as_dict().items())
+    print(f"Wrote {len(pulsars)} pulsars to {out}, with Source({values}).")
 
 
 def _red_noise(arguments: Namespace) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.text.cells import parse_number, parse_ratio, parse_sexagesimal, suggestion
-from kalman_pta.physics.source import PARAMETERS, Source
+from kalman_pta.physics.source import BINARY_PARAMETERS, Source
 
 
 def assignments(
@@ -31,9 +31,8 @@ def assignments(
 
 
 def source_from(option: str, words: Sequence[str]) -> Source:
-    return Source(
-        **{name: each[0] for name, each in assignments(option, words, PARAMETERS, "VALUE").items()}
-    )
+    given = assignments(option, words, BINARY_PARAMETERS, "VALUE")
+    return Source(**{name: value for name, (value,) in given.items()})
 
 
 def sky_from(text: str) -> tuple[float, float]:

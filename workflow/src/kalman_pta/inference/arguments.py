@@ -17,6 +17,7 @@ def check_search(
     live_points: int,
     frequency_bins: int | None,
     cores: int | None,
+    standard: bool,
 ) -> None:
     if model not in SIGNALS:
         raise InputError(f"model is {model!r}; choose from {', '.join(SIGNALS)}.")
@@ -30,6 +31,8 @@ def check_search(
             raise InputError(f"{name} is {value}; it must be from {least} to {most:,}.")
     if len({type(series) for series in data}) != 1:
         raise InputError("data: give one or more pulsars, all with frequencies or all with TOAs.")
+    if standard and not isinstance(data[0], ToaSeries):
+        raise InputError('standard is for times of arrival. For frequencies, give model="binary".')
     check_size("data", len(data), sum(len(series.mjd) for series in data))
     names = [series.name for series in data]
     for series in data:
@@ -70,3 +73,19 @@ def check_priors(data: Sequence[Series], priors: Priors, background: str) -> Non
         for name in names:
             if not used and tuple(getattr(priors, name)) != getattr(Priors(), name):
                 raise InputError(f"priors: {name} needs {need}.")
+
+
+def check_binary(model: str, priors: Priors, distances: bool) -> None:
+    for name, given in (
+        ("priors: chirp_mass", tuple(priors.chirp_mass) != Priors().chirp_mass),
+        ("priors: distance_mpc", priors.distance_mpc is not None),
+        ("priors: reference_mjd", priors.reference_mjd is not None),
+        ("distances", distances),
+    ):
+        if given and model != "binary":
+            raise InputError(f'{name} needs model="binary".')
+    fixed = priors.omega[0] == priors.omega[1]
+    if priors.reference_mjd is not None and not fixed:
+        raise InputError("priors: reference_mjd dates a fixed omega, so give it equal bounds.")
+    if priors.distance_mpc is not None and not (fixed and priors.sky):
+        raise InputError("priors: distance_mpc is a known galaxy's, so fix sky and omega too.")

@@ -9,7 +9,10 @@ from kalman_pta.likelihood.priors import DECISIVE, Priors
 from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.aliasing import lattice_step, past_nyquist
+from kalman_pta.physics.distances import FROM_TABLE, GIVEN, TABLE_ERROR, UNKNOWN
 from kalman_pta.physics.observations import Series, ToaSeries
+
+_FAR = 4.0  # standard deviations
 
 UNMODELLED_BACKGROUND = (
     "no background was modelled, and one can cause a detection like this. Search again with "
@@ -34,10 +37,36 @@ def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
         yield alias
 
 
+def about_distances(data: Sequence[Series], pulsars: pd.DataFrame, given: bool) -> Iterator[str]:
+    """`given` says whether the search had a table of them."""
+    if "distance_origin" not in pulsars:
+        return
+    origins, remedy = pulsars["distance_origin"], "Give better ones with --distances"
+    if names := ", ".join(pulsars["pulsar"][origins == UNKNOWN.origin]):
+        yield (
+            f"no distance, or only a placeholder, is known for {names}. They have a wide prior: "
+            f"log-normal about {UNKNOWN.kpc:g} kpc, with a factor of two as its width. {remedy}"
+        )
+    toas, tabled = isinstance(data[0], ToaSeries), origins == FROM_TABLE
+    if toas and (names := ", ".join(pulsars["pulsar"][tabled])):
+        yield (
+            f"the files of {names} have no distance, or only a placeholder. They have that of the "
+            f"paper's pulsar table, to {TABLE_ERROR:.0%}. {remedy}"
+        )
+    own = ~origins.isin([GIVEN, UNKNOWN.origin]) & ~(tabled & toas)
+    if given and (names := ", ".join(pulsars["pulsar"][own])):
+        yield f"the distances that were given leave out {names}, which keep their own"
+    priors = {series.name: series.distance for series in data}
+    low, high = np.array([priors[name].at(np.array([-_FAR, _FAR])) for name in pulsars["pulsar"]]).T
+    if names := _listed(pulsars, ~pulsars["distance_kpc_median"].between(low, high)):
+        yield f"the source needs a distance over {_FAR:g}σ from its prior for {names}"
+
+
 def about_source(posterior: pd.DataFrame, ln_bayes_factor: float, priors: Priors) -> Iterator[str]:
     if ln_bayes_factor < DECISIVE:
         return
-    for name in ("omega", "h0"):
+    free = ("omega", "chirp_mass") if priors.distance_mpc else ("omega", "h0", "chirp_mass")
+    for name in filter(posterior.__contains__, free):
         yield from _cut_off(name, np.log(posterior[name].to_numpy()), np.log(getattr(priors, name)))
 
 

@@ -1,7 +1,7 @@
 """From the common process to Hellings-Downs correlations, by reweighting (Hourihane et al. 2023).
 
 A draw's first normal picks the background's level, and the others each pulsar's noise node and,
-with a source, its phase. Its weight is the ratio of the two likelihoods there.
+with a source, its own parameters. Its weight is the ratio of the two likelihoods there.
 """
 
 from collections.abc import Callable
@@ -54,9 +54,9 @@ def with_source(
     exact, rule = proposal.guide.exact, proposal.guide.survey.rule
 
     def draw(sources: FloatArray, normals: FloatArray) -> tuple[IntArray, FloatArray, FloatArray]:
-        """The background's nodes, each pulsar's two levels, and the weights of drawing so."""
+        """The background's nodes, each pulsar's levels, and the weights of drawing so."""
         nodes, ln_weights, faint = proposal.draw(sources, ndtr(normals[:, 0]))
-        levels = ndtr(normals[:, 1:]).reshape(len(normals), -1, 2)
+        levels = ndtr(normals[:, 1:]).reshape(len(normals), len(exact.pulsars), -1)
         for level, draws in by_level(rule, nodes):
             # A faint source leaves the noise much as it was found without one.
             chosen = draws[faint[draws]]
@@ -76,7 +76,7 @@ def with_source(
         trial = ln_ratio(pool.resample(_TRIAL, rng), rng.standard_normal((_TRIAL, size)), _WEAK[0])
         return pool.ln_mean + logsumexp(trial, b=1 / _TRIAL) - ln_silent > _SURE
 
-    size = 1 + 2 * len(exact.pulsars)
+    size = 1 + exact.unknowns * len(exact.pulsars)
     if pool.ln_mean < _PEAKED or survives(rng.spawn(1)[0]):
         crossed = _cross(ln_ratio, problem, pool.resample(POOL, rng), size, rng)
     else:

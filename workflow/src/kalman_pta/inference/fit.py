@@ -14,6 +14,7 @@ from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.exact import TOLERANCE, Exact
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.ratio import Tabulated
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.surrogate import Surrogate
 from kalman_pta.likelihood.tabulation import Tabulation
@@ -110,19 +111,21 @@ def fit_source(
     `compressed`, if given, holds each pulsar's compression for these settings.
     """
     span, ordered = Span.of(data), sorted(data, key=lambda series: series.name)
+    signal = SIGNALS[model]
+    cube = signal.cube(priors, span)
     with serial_blas():
         progress(f"filtering {len(data)} pulsars")
         models = spread(lambda series: linear_model(series, span, free_slope), ordered, cores)
         done = [compressed[series.name] for series in ordered] if compressed else None
-        exact = Exact.build(models, priors, SIGNALS[model], harmonics, cores, done)
+        exact = Exact.build(models, cube.priors, signal, harmonics, cores, done)
         surrogate: Surrogate
-        if harmonics or any(pulsar.noise.harmonics for pulsar in exact.pulsars):
+        fitted = harmonics or any(pulsar.noise.harmonics for pulsar in exact.pulsars)
+        if fitted or not isinstance(signal, Tabulated):
             progress("fitting the noise")
-            surrogate = Guide.build(exact, priors)
+            surrogate = Guide.build(exact, cube)
         else:
             surrogate = Tabulation.build(exact, priors)
-        problem = Problem(surrogate, exact.signal.cube(priors, span.duration))
-        return _persevere(problem, live_points, stream(seed, "search"), progress)
+        return _persevere(Problem(surrogate, cube), live_points, stream(seed, "search"), progress)
 
 
 def _persevere(

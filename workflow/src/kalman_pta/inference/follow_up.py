@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from kalman_pta.inference.fit import Fit
 from kalman_pta.inference.reweighting import Reweighting, by_level
@@ -27,7 +28,7 @@ _PILE = 0.3  # the share of the posterior that is too much for an edge
 @dataclass(frozen=True, eq=False)
 class FollowUp:
     pulsars: pd.DataFrame  # a row for each pulsar
-    draws: pd.DataFrame  # of its noise and χ
+    draws: pd.DataFrame  # of its noise, χ and any distance
     tracking: pd.DataFrame  # a row for each measurement
 
 
@@ -37,8 +38,8 @@ class _Drawn:
 
     ln_ratios: FloatArray
     noise: FloatArray  # amplitudes over indices
-    phases: FloatArray
-    likeliest_phases: FloatArray
+    signal: dict[str, FloatArray]  # the signal model's own parameters
+    likeliest: FloatArray  # the same at their mode, in columns
 
 
 def follow_up(fit: Fit, reweighted: Reweighting | None, seed: int) -> FollowUp:
@@ -66,7 +67,7 @@ def follow_up(fit: Fit, reweighted: Reweighting | None, seed: int) -> FollowUp:
         pulsar, own, model = exact.pulsars[n], drawn[n], exact.pulsars[n].model
         (wave,) = exact.signal.waves(
             sources[best],
-            own.likeliest_phases[best],
+            own.likeliest[best],
             model.direction,
             model.times,
             model.integrated,
@@ -77,7 +78,11 @@ def follow_up(fit: Fit, reweighted: Reweighting | None, seed: int) -> FollowUp:
         tracked = track(noisy, model.response * wave, sigma, streams[n], common)
         row, draws = _described(pulsar, own)
         checks = {name: getattr(tracked, name) for name in _CHECKS}
-        return row | checks | _own_power_law(pulsar, own), draws, tracked.table
+        return (
+            row | checks | _own_power_law(pulsar, own) | _distance(pulsar, own),
+            draws,
+            tracked.table,
+        )
 
     rows, draws, tracks = zip(*spread(report, range(len(streams)), exact.cores), strict=True)
     stacked = (pd.concat(tables, ignore_index=True) for tables in (draws, tracks))
@@ -92,22 +97,25 @@ def _draw(
     tilted: FloatArray | None,
     rng: np.random.Generator,
 ) -> _Drawn:
-    """`tilted` gives the levels of the node and the phase, where correlations make them uneven."""
-    rule, (ln_ratios, phases, likeliest) = surrogate.exact.pulsars[n].rule, np.empty((3, _DRAWS))
-    levels = rng.random((_DRAWS, 2)) if tilted is None else tilted
+    """`tilted` gives the levels of the pulsar's unknowns, where correlations make them uneven."""
+    exact, ln_ratios = surrogate.exact, np.empty(_DRAWS)
+    rule, (own, likeliest) = exact.pulsars[n].rule, np.empty((2, _DRAWS, exact.unknowns - 1))
+    levels = rng.random((_DRAWS, exact.unknowns)) if tilted is None else tilted
     nodes, ln_masses = np.empty(_DRAWS, dtype=np.int64), np.full(len(rule.weights), -np.inf)
     for level, chunk in groups:
         by_node = surrogate.by_node(n, sources[chunk], level)
-        nodes[chunk], phases[chunk], likeliest[chunk] = by_node.draw(rule.strengths, levels[chunk])
+        drawn = by_node.draw(rule.strengths, levels[chunk], smooth=True)
+        nodes[chunk], own[chunk], likeliest[chunk] = drawn
         ln_ratios[chunk] = by_node.ln_ratio
         ln_masses = np.logaddexp(ln_masses, by_node.ln_masses(len(ln_masses)))
+    named = dict(zip(exact.signal.own_parameters, own.T, strict=True))
     if tilted is None:
-        return _Drawn(ln_ratios, rule.sample(ln_masses, _DRAWS, rng), phases, likeliest)
-    return _Drawn(ln_ratios, rule.spread(nodes, ln_masses, rng), phases, likeliest)
+        return _Drawn(ln_ratios, rule.sample(ln_masses, _DRAWS, rng), named, likeliest)
+    return _Drawn(ln_ratios, rule.spread(nodes, ln_masses, rng), named, likeliest)
 
 
 def _described(pulsar: Solver, own: _Drawn) -> tuple[dict[str, object], pd.DataFrame]:
-    model, chi, (x, y, z) = pulsar.model, own.phases, pulsar.model.direction
+    model, chi, (x, y, z) = pulsar.model, own.signal["chi"], pulsar.model.direction
     sigma = own.noise[0] * model.wanders
     row = {
         "pulsar": model.name,
@@ -120,7 +128,9 @@ def _described(pulsar: Solver, own: _Drawn) -> tuple[dict[str, object], pd.DataF
         **_interval("chi", nearest(chi, compact_centre(np.nan_to_num(chi)), 2 * np.pi)),
     }
     noise = dict(zip(pulsar.noise.names, own.noise, strict=False)) | {"sigma": sigma}
-    return row, pd.DataFrame({"pulsar": model.name, "sigma": sigma, "chi": chi} | noise)
+    return row, pd.DataFrame(
+        {"pulsar": model.name, "sigma": sigma, "chi": chi} | noise | own.signal
+    )
 
 
 def _own_power_law(pulsar: Solver, own: _Drawn) -> dict[str, object]:
@@ -129,6 +139,20 @@ def _own_power_law(pulsar: Solver, own: _Drawn) -> dict[str, object]:
     (amplitude, index), names = own.noise, pulsar.noise.names
     edge = {f"{names[0]}_edge": _edge(pulsar, amplitude)}
     return {**_interval(names[0], amplitude), **edge, **_interval(names[1], index)}
+
+
+def _distance(pulsar: Solver, own: _Drawn) -> dict[str, object]:
+    """Its posterior beside its prior, in kpc, if the signal depends on it."""
+    if "distance_kpc" not in own.signal:
+        return {}
+    prior = pulsar.model.distance
+    before = zip(QUANTILES, prior.at(ndtri(list(QUANTILES.values()))), strict=True)
+    return {
+        **_interval("distance_kpc", own.signal["distance_kpc"]),
+        **{f"distance_prior_kpc_{label}": value for label, value in before},
+        "distance_prior": prior.kind,
+        "distance_origin": prior.origin,
+    }
 
 
 def _interval(name: str, draws: FloatArray) -> dict[str, float]:

@@ -19,7 +19,7 @@ def pair_correlations(fit: BackgroundFit, seed: int) -> pd.DataFrame:
     """
     exact, draws, levels = fit.guide.exact, fit.draws, fit.draws.levels
     if levels is None:
-        levels = stream(seed, "pairs").random((_DRAWS, len(exact.pulsars), 2))
+        levels = stream(seed, "pairs").random((_DRAWS, len(exact.pulsars), exact.unknowns))
     sums = [
         Projected.drawn(exact, level, draws.sources[chunk], levels[chunk])[0].pair_sums()
         for level, chunk in by_level(fit.guide.survey.rule, draws.nodes[:_DRAWS])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kalman_pta.likelihood.signals.interface import Cube
+from kalman_pta.likelihood.signals.interface import Cube, Starts
 from kalman_pta.likelihood.surrogate import Surrogate
 from kalman_pta.numerics.arrays import FloatArray
 
@@ -35,11 +35,15 @@ class Problem:
     def typical_widths(self, points: FloatArray) -> FloatArray:
         return self._padded(self.cube.typical_widths(points[:, : self.cube.dimensions]), _BROAD)
 
-    def starting_points(self, count: int) -> tuple[FloatArray, FloatArray]:
+    def starting_points(self, count: int) -> Starts:
         """The signal model's suggestions, and how far to look around each."""
         signal, tables = self.surrogate.exact.signal, self.surrogate.tables
-        points, widths = signal.starting_points(tables, self.cube, count)
-        return self._padded(points, 0.5), self._padded(widths, _BROAD)
+        return self._padded_starts(*signal.starting_points(tables, self.cube, count, self._typical))
+
+    def leaps(self, peaks: FloatArray, rng: np.random.Generator) -> Starts:
+        """Its further suggestions, once these peaks are known."""
+        signal, known = self.surrogate.exact.signal, peaks[:, : self.cube.dimensions]
+        return self._padded_starts(*signal.leaps(known, self.cube, self._typical, rng))
 
     def sharpened(self, sources: FloatArray) -> tuple["Problem", float]:
         surrogate, error = self.surrogate.sharpened(sources)
@@ -47,6 +51,13 @@ class Problem:
 
     def unfocused(self) -> "Problem":
         return replace(self, surrogate=self.surrogate.unfocused())
+
+    def _typical(self, points: FloatArray) -> FloatArray:
+        """ln Λ of the source's coordinates, in the middle of the shared noise's."""
+        return self(self._padded(points, 0.5))
+
+    def _padded_starts(self, points: FloatArray, widths: FloatArray) -> Starts:
+        return self._padded(points, 0.5), self._padded(widths, _BROAD)
 
     def _padded(self, values: FloatArray, fill: float) -> FloatArray:
         return np.hstack([values, np.full((len(values), self.surrogate.extra_dimensions), fill)])

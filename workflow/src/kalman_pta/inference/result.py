@@ -37,6 +37,7 @@ class SearchResult:
     settings: dict[str, Any]
     background: dict[str, Any] | None = None  # if one was modelled
     correlations: pd.DataFrame | None = None
+    galaxy: dict[str, Any] | None = None  # the limit on the chirp mass, if the distance was fixed
 
     @property
     def intervals(self) -> dict[str, dict[str, float]]:
@@ -44,10 +45,11 @@ class SearchResult:
         signal = SIGNALS[self.settings["model"]]
         samples = self.posterior[list(signal.parameters)].to_numpy()
         samples = signal.around(samples, signal.centre_of(samples))
-        quantiles = np.quantile(samples, list(QUANTILES.values()), axis=0).T.tolist()
+        columns = dict(zip(signal.parameters, samples.T, strict=True)) | signal.derived(samples)
+        levels = list(QUANTILES.values())
         return {
-            name: dict(zip(QUANTILES, values, strict=True))
-            for name, values in zip(signal.parameters, quantiles, strict=True)
+            name: dict(zip(QUANTILES, np.quantile(values, levels).tolist(), strict=True))
+            for name, values in columns.items()
         }
 
     @property
@@ -66,15 +68,29 @@ class SearchResult:
             f"ln B = {self.ln_bayes_factor:.2f} ± {self.ln_bayes_factor_error:.2f}: {meaning}."
         ]
         if self.ln_bayes_factor >= DECISIVE:
-            lines.append(f"  {'':6}{'median':>13}   90% interval")
-            for name, interval in self.intervals.items():
+            width = max(6, *map(len, intervals := self.intervals))
+            lines.append(f"  {'':{width}}{'median':>13}   90% interval")
+            for name, interval in intervals.items():
                 lower, median, upper = interval.values()
                 aside = f"   (f = {median / NANOHERTZ:.5g} nHz)" if name == "omega" else ""
-                lines.append(f"  {name:6}{median:13.6g}   {lower:.6g} to {upper:.6g}{aside}")
+                lines.append(f"  {name:{width}}{median:13.6g}   {lower:.6g} to {upper:.6g}{aside}")
+        if self.galaxy:
+            lines += _about_galaxy(self.galaxy, self.settings["background"] == "hd")
         if self.background:
             lines += _about_background(self.background, self.spectrum is not None)
         lines += [f"flag: {flag}." for flag in self.flags]
         return "\n".join(lines + [f"warning: {warning}." for warning in self.warnings])
+
+
+def _about_galaxy(found: dict[str, Any], hd: bool) -> Iterator[str]:
+    yield (
+        f"95% upper limit on the chirp mass: {found['chirp_mass_upper_limit']:.3g} solar masses "
+        f"(h0 = {found['h0_at_limit']:.3g}), under a prior uniform in mass."
+    )
+    if found["limited_by_prior"]:
+        yield f"  That is set by the prior, which ends at {found['largest_chirp_mass']:.3g}."
+    if hd:
+        yield "  The limit uses the common process, without correlations."
 
 
 def _about_background(found: dict[str, Any], bins: bool) -> Iterator[str]:

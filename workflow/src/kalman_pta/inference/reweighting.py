@@ -38,7 +38,7 @@ class Reweighting:
     # Equally weighted draws from the new posterior:
     nodes: IntArray  # of the background's rule
     sources: FloatArray  # with no columns, if there is no source
-    levels: FloatArray | None  # of each pulsar's node and phase, if they are not uniform
+    levels: FloatArray | None  # of each pulsar's unknowns, if they are not uniform
 
     @classmethod
     def of(

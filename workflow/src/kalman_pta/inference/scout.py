@@ -16,6 +16,8 @@ _PRIOR_STARTS = 12
 _LOUD = 20.0  # ln B
 _RESTARTS = 1200  # divided by the number of pulsars
 _WITNESSES = 400
+_LEAPS = 8  # rounds, at most
+_HIGHER = 1.5  # in the ln of a peak's mass, which is itself uncertain by about one
 
 
 def scout(problem: Problem, rng: np.random.Generator, effort: int = 1) -> tuple[Problem, Mixture]:
@@ -43,14 +45,28 @@ def find_peaks(problem: Problem, maxima: int, rng: np.random.Generator) -> Peaks
     lucky = draws[np.argsort(-problem(draws))[:_PRIOR_STARTS]]
     means, widths = problem.starting_points(maxima)
     means, widths = np.vstack([means, lucky]), np.vstack([widths, problem.typical_widths(lucky)])
-    peaks = _climb_from(problem, means, widths, rng)
+    peaks = _leapt(problem, _climb_from(problem, means, widths, rng), rng)
     if peaks.ln_masses.max() < _LOUD:
         return peaks
     # The scan's amplitudes are the Earth term's, and can lead every climber to the same lesser
     # peak. So try again at the best frequency and strain, with every angle drawn at random.
     means = rng.random((_RESTARTS // max(len(problem.surrogate.tables), 5) + 8, problem.dimensions))
     means[:, problem.scale_axes] = peaks.means[peaks.ln_masses.argmax(), problem.scale_axes]
-    return _climb_from(problem, means, problem.typical_widths(means), rng).joined(peaks)
+    more = _climb_from(problem, means, problem.typical_widths(means), rng)
+    return _leapt(problem, more.joined(peaks), rng)
+
+
+def _leapt(problem: Problem, peaks: Peaks, rng: np.random.Generator) -> Peaks:
+    """Follow the signal model's leaps for as long as they lead higher."""
+    for _ in range(_LEAPS):
+        means, widths = problem.leaps(peaks.means[np.argsort(-peaks.ln_masses)], rng)
+        if not len(means):
+            break
+        before = peaks.ln_masses.max()
+        peaks = _climb_from(problem, means, widths, rng).joined(peaks)
+        if peaks.ln_masses.max() < before + _HIGHER:
+            break
+    return peaks
 
 
 def _climb_from(

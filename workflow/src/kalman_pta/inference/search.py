@@ -1,34 +1,38 @@
 """A search of one data set, from measurements to a result."""
 
-import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, replace
 
 import pandas as pd
-from scipy.special import logsumexp
 
 from kalman_pta.inference import cautions
 from kalman_pta.inference.arguments import (
     check_background,
+    check_binary,
     check_priors,
     check_search,
     with_red_noise,
 )
 from kalman_pta.inference.background import fit_background
-from kalman_pta.inference.fit import Fit, Progress, fit_source, silent
+from kalman_pta.inference.fit import Progress, fit_source, silent
 from kalman_pta.inference.follow_up import follow_up
+from kalman_pta.inference.galaxy import mass_limit
 from kalman_pta.inference.impostor import common_process_is_disfavoured
 from kalman_pta.inference.pairs import pair_correlations
 from kalman_pta.inference.result import SearchResult
 from kalman_pta.inference.screening import screen
-from kalman_pta.inference.spectrum import spectrum
+from kalman_pta.inference.spectrum import spectrum, spectrum_flags
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import DECISIVE, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.threads import available_cores, serial_blas
 from kalman_pta.physics.aliasing import lattice_step, nyquist_limit
-from kalman_pta.physics.observations import Series, Span, ToaSeries
+from kalman_pta.physics.distances import Distance
+from kalman_pta.physics.observations import Series, Span, ToaSeries, with_distances
+from kalman_pta.standard import STANDARD, Default, chosen
+
+_MODEL, _BACKGROUND = Default("pulsar"), Default("none")
 
 
 def default_priors(data: Sequence[Series]) -> Priors:
@@ -41,7 +45,7 @@ def default_priors(data: Sequence[Series]) -> Priors:
 def search(
     data: Sequence[Series],
     *,
-    model: str = "pulsar",
+    model: str = _MODEL,
     priors: Priors | None = None,
     seed: int = 1,
     live_points: int = 1000,
@@ -49,23 +53,29 @@ def search(
     cores: int | None = None,
     progress: Progress = silent,
     red_noise: str | None = None,
-    background: str = "none",
+    background: str = _BACKGROUND,
     background_harmonics: int | None = None,
     trust: Collection[str] = (),
+    distances: Mapping[str, Distance] | None = None,
+    standard: bool = False,
     _compressed: Mapping[str, Compressed | None] | None = None,
 ) -> SearchResult:
     """Search for one continuous wave.
 
-    `model` is "pulsar" to integrate over each pulsar term's phase, or "earth" to drop the
-    pulsar terms. `frequency_bins` asks for ln B and upper limits against frequency: by default
+    `model` is "pulsar" to integrate over each pulsar term's phase, "earth" to drop the pulsar
+    terms, or "binary" for a source that chirps. That takes `distances` in place of the pulsars' own.
+    `frequency_bins` asks for ln B and upper limits against frequency: by default
     20 bins for times of arrival and none for frequencies. The result depends on the seed, and
     not on `cores` or on the order of pulsars or rows.
 
     For times of arrival, `red_noise` is "wander" or "fit", in place of the choice that the data
     were read with. `background` is "none", "common", or "hd" for Hellings-Downs correlations.
     A pulsar whose residuals look misread stops the search, unless `trust` names it.
+    `standard` stands for model="binary", red_noise="fit" and background="hd", unless they are given.
     """
-    check_search(data, model, seed, live_points, frequency_bins, cores)
+    model, background = chosen("model", model, standard), chosen("background", background, standard)
+    red_noise = red_noise or (STANDARD["red_noise"] if standard else None)
+    check_search(data, model, seed, live_points, frequency_bins, cores, standard)
     harmonics, data = (
         harmonics_of(background, background_harmonics),
         with_red_noise(data, red_noise),
@@ -73,6 +83,8 @@ def search(
     check_background(data, background)
     priors, toas = priors or default_priors(data), isinstance(data[0], ToaSeries)
     check_priors(data, priors, background)
+    check_binary(model, priors, distances is not None)
+    data = with_distances(data, distances)
     if frequency_bins is None:
         frequency_bins = 20 if toas else 0
     if priors.omega[0] == priors.omega[1]:
@@ -97,12 +109,18 @@ def search(
             under = ", with the common process" if shared else ""
             progress(f"searching {frequency_bins} frequency bins{under}")
             by_frequency = spectrum(fit.problem, frequency_bins, seed)
+        galaxy = None
+        if priors.distance_mpc:
+            progress("finding the limit on the chirp mass")
+            galaxy = mass_limit(fit.problem, seed)
     posterior = pd.DataFrame((draws or fit).sources, columns=signal.parameters)
+    posterior = posterior.assign(**signal.derived((draws or fit).sources))
     posterior = posterior.join(shared.spectra) if shared else posterior
     warnings = [
         *on_trust,
         *cautions.before_search(data, priors),
         *([cautions.UNMODELLED_BACKGROUND] if impostor else []),
+        *cautions.about_distances(data, detail.pulsars, distances is not None),
         *cautions.about_source(posterior, answer.ln_bayes_factor, priors),
         *cautions.about_pulsars(detail.pulsars, signal, "wander" if toas else "sigma"),
     ]
@@ -112,6 +130,9 @@ def search(
     diagnostics = asdict(fit.diagnostics) | (shared.diagnostics if shared else {})
     if fit.reweighting:
         diagnostics["reweighting"] = fit.reweighting.diagnostics
+    unsure = (
+        ["the limit on the chirp mass failed its checks"] if galaxy and galaxy["flagged"] else []
+    )
     noises = {series.red_noise for series in data if isinstance(series, ToaSeries)}
     return SearchResult(
         ln_bayes_factor=answer.ln_bayes_factor,
@@ -121,13 +142,13 @@ def search(
         pulsar_posterior=detail.draws,
         tracking=detail.tracking,
         spectrum=by_frequency,
-        flags=(*answer.flags, *_spectrum_flags(fit, by_frequency)),
+        flags=(*answer.flags, *spectrum_flags(fit, by_frequency), *unsure),
         warnings=tuple(warnings),
         diagnostics=diagnostics,
         settings={
             "data": "toas" if toas else "frequencies",
             "model": model,
-            "priors": {name: value and list(value) for name, value in asdict(priors).items()},
+            "priors": priors.as_lists(),
             "seed": seed,
             "live_points": live_points,
             "frequency_bins": frequency_bins,
@@ -140,13 +161,5 @@ def search(
         },
         background=shared.summary if shared else None,
         correlations=pairs,
+        galaxy=galaxy,
     )
-
-
-def _spectrum_flags(fit: Fit, bins: pd.DataFrame | None) -> Iterator[str]:
-    """The bins were searched afresh, so together they check the whole band's Bayes factor."""
-    if bins is None:
-        return
-    total = logsumexp(bins["ln_bayes_factor"]) - math.log(len(bins))
-    if not bins["flagged"].any() and abs(total - fit.ln_bayes_factor) > 0.3 + 1e-6 * abs(total):
-        yield f"the frequency bins add up to ln B = {total:.2f}"

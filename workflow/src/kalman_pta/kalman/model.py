@@ -12,6 +12,7 @@ import numpy as np
 
 from kalman_pta.errors import InputError
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
+from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.observations import FrequencySeries, Series, Span, ToaSeries
 from kalman_pta.physics.wandering import step_decay
 
@@ -25,6 +26,7 @@ class LinearModel:
 
     name: str
     direction: FloatArray
+    distance: Distance
     span: Span
     mjd: FloatArray
     data: FloatArray
@@ -65,6 +67,7 @@ def _frequency_model(series: FrequencySeries, span: Span, free_slope: bool) -> L
     return LinearModel(
         name=series.name,
         direction=series.direction,
+        distance=series.distance,
         span=span,
         mjd=mjd,
         data=series.residuals[order],
@@ -91,6 +94,7 @@ def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
     return LinearModel(
         name=series.name,
         direction=series.direction,
+        distance=series.distance,
         span=span,
         mjd=series.mjd[order],
         data=series.residuals[order],

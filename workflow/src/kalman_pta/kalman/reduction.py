@@ -56,12 +56,16 @@ def free_amplitude_ratio(table: PulsarTable) -> FloatArray:
 
 def check_table_size(frequencies: float, nodes: int) -> None:
     """Refuse a table that is too large, before any work is spent on it."""
-    size = 40 * frequencies * nodes
+    what = f"{frequencies:,.0f} frequencies × {nodes} noise nodes"
+    check_table_bytes(40 * frequencies * nodes, what)
+
+
+def check_table_bytes(size: float, what: str) -> None:
     if size > MAX_TABLE_BYTES:
         raise InputError(
-            f"priors: the frequency table would take {size / 2**30:,.1f} GiB ({frequencies:,.0f} "
-            f"frequencies × {nodes} noise nodes), over the limit of {MAX_TABLE_BYTES // 2**30} "
-            "GiB. Narrow the prior on omega, which is in rad/s, or those on the noise."
+            f"priors: the frequency table would take {size / 2**30:,.1f} GiB ({what}), over the "
+            f"limit of {MAX_TABLE_BYTES // 2**30} GiB. Narrow the prior on omega, which is in "
+            "rad/s, or those on the noise."
         )
 
 

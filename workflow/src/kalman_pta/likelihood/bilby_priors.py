@@ -26,6 +26,13 @@ def source_priors(priors: Priors) -> dict[str, Prior]:
     }
 
 
+def binary_priors(priors: Priors) -> dict[str, Prior]:
+    """Before binaries near their merger are left out. What follows from the mass has no prior."""
+    found = source_priors(priors) | {"chirp_mass": _log_uniform(priors.chirp_mass, "chirp_mass")}
+    following = {"h0": priors.distance_mpc, "omega": priors.reference_mjd}
+    return {name: prior for name, prior in found.items() if not following.get(name)}
+
+
 def background_priors(priors: Priors) -> dict[str, Prior]:
     """The index is left out if it is fixed."""
     found = {"background": _log_uniform(priors.background, "background")}

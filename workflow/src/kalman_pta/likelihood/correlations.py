@@ -46,7 +46,7 @@ class Projected:
     def drawn(
         cls, exact: Exact, level: Level, sources: FloatArray, levels: FloatArray
     ) -> tuple["Projected", FloatArray]:
-        """At the quantiles `levels`, indexed [draw, pulsar, node or phase], of the common process.
+        """At the quantiles `levels`, indexed [draw, pulsar, node or own parameter], of the common process.
 
         Also gives each source's ln Λ under that process.
         """
@@ -54,10 +54,8 @@ class Projected:
 
         def one(n: int) -> tuple[IntArray, FloatArray, FloatArray]:
             algebra, by_node = algebras[n], exact.by_node(exact.pulsars[n], sources, level)
-            nodes, phases, _ = by_node.draw(algebra.rule.strengths, levels[:, n])
-            waves = exact.signal.waves(
-                sources, phases, algebra.model.direction, algebra.times, True
-            )
+            nodes, own, _ = by_node.draw(algebra.rule.strengths, levels[:, n])
+            waves = exact.signal.waves(sources, own, algebra.model.direction, algebra.times, True)
             return nodes, waves, by_node.ln_ratio
 
         nodes, waves, ln_ratios = zip(*spread(one, range(len(algebras)), exact.cores), strict=True)

@@ -19,6 +19,7 @@ from kalman_pta.likelihood.noise.choice import common_noise
 from kalman_pta.likelihood.noise.power_law import PowerLaw
 from kalman_pta.likelihood.per_pulsar import ByNode
 from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.ratio import Tabulated
 from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.likelihood.solvers import OnGrid, Solver, compression, solver
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
@@ -52,7 +53,9 @@ class Exact:
         common = common_noise(priors, harmonics)
 
         def one(n: int) -> Solver:
-            fine = compressed[n] if compressed else compression(models[n], priors, harmonics)
+            fine = compressed[n] if compressed else None
+            if fine is None:
+                fine = compression(models[n], priors, harmonics, not isinstance(signal, Tabulated))
             return solver(models[n], fine, priors, common, _MEMORY / len(models))
 
         return cls(spread(one, range(len(models)), cores), signal, common, cores)
@@ -60,6 +63,11 @@ class Exact:
     @property
     def duration(self) -> float:
         return self.pulsars[0].model.span.duration
+
+    @property
+    def unknowns(self) -> int:
+        """How many each pulsar has: the node of its noise, and the signal's own parameters."""
+        return 1 + len(self.signal.own_parameters)
 
     @property
     def algebras(self) -> list[Diagonalised]:
@@ -89,10 +97,7 @@ class Exact:
         return np.concatenate([np.linalg.svd(each, compute_uv=False) ** 2 for each in columns])
 
     def by_node(self, pulsar: Solver, sources: FloatArray, level: Level) -> ByNode:
-        omegas = np.unique(sources[:, self.signal.parameters.index("omega")])
-        # A table's cubic passes through its own frequencies, and needs four of them.
-        omegas = np.concatenate([omegas[0] * np.array([0.98, 0.99]), omegas, omegas[-1:] * 1.01])
-        return ByNode.of(self.signal, pulsar.table(omegas, level), self.duration, sources)
+        return self.signal.by_node(pulsar, sources, level)
 
     def by_pulsar(self, sources: FloatArray, level: Level = NO_BACKGROUND) -> FloatArray:
         """Each pulsar's ln Λ against no source at the same level, indexed [source, pulsar]."""

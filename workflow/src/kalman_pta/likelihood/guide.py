@@ -1,4 +1,4 @@
-"""A quick, approximate likelihood for noise with too many nodes to tabulate.
+"""A quick, approximate likelihood, for noise with too many nodes to tabulate or a wave that chirps.
 
 Fitted power laws have hundreds of nodes for each pulsar, at each of many levels of the background.
 The guide keeps the levels that matter, and at each a few nodes of each pulsar. The level is one
@@ -16,6 +16,7 @@ from scipy.special import log_softmax, logsumexp, softmax
 
 from kalman_pta.kalman.reduction import (
     PulsarTable,
+    check_table_bytes,
     check_table_size,
     frequency_grid,
 )
@@ -24,15 +25,14 @@ from kalman_pta.likelihood.exact import Exact, difference, few_of
 from kalman_pta.likelihood.modes import Level
 from kalman_pta.likelihood.noise.rule import pick
 from kalman_pta.likelihood.per_pulsar import ByNode
-from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.prospecting import (
     free_gains,
     loudest_frequency,
     survey_with,
     without_notches,
 )
-from kalman_pta.likelihood.ratio import Likelihood
-from kalman_pta.likelihood.rows import Rows
+from kalman_pta.likelihood.ratio import Tabulated
+from kalman_pta.likelihood.signals.interface import Cube, Quick, QuickMaker
 from kalman_pta.likelihood.survey import Survey
 from kalman_pta.likelihood.thinning import thinned
 from kalman_pta.numerics.arrays import FloatArray, IntArray
@@ -44,67 +44,73 @@ _GOOD_ENOUGH = 0.4  # in ln Λ. The reweighting removes the error, at a cost tha
 _AT_EDGE = 0.003  # the share of the posterior that may lie beside a level that was left out
 _FAR_OUT = 0.1  # the share there at which the peaks are sought again
 _HEDGE = 0.4  # the share of the level's coordinate that is split evenly among the levels
+_PART = 4000  # sources that one thread takes at a time
 _CUBIC_ERROR = 1e-3  # as a share of ln Λ, at the table's usual spacing
 
 
 @dataclass(frozen=True, eq=False)
 class Guide:
     exact: Exact
+    cube: Cube
+    maker: QuickMaker
     omegas: FloatArray  # of the tables
     sparse: FloatArray  # the frequencies of the witnesses that cover the band
     witnesses: FloatArray  # sources that the posterior is known to hold
     survey: Survey  # its first hypothesis is no source
-    rows: Sequence[Rows]  # for each of the survey's likely nodes
+    quick: Sequence[Quick]  # for each of the survey's likely nodes
     tables: Sequence[PulsarTable]
 
     @classmethod
-    def build(cls, exact: Exact, priors: Priors) -> "Guide":
-        grid = frequency_grid(priors.omega, exact.duration, len(exact.pulsars))
-        omegas = without_notches(exact, grid, priors.h0[1])
+    def build(cls, exact: Exact, cube: Cube) -> "Guide":
+        grid = frequency_grid(cube.band, exact.duration, len(exact.pulsars))
+        omegas = without_notches(exact, grid, cube.priors.h0[1])
         sparse = grid[:: _STRIDE if len(grid) > 16 * _STRIDE else 1]
         # Until there are witnesses, the best wave in each pulsar stands for a source.
         loudest = loudest_frequency(exact, sparse)
         survey = survey_with(exact, lambda level: free_gains(exact, loudest, level))
         sparse = np.union1d(sparse, loudest)
         nobody = np.empty((0, len(exact.signal.parameters)))
-        return cls._fitted(exact, omegas, sparse, nobody, survey, {})
+        maker = exact.signal.quick_maker(exact.algebras, cube)
+        return cls._fitted(exact, cube, maker, omegas, sparse, nobody, survey, {})
 
     @classmethod
     def _fitted(
         cls,
         exact: Exact,
+        cube: Cube,
+        maker: QuickMaker,
         omegas: FloatArray,
         sparse: FloatArray,
         witnesses: FloatArray,
         survey: Survey,
-        kept: Mapping[Level, Rows],
+        kept: Mapping[Level, Quick],
     ) -> "Guide":
         """Thin every pulsar at each likely level. `kept` serves those that no source calls for."""
         levels = [survey.rule.values(node) for node in survey.likely]
         check_table_size(len(omegas), len(levels) * len(exact.pulsars))
         waves = [(each.waves(sparse), each.waves(omegas)) for each in exact.algebras]
 
-        def one(level: Level, heard: bool, n: int) -> PulsarTable:
+        def one(level: Level, heard: bool, n: int) -> tuple[IntArray, PulsarTable]:
             algebra, (few, every) = exact.algebras[n], waves[n]
             known = exact.by_node(exact.pulsars[n], witnesses, level) if heard else None
             nodes, factors = thinned(algebra.table(few, level), known)
             table = algebra.table(every, level, nodes)
-            return replace(table, prior_weights=table.prior_weights * factors)
+            return nodes, replace(table, prior_weights=table.prior_weights * factors)
 
-        rows: list[Rows] = []
+        quick: list[Quick] = []
         scanned = survey.ln_masses[:, -1].argmax()
         for node, level in zip(survey.likely, levels, strict=True):
             sourced = bool(survey.matters[node, 1:].any())
             if level in kept and not sourced:
-                rows.append(kept[level])
+                quick.append(kept[level])
                 continue
             work = partial(one, level, sourced and len(witnesses) > 0)
-            tables = spread(work, range(len(waves)), exact.cores)
-            rows.append(Rows.of(tables, exact.duration))
-            check_table_size(len(omegas), sum(len(each.ln_weights) for each in rows))
+            nodes, tables = zip(*spread(work, range(len(waves)), exact.cores), strict=True)
+            quick.append(maker(level, nodes, tables))
+            check_table_bytes(sum(each.size for each in quick), f"{len(quick)} backgrounds")
             if node == scanned:
                 for_scan = tables
-        return cls(exact, omegas, sparse, witnesses, survey, rows, for_scan)
+        return cls(exact, cube, maker, omegas, sparse, witnesses, survey, quick, for_scan)
 
     @cached_property
     def nodes(self) -> IntArray:
@@ -126,12 +132,12 @@ class Guide:
 
     def at(self, place: int, sources: FloatArray) -> FloatArray:
         """ln Λ against no source at the same level."""
-        return Likelihood(self.exact.signal, self.rows[place])(sources)
+        return self.quick[place](sources)
 
     def by_level(self, sources: FloatArray) -> FloatArray:
         """ln (weight × Λ), indexed [source, place]."""
         found = spread(
-            lambda place: self.at(place, sources), range(len(self.rows)), self.exact.cores
+            lambda place: self.at(place, sources), range(len(self.quick)), self.exact.cores
         )
         return np.column_stack(found) + self.ln_posterior
 
@@ -153,11 +159,14 @@ class Guide:
         shares = (1 - _HEDGE) * softmax(self.ln_posterior) + _HEDGE / len(self.nodes)
         places = self._places(shares, extra)
         result = (self.ln_posterior - np.log(shares))[places]
+        # The parts are the same for any number of cores, so that the rounding is too.
+        groups = (np.flatnonzero(places == place) for place in np.unique(places))
+        parts = [part for g in groups for part in np.array_split(g, math.ceil(len(g) / _PART))]
 
-        def add(place: int) -> None:
-            result[places == place] += self.at(place, sources[places == place])
+        def add(part: IntArray) -> None:
+            result[part] += self.at(places[part[0]], sources[part])
 
-        spread(add, np.unique(places), self.exact.cores if len(sources) > 1000 else 1)
+        spread(add, parts, self.exact.cores if len(sources) > _PART / 4 else 1)
         return result
 
     def _places(self, shares: FloatArray, extra: FloatArray) -> IntArray:
@@ -188,8 +197,9 @@ class Guide:
         heard = sources[:: math.ceil(len(sources) / _WITNESSES)]
         place = self._likeliest(heard)
         exact, heights = self.exact, self.exact(heard, self.level(place))
-        error = difference(self.at(place, heard), heights)
-        if error < 1:
+        error = difference(guessed := self.at(place, heard), heights)
+        tabulated = isinstance(exact.signal, Tabulated)
+        if error < 1 or (not tabulated and np.std(guessed - heights) < 1):
             # Otherwise these sources are not yet the posterior's, and say nothing of what it needs.
             exact = exact.refined(few_of(sources), self.level(place))
         at_edge = self.survey.at_edge(self.nodes, softmax(self.ln_masses(heard)[self.nodes]))
@@ -199,7 +209,8 @@ class Guide:
         parts = math.ceil(2 * (_CUBIC_ERROR * np.abs(heights).max() / _GOOD_ENOUGH) ** 0.25)
         omega = heard[:, exact.signal.parameters.index("omega")]
         added = notches.splitting(self.omegas, notches.intervals_near(self.omegas, omega), parts)
-        omegas, witnesses = np.union1d(self.omegas, added), np.vstack([self.witnesses, heard])
+        omegas = np.union1d(self.omegas, added) if tabulated else self.omegas
+        witnesses = np.vstack([self.witnesses, heard])
         before = logsumexp(self.by_level(heard), axis=1)
 
         def gains(level: Level) -> FloatArray:
@@ -207,10 +218,14 @@ class Guide:
             found = exact(heard, level)
             return logsumexp([found - before, found], axis=1)
 
-        kept = dict(zip(map(self.level, range(len(self.rows))), self.rows, strict=True))
-        better = self._fitted(
-            exact, omegas, self.sparse, witnesses, survey_with(exact, gains), kept
-        )
+        kept = dict(zip(map(self.level, range(len(self.quick))), self.quick, strict=True))
+        same = exact is self.exact
+        maker = self.maker if same else exact.signal.quick_maker(exact.algebras, self.cube)
+        settings = self.cube, maker, omegas, self.sparse, witnesses
+        better = self._fitted(exact, *settings, survey_with(exact, gains), kept)
+        if not tabulated:
+            # Some of the error is the quick waveform's own, which only the reweighting removes.
+            error = min(error, difference(before, logsumexp(better.by_level(heard), axis=1)))
         # Levels that were left out can hide any error at all.
         return better, error if at_edge < _FAR_OUT else math.inf
 

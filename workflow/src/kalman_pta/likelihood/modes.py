@@ -42,11 +42,12 @@ class Modes:
 
 @dataclass(frozen=True, eq=False)
 class Waves:
-    """The responses c and s at some frequencies, which are the same for every node and level."""
+    """The responses c and s of some waves, which are the same for every node and level."""
 
     omegas: FloatArray
-    reached: FloatArray  # indexed [c or s, Ω, coordinate]
-    beyond: FloatArray  # the other coordinates' part in the products, indexed [Ω, product]
+    reached: FloatArray  # indexed [c or s, wave, coordinate]
+    beyond: FloatArray  # the other coordinates' part in the products, indexed [wave, product]
+    data: FloatArray | None = None  # on the reached coordinates, if each wave has its own
 
 
 class Diagonalised:
@@ -64,6 +65,7 @@ class Diagonalised:
         shapes = [compressed.root @ each.columns(model, self.times, 0) for each in (noise, common)]
         rotation, self.reach = _reached_first(shapes)
         self.root, self.data = rotation.T @ compressed.root, compressed.data @ rotation
+        self._response = np.interp(self.times, model.times, model.response)
         reached = self.root[: self.reach]
         self._sinusoids = reached @ common.columns(model, self.times, 0) / self._scales((1.0, 0.0))
 
@@ -92,9 +94,22 @@ class Diagonalised:
         """B."""
         return self._sinusoids * self._scales(level)
 
+    def whitened(self, signals: FloatArray) -> FloatArray:
+        """The coordinates of redshifts or residuals, whose last axis is the grid."""
+        flat = signals.reshape(-1, len(self.times))
+        flat = flat if self.model.integrated else flat * self._response
+        return (flat @ self.root.T).reshape(*signals.shape[:-1], -1)
+
+    def against(self, data: FloatArray, omegas: FloatArray, whitened: FloatArray) -> Waves:
+        """Any waves, each to be compared with its own row of `data`."""
+        beyond = _pairs(whitened[:, :, self.reach :], data[:, self.reach :]).sum(axis=2)
+        reached = np.ascontiguousarray(whitened[:, :, : self.reach])
+        return Waves(omegas, reached, beyond, data[:, : self.reach])
+
     def waves(self, omegas: FloatArray) -> Waves:
+        """Steady ones."""
         centred = self.times - self.model.span.duration / 2
-        columns = wave_columns(centred, omegas, np.ones(len(centred)), True)
+        columns = wave_columns(centred, omegas, self._response, self.model.integrated)
         waves = (columns.T @ self.root.T).reshape(2, len(omegas), -1)
         beyond = _pairs(waves[:, :, self.reach :], self.data[self.reach :]).sum(axis=2)
         return Waves(omegas, np.ascontiguousarray(waves[:, :, : self.reach]), beyond)
@@ -107,7 +122,8 @@ class Diagonalised:
         for row in np.flatnonzero(np.diff(cuts)):
             part = slice(cuts[row], cuts[row + 1])
             gains = 1 / (1 + np.outer(modes.variances[row], rule.amplitudes[nodes[part]] ** 2))
-            pairs = _pairs(waves.reached @ modes.transforms[row].T, modes.data[row])
+            data = modes.data[row] if waves.data is None else waves.data @ modes.transforms[row].T
+            pairs = _pairs(waves.reached @ modes.transforms[row].T, data)
             sums = (pairs.reshape(5 * count, self.reach) @ gains).reshape(count, 5, -1)
             np.add(sums, waves.beyond[:, :, None], out=products[:, :, part])
         of_nodes = rule.amplitudes[nodes], rule.weights[nodes], modes.ln_noise[nodes]
@@ -142,6 +158,15 @@ class Diagonalised:
             found.append((turned * (modes.data[row] - turned / 2)) @ gains)
         return modes.ln_noise + np.hstack(found)
 
+    def absorbers(self, level: Level, node: int | None) -> FloatArray:
+        """The rows of U, where C⁻¹ = I - UᵀU: the background's, or those that one node adds."""
+        if node is None:
+            axes, sizes, _ = np.linalg.svd(self.common_columns(level), full_matrices=False)
+            return (axes * sizes / np.sqrt(1 + sizes**2)).T
+        modes, row = self.modes(level), self.rule.row_of(node)
+        ratios = self.rule.amplitudes[node] ** 2 * modes.variances[row]
+        return np.sqrt(ratios / (1 + ratios))[:, None] * modes.transforms[row]
+
     def _scales(self, level: Level) -> FloatArray:
         return power_law_scales(self.model.span.duration, *level, self.common.harmonics)
 
@@ -167,7 +192,7 @@ def _reached_first(shapes: Sequence[FloatArray]) -> tuple[FloatArray, int]:
 
 
 def _pairs(waves: FloatArray, data: FloatArray) -> FloatArray:
-    """Each coordinate's part in the five products, indexed [Ω, product, coordinate]."""
+    """Each coordinate's part in the five products, indexed [wave, product, coordinate]."""
     (c, s), pairs = waves, np.empty((waves.shape[1], 5, waves.shape[2]))
     for product, (first, second) in enumerate(((data, c), (data, s), (c, c), (s, s), (c, s))):
         np.multiply(first, second, out=pairs[:, product])

@@ -1,45 +1,36 @@
 """One pulsar's likelihood at each node of its noise, and draws of what is integrated out."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp
 
 from kalman_pta.kalman.reduction import PulsarTable, free_amplitude_ratio
 from kalman_pta.likelihood.noise.rule import pick
+from kalman_pta.likelihood.ratio import Tabulated
 from kalman_pta.likelihood.rows import Rows
-from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 
 _FEW = 64  # nodes, which are not worth sifting
-_NEGLIGIBLE = 13.0  # ln of the ratio to the sum, below which a node cannot matter
+NEGLIGIBLE = 13.0  # ln of the ratio to the sum, below which a node cannot matter
 
 
-@dataclass(frozen=True, eq=False)
-class ByNode:
+class Draws(NamedTuple):
+    """One for each source. The last two have a column for each of a signal's `own_parameters`."""
+
+    nodes: IntArray
+    own: FloatArray
+    likeliest: FloatArray  # given that node
+
+
+class ByNode(ABC):
     """One pulsar under some sources, at the nodes that could matter to any of them."""
 
-    signal: Signal
     sources: FloatArray
-    rows: Rows
     nodes: IntArray
     ln_terms: FloatArray  # ln (weight × Λ), indexed [source, place in `nodes`]
-
-    @classmethod
-    def of(
-        cls, signal: Signal, table: PulsarTable, duration: float, sources: FloatArray
-    ) -> "ByNode":
-        def at(nodes: IntArray) -> ByNode:
-            rows = Rows.of([table], duration, [np.isin(np.arange(len(table.sigmas)), nodes)])
-            ln_terms = signal.ln_ratios(rows, sources)[:, : len(nodes)]
-            return cls(signal, sources, rows, nodes, ln_terms)
-
-        if len(table.sigmas) <= _FEW:
-            return at(np.arange(len(table.sigmas)))
-        # No source can gain more than free amplitudes do, and no sum is less than a few terms.
-        most = table.ln_weights + free_amplitude_ratio(table).max(axis=0)
-        least = at(np.unique([most.argmax(), table.ln_weights.argmax()])).ln_ratio.min()
-        return at(np.flatnonzero(most > least - _NEGLIGIBLE))
 
     @property
     def ln_ratio(self) -> FloatArray:
@@ -52,10 +43,39 @@ class ByNode:
         masses[self.nodes] = logsumexp(self.ln_terms - self.ln_ratio[:, None], axis=0)
         return masses
 
-    def draw(
-        self, strengths: FloatArray, levels: FloatArray
-    ) -> tuple[IntArray, FloatArray, FloatArray]:
-        """For each source, the node and the phase χ at its two `levels`, and the likeliest χ."""
+    @abstractmethod
+    def draw(self, strengths: FloatArray, levels: FloatArray, smooth: bool = False) -> Draws:
+        """At `levels`, whose columns are for the node and then the pulsar's own parameters.
+
+        Those that a quadrature sums over lie on its nodes, unless they are to be `smooth`.
+        """
+
+
+@dataclass(frozen=True, eq=False)
+class FromTable(ByNode):
+    signal: Tabulated
+    sources: FloatArray
+    rows: Rows
+    nodes: IntArray
+    ln_terms: FloatArray
+
+    @classmethod
+    def of(
+        cls, signal: Tabulated, table: PulsarTable, duration: float, sources: FloatArray
+    ) -> "FromTable":
+        def at(nodes: IntArray) -> FromTable:
+            rows = Rows.of([table], duration, [np.isin(np.arange(len(table.sigmas)), nodes)])
+            ln_terms = signal.ln_ratios(rows, sources)[:, : len(nodes)]
+            return cls(signal, sources, rows, nodes, ln_terms)
+
+        if len(table.sigmas) <= _FEW:
+            return at(np.arange(len(table.sigmas)))
+        # No source can gain more than free amplitudes do, and no sum is less than a few terms.
+        most = table.ln_weights + free_amplitude_ratio(table).max(axis=0)
+        least = at(np.unique([most.argmax(), table.ln_weights.argmax()])).ln_ratio.min()
+        return at(np.flatnonzero(most > least - NEGLIGIBLE))
+
+    def draw(self, strengths: FloatArray, levels: FloatArray, smooth: bool = False) -> Draws:
         places = pick(self.ln_terms, strengths[self.nodes], levels[:, 0])
-        phases = self.signal.draw_phases(self.rows, self.sources, places, levels[:, 1])
-        return self.nodes[places], *phases
+        drawn, modes = self.signal.draw_phases(self.rows, self.sources, places, levels[:, 1])
+        return Draws(self.nodes[places], drawn[:, None], modes[:, None])

@@ -1,13 +1,15 @@
 """The priors of the source and of the noise."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from kalman_pta.errors import InputError
+from kalman_pta.limits import MJD_RANGE
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.background import BINARY_INDEX
+from kalman_pta.physics.source import MASSES
 
 Bounds = tuple[float, float]
 
@@ -21,7 +23,9 @@ _PLAUSIBLE = {
     "red_index": (0, 10),
     "background": (1e-30, 1e-9),
     "background_index": (0, 10),
+    "chirp_mass": MASSES,
 }
+_MEGAPARSECS = (1e-3, 1e6)
 DECISIVE = math.log(10)  # the paper's threshold for a detection, in ln B
 
 
@@ -30,6 +34,9 @@ class Priors:
     """Bounds of the priors, which are log-uniform but for the indices. Equal bounds fix a value.
 
     The angles are isotropic, with ψ in [0, π/2), unless `sky` fixes (α, δ) in radians.
+
+    The last three are for binaries. `distance_mpc` is a known galaxy's luminosity distance, from
+    which h0 then follows. A fixed `omega` holds at `reference_mjd`, or else at the first epoch.
     """
 
     omega: Bounds = (1e-9, 5.19e-6)  # rad/s, up to the Nyquist limit of weekly data
@@ -37,13 +44,13 @@ class Priors:
     sigma: Bounds = (1e-26, 1e-22)  # s^-3/2, for each pulsar of frequency data
     wander: Bounds = (1e-22, 1e-15)  # σ / f0 in s^-1/2, for each pulsar of timing residuals
     sky: tuple[float, float] | None = None
-    red_amplitude: Bounds = (
-        1e-20,
-        1e-11,
-    )  # at one cycle a year, for each pulsar's fitted power law
+    red_amplitude: Bounds = (1e-20, 1e-11)  # at one cycle a year, for each pulsar's power law
     red_index: Bounds = (0.0, 7.0)
     background: Bounds = (1e-18, 1e-11)  # the strain at one cycle a year
     background_index: Bounds = (BINARY_INDEX, BINARY_INDEX)
+    chirp_mass: Bounds = (1e7, 1e10)  # solar masses
+    distance_mpc: float | None = None
+    reference_mjd: float | None = None
 
     def __post_init__(self) -> None:
         for name, (least, most) in _PLAUSIBLE.items():
@@ -58,6 +65,13 @@ class Priors:
                 raise InputError(f"{where} must lie within {least:g} to {most:g}. {hint}")
         if self.sky and not (0 <= self.sky[0] <= 2 * math.pi and abs(self.sky[1]) <= math.pi / 2):
             raise InputError(f"sky position {self.sky} is not (α, δ) in radians.")
+        for name, (least, most) in (("distance_mpc", _MEGAPARSECS), ("reference_mjd", MJD_RANGE)):
+            if (value := getattr(self, name)) is not None and not least <= value <= most:
+                raise InputError(f"{name} is {value:g}, outside {least:g} to {most:g}.")
+
+    def as_lists(self) -> dict[str, list[float] | float | None]:
+        """As a config or a summary has them."""
+        return {name: np.array(value).tolist() for name, value in asdict(self).items()}
 
     @classmethod
     def for_toas(cls) -> "Priors":

@@ -4,11 +4,11 @@ The rows of a pulsar are summed with their weights, and pulsars multiply.
 """
 
 from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from kalman_pta.likelihood.rows import Rows
-from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.elementary import exp, log
 from kalman_pta.numerics.jit import compiled
@@ -17,13 +17,33 @@ from kalman_pta.numerics.threads import spread
 _CHUNK = 2**15  # rows evaluated in one call of a kernel
 
 
+@runtime_checkable
+class Tabulated(Protocol):
+    """A signal model that needs no more than the tables, as a steady wave does."""
+
+    def ln_ratios(self, rows: Rows, sources: FloatArray) -> FloatArray:
+        """ln (weight × Λ), indexed [source, row], with a pulsar's own unknowns integrated out."""
+
+    def draw_phases(
+        self, rows: Rows, sources: FloatArray, chosen: IntArray, levels: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Quantiles and modes of the pulsar term's phase χ, in one row for each source.
+
+        They are NaN for a model that has no such phase.
+        """
+
+
 @dataclass(frozen=True, eq=False)
 class Likelihood:
     """Call it with an array of sources, one to a row, for their ln Λ."""
 
-    signal: Signal
+    signal: Tabulated
     rows: Rows
     cores: int = 1
+
+    @property
+    def size(self) -> int:
+        return self.rows.products.nbytes
 
     def __call__(self, sources: FloatArray) -> FloatArray:
         # The chunks are the same for any number of cores, so that the rounding is too.

@@ -1,7 +1,8 @@
 """The two ways to a pulsar's products at each node of its noise, and the choice between them.
 
 Times of arrival are compressed once. Frequencies keep their own epochs, since their wandering is
-not smooth, and there a pass of the filter for each node costs less than any dense matrix would.
+not smooth, and for steady waves a pass of the filter for each node then costs less than any dense
+matrix would.
 """
 
 import math
@@ -108,23 +109,36 @@ class OnGrid:
 Solver = OnEpochs | OnGrid
 
 
-def compression(model: LinearModel, priors: Priors, harmonics: int) -> Compressed | None:
-    """All that a search needs of this pulsar's TOAs, or None if it is better left on its epochs.
+def compression(
+    model: LinearModel, priors: Priors, harmonics: int, needed: bool = False
+) -> Compressed | None:
+    """All that a search needs of this pulsar's data, or None if it is better left on its epochs.
 
-    `harmonics` are the background's.
+    `harmonics` are the background's. A compression is `needed` for waves that are not steady.
     """
     if not model.integrated:
-        return None
+        return _on_its_epochs(model) if needed else None
     harmonics = max(harmonics, own_noise(model, priors).harmonics)
     noise_omega = 2 * math.pi * max(harmonics, _FEWEST_HARMONICS) / model.span.duration
     step = 0.5 / max(priors.omega[1], noise_omega)
-    if not harmonics and not (_fits(model, step) and len(grid(model, step)) <= _WORTHWHILE):
+    worthwhile = _fits(model, step) and len(grid(model, step)) <= _WORTHWHILE
+    if not (needed or harmonics or worthwhile):
         return None
     if not _fits(model, step):
         raise InputError(
             f"priors: {model.name} would need a grid of {len(grid(model, step)):,} points for its "
-            f"{len(model.data):,} TOAs, which is too large for fitting red noise or a background. "
-            "Lower the upper bound on omega, which is in rad/s."
+            f"{len(model.data):,} TOAs, which is too large for a binary, fitted red noise or a "
+            "background. Lower the upper bound on omega, which is in rad/s."
+        )
+    return compress(model, step)
+
+
+def _on_its_epochs(model: LinearModel) -> Compressed:
+    step = float(np.ptp(model.times)) / (4 * len(model.times))  # so short that the epochs are fewer
+    if not _fits(model, step):
+        raise InputError(
+            f"data: {model.name} has {len(grid(model, step)):,} epochs, and the binary model takes "
+            f"at most {MAX_GRID_POINTS:,} frequencies of one pulsar. Average neighbouring epochs."
         )
     return compress(model, step)
 

@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -14,9 +15,9 @@ from kalman_pta.kalman.reduction import PulsarTable, free_amplitude_ratio, frequ
 from kalman_pta.likelihood import notches
 from kalman_pta.likelihood.exact import FINEST, TOLERANCE, Exact, difference, few_of
 from kalman_pta.likelihood.modes import Level
-from kalman_pta.likelihood.per_pulsar import ByNode
+from kalman_pta.likelihood.per_pulsar import ByNode, FromTable
 from kalman_pta.likelihood.priors import Priors
-from kalman_pta.likelihood.ratio import Likelihood
+from kalman_pta.likelihood.ratio import Likelihood, Tabulated
 from kalman_pta.likelihood.rows import Rows
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 
@@ -46,7 +47,7 @@ class Tabulation:
         return self.likelihood(sources)
 
     def by_node(self, pulsar: int, sources: FloatArray, level: Level) -> ByNode:
-        return ByNode.of(self.exact.signal, self.tables[pulsar], self.exact.duration, sources)
+        return FromTable.of(self._signal, self.tables[pulsar], self.exact.duration, sources)
 
     def unfocused(self) -> "Tabulation":
         return replace(self, focus=None)
@@ -84,6 +85,10 @@ class Tabulation:
             better = better._subdivided(near, parts)
         return better, before
 
+    @property
+    def _signal(self) -> Tabulated:
+        return cast(Tabulated, self.exact.signal)
+
     def _omegas(self, sources: FloatArray) -> FloatArray:
         return sources[:, self.exact.signal.parameters.index("omega")]
 
@@ -91,7 +96,7 @@ class Tabulation:
         self, tables: Sequence[PulsarTable], nodes: Sequence[BoolArray] | None = None
     ) -> Likelihood:
         rows = Rows.of(tables, self.exact.duration, nodes)
-        return Likelihood(self.exact.signal, rows, self.exact.cores)
+        return Likelihood(self._signal, rows, self.exact.cores)
 
     def _afresh(self, exact: Exact, sources: FloatArray) -> FloatArray:
         """`exact(sources)`, but with all pulsars in one call, which a quick search notices."""

@@ -18,7 +18,9 @@ SHARED_FILES = (
     "numerics/jit.py",
     "numerics/elementary.py",
     "physics/waveform.py",
+    "physics/units.py",
     "likelihood/rows.py",
+    "likelihood/signals/circles.py",
 )
 
 # Sums may be reordered and fused, which vectorising needs. Infinities and NaNs stay meaningful.

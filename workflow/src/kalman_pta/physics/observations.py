@@ -1,10 +1,12 @@
 """What was measured of one pulsar: pulse frequencies, or times of arrival."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from kalman_pta.errors import InputError
 from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.physics.distances import UNKNOWN, Distance, distance_of
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.units import DAY
 
@@ -17,6 +19,11 @@ class FrequencySeries:
     mjd: FloatArray
     residuals: FloatArray
     errors: FloatArray
+    distance: Distance = UNKNOWN  # by default the pulsar table's
+
+    def __post_init__(self) -> None:
+        if self.distance is UNKNOWN:
+            object.__setattr__(self, "distance", self.pulsar.distance)
 
     @property
     def name(self) -> str:
@@ -48,6 +55,7 @@ class ToaSeries:
     par_rms: float = 0.0  # the par file's TRES in seconds, where it has one
     rms: float = 0.0  # the same measure of the residuals as they were read
     period: float = 0.0  # of the pulse, where it is known
+    distance: Distance = UNKNOWN
 
     @property
     def red_noise(self) -> str:
@@ -77,6 +85,22 @@ def check_red_noise(choice: str) -> None:
 
 
 Series = FrequencySeries | ToaSeries
+Kind = TypeVar("Kind", bound=Series)
+
+
+def with_distances(data: Sequence[Kind], distances: Mapping[str, Distance] | None) -> list[Kind]:
+    """These distances in place of the pulsars' own. Those that are not named keep theirs."""
+    if distances is None:
+        return list(data)
+    if not isinstance(distances, Mapping) or {type(each) for each in distances.values()} - {
+        Distance
+    }:
+        raise InputError("distances: give a Distance for each name, as read_distances does.")
+    found = [distance_of(series.name, series.direction, distances) for series in data]
+    if not any(found):
+        raise InputError(f"distances: no pulsar of the data, such as {data[0].name}, has one.")
+    pairs = zip(data, found, strict=True)
+    return [replace(series, distance=new or series.distance) for series, new in pairs]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.distances import FROM_TABLE, TABLE_ERROR, UNKNOWN, Distance
 
 
 def unit_vector(ra: float, dec: float) -> FloatArray:
@@ -15,7 +16,7 @@ def unit_vector(ra: float, dec: float) -> FloatArray:
 
 @dataclass(frozen=True)
 class Pulsar:
-    """Spin and position. Only simulations need the distance, and only joint fits the errors."""
+    """Spin and position. Simulations and binaries need the distance, and joint fits the errors."""
 
     name: str
     f0_hz: float
@@ -30,6 +31,12 @@ class Pulsar:
     def direction(self) -> FloatArray:
         """The unit vector q from the observer to the pulsar."""
         return unit_vector(math.radians(self.ra_deg), math.radians(self.dec_deg))
+
+    @property
+    def distance(self) -> Distance:
+        if self.distance_kpc is None:
+            return UNKNOWN
+        return Distance(self.distance_kpc, TABLE_ERROR * self.distance_kpc, origin=FROM_TABLE)
 
     def spin_frequency(self, times: FloatArray) -> FloatArray:
         """f_em = f0 + f1 t, in Hz."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,18 +11,26 @@ from kalman_pta.limits import check_size
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.physics.background import BINARY_INDEX
-from kalman_pta.physics.observations import FrequencySeries, Series, Span, ToaSeries
+from kalman_pta.physics.chirp import Chirps, chirping_redshifts
+from kalman_pta.physics.distances import Distance
+from kalman_pta.physics.inspiral import merger_rate
+from kalman_pta.physics.observations import (
+    FrequencySeries,
+    Kind,
+    Series,
+    Span,
+    ToaSeries,
+    with_distances,
+)
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.red_noise import PowerSpectrum, red_delays
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
-from kalman_pta.physics.units import DAY, KILOPARSEC
+from kalman_pta.physics.units import DAY, KILOPARSEC, YEAR
 from kalman_pta.physics.wandering import INTEGRATORS, paper_sigma, phase_path
 from kalman_pta.physics.waveform import pulsar_phase, redshift
 
 RED_INDEX = 3.0  # of simulated red noise, unless one is given
-
-Kind = TypeVar("Kind", bound=Series)
 
 
 class _Run(NamedTuple):
@@ -33,7 +41,6 @@ class _Run(NamedTuple):
     times: FloatArray
     error_scale: FloatArray
     sigma: float
-    chi: float
     rng: np.random.Generator
 
 
@@ -51,6 +58,7 @@ class Simulation:
     kiloparsec: float = KILOPARSEC
     background: PowerSpectrum | None = None  # these two are for times of arrival
     red_noise: Mapping[str, PowerSpectrum] = field(default_factory=dict)  # by name
+    distances: Mapping[str, float] | None = None  # in kpc, in place of the pulsar table's
 
     def __post_init__(self) -> None:
         check_size("simulation", len(self.pulsars), len(self.pulsars) * self.schedule.epochs)
@@ -67,9 +75,23 @@ class Simulation:
         """The phase χ of the pulsar's own term."""
         if self.phases is not None:
             return self.phases[pulsar.name]
-        if pulsar.distance_kpc is None:
+        seconds = self._distance_of(pulsar)
+        if self.source.chirp_mass is None:
+            return pulsar_phase(self.source, pulsar.direction, seconds)
+        earth = Chirps.at_earth(self.source.as_array()[None], pulsar.direction[None])
+        return float(earth.pulsar_phases(np.array([seconds / KILOPARSEC]))[0])
+
+    def wave(self, pulsar: Pulsar, times: FloatArray, integrated: bool = False) -> FloatArray:
+        """The pulsar's redshift z, or its timing residual."""
+        kpc = self._distance_of(pulsar) / KILOPARSEC if self.source.chirp_mass else 0.0
+        return _wave(self.source, pulsar.direction, times, self.phase_of(pulsar), kpc, integrated)
+
+    def _distance_of(self, pulsar: Pulsar) -> float:
+        """In light seconds."""
+        kpc = self.distances[pulsar.name] if self.distances else pulsar.distance_kpc
+        if kpc is None:
             raise InputError(f"{pulsar.name} has no distance_kpc, which its pulsar term needs.")
-        return pulsar_phase(self.source, pulsar.direction, pulsar.distance_kpc * self.kiloparsec)
+        return kpc * self.kiloparsec
 
     def _runs(self) -> Iterator[_Run]:
         pulsars = sorted(self.pulsars, key=lambda pulsar: pulsar.name)
@@ -77,8 +99,7 @@ class Simulation:
         plans = [self.schedule.draw(rng) for rng in streams]
         first = min(mjd[0] for mjd, _ in plans)
         for pulsar, rng, (mjd, scale) in zip(pulsars, streams, plans, strict=True):
-            sigma, chi = self.sigma_of(pulsar), self.phase_of(pulsar)
-            yield _Run(pulsar, mjd, (mjd - first) * DAY, scale, sigma, chi, rng)
+            yield _Run(pulsar, mjd, (mjd - first) * DAY, scale, self.sigma_of(pulsar), rng)
 
     def frequencies_and_states(self) -> Iterator[tuple[FrequencySeries, FloatArray]]:
         """Each pulsar's measurements y = x (1 - z) - f_em z + ε, and its true wandering x."""
@@ -86,7 +107,7 @@ class Simulation:
             errors = self.schedule.error_hz * run.error_scale
             noise = errors * run.rng.standard_normal(len(errors))
             state = INTEGRATORS[self.integrator](run.sigma, run.times, run.rng)
-            z = redshift(self.source, run.pulsar.direction, run.times, run.chi)
+            z = self.wave(run.pulsar, run.times)
             measured = state * (1 - z) - run.pulsar.spin_frequency(run.times) * z + noise
             yield FrequencySeries(run.pulsar, run.mjd, measured, errors), state
 
@@ -104,13 +125,12 @@ class Simulation:
             errors = self.schedule.error_s * run.error_scale
             delays = errors * run.rng.standard_normal(count) + red
             delays += phase_path(run.sigma / run.pulsar.f0_hz, run.times, run.rng)
-            delays += redshift(self.source, direction, run.times, run.chi, integrated=True)
+            delays += self.wave(run.pulsar, run.times, integrated=True)
             design = np.vander(run.times / run.times[-1], 3, increasing=True)
             delays -= design @ np.linalg.lstsq(design, delays)[0]
             white = np.empty((count, 0)), np.arange(count), np.zeros(count)
-            data.append(
-                ToaSeries(run.pulsar.name, direction, run.mjd, delays, errors, design, *white)
-            )
+            series = ToaSeries(run.pulsar.name, direction, run.mjd, delays, errors, design, *white)
+            data.append(replace(series, distance=run.pulsar.distance))
         return data
 
 
@@ -141,15 +161,43 @@ def simulate(
     return simulation.toas() if toas else simulation.frequencies()
 
 
-def inject(data: Sequence[Kind], source: Source, *, seed: int = 1) -> list[Kind]:
-    """Add a source to existing data. Each pulsar term gets a random phase."""
+def inject(
+    data: Sequence[Kind],
+    source: Source,
+    *,
+    seed: int = 1,
+    distances: Mapping[str, Distance] | None = None,
+) -> list[Kind]:
+    """Add a source to existing data. Each pulsar term gets a random phase.
+
+    For a source that chirps it also gets a distance, drawn from the pulsar's prior.
+    """
     span = Span.of(data)
     injected = []
-    for series in data:
-        chi = stream(seed, "injection", series.name).uniform(0, 2 * np.pi)
-        times = span.seconds(series.mjd)
-        wave = redshift(source, series.direction, times, chi, isinstance(series, ToaSeries))
+    for series in with_distances(data, distances):
+        rng, times = stream(seed, "injection", series.name), span.seconds(series.mjd)
+        chi, (kpc,) = rng.uniform(0, 2 * np.pi), series.distance.at(rng.standard_normal(1))
+        wave = _wave(source, series.direction, times, chi, kpc, isinstance(series, ToaSeries))
         if isinstance(series, FrequencySeries):
             wave *= -series.pulsar.spin_frequency(times)
         injected.append(replace(series, residuals=series.residuals + wave))
     return injected
+
+
+def _wave(
+    source: Source,
+    direction: FloatArray,
+    times: FloatArray,
+    chi: float,
+    kpc: float,
+    integrated: bool,
+) -> FloatArray:
+    if source.chirp_mass is None:
+        return redshift(source, direction, times, chi, integrated)
+    if (life := 1 / merger_rate(source.omega, source.chirp_mass)) <= times.max():
+        raise InputError(
+            f"source: this binary merges {life / YEAR:.3g} years after the first epoch, which is "
+            "before the last. Lower chirp_mass or omega."
+        )
+    own = np.array([chi]), np.array([kpc])
+    return chirping_redshifts(source.as_array()[None], direction, times, *own, integrated)[0]

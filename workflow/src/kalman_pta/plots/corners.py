@@ -36,7 +36,7 @@ class _Axis:
     @classmethod
     def of(cls, name: str, samples: list[FloatArray], truth: float | None) -> "_Axis":
         values, text = [*samples, np.array([truth if truth is not None else np.nan])], label(name)
-        if name in ("omega", "h0", "background"):
+        if name in ("omega", "h0", "chirp_mass", "background"):
             low, middle, high = np.quantile(np.concatenate(samples), [0.01, 0.5, 0.99])
             if high > 20 * low:
                 values = [np.log10(np.where(each > 0, each, np.nan)) for each in values]
@@ -63,7 +63,11 @@ def corner_plot(
     arrays = [table[names].to_numpy() for table in posteriors]
     centre = signal.centre_of(np.concatenate(arrays))
     arrays = [signal.around(array, centre) for array in arrays]
-    truth = None if source is None else signal.around(source[names].to_numpy()[0], centre)
+    truth = (
+        None
+        if source is None
+        else signal.around(source.reindex(columns=names).to_numpy()[0], centre)
+    )
     shown = [
         _Axis.of(name, [array[:, i] for array in arrays], None if truth is None else truth[i])
         for i, name in enumerate(names)

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 from kalman_pta.plots.style import BLUE, GREEN, GREY, ORANGE, PAGE, PINK, RED
 
@@ -39,9 +40,15 @@ def draw_pulsars(pulsars: pd.DataFrame, toas: bool) -> Figure:
         "red_amplitude": {"xscale": "log", "xlabel": "Amplitude", "title": f"Red noise: {edged}"},
         "red_index": {"xlabel": r"Index $\gamma$", "title": "Red noise:\n90% interval"},
         "chi": {"xlabel": r"$\chi$ (rad)", "title": "Pulsar-term phase:\n90% interval"},
+        "distance_kpc": {
+            "xscale": "log",
+            "xlabel": "kpc",
+            "title": "Distance: 90% interval\n(grey: its prior)",
+        },
     }
     kinds = [k for k in panels if f"{k}_upper" in pulsars and pulsars[f"{k}_upper"].abs().max() > 0]
-    figure, (shares, *others) = _stack(pulsars["pulsar"], 1 + len(kinds), PAGE, 0.16)
+    width = PAGE * max(1, (1 + len(kinds)) / 4)
+    figure, (shares, *others) = _stack(pulsars["pulsar"], 1 + len(kinds), width, 0.16)
     rows = np.arange(len(pulsars))
     shares.hlines(rows, 0, pulsars["ln_likelihood_ratio"], color=BLUE, linewidth=6)
     shares.axvline(0, color=GREY, linewidth=0.6)
@@ -49,10 +56,16 @@ def draw_pulsars(pulsars: pd.DataFrame, toas: bool) -> Figure:
     for axes, kind in zip(others, kinds, strict=True):
         low, median, high = (pulsars[f"{kind}_{end}"] for end in ("lower", "median", "upper"))
         edge = pulsars.get(f"{kind}_edge", pd.Series("", pulsars.index)).isin(["lower", "upper"])
+        if kind == "distance_kpc":
+            prior = (pulsars[f"distance_prior_kpc_{end}"] for end in ("lower", "upper"))
+            axes.hlines(rows, *prior, color=GREY, alpha=0.4, linewidth=6)
         axes.hlines(rows, low, high, colors=np.where(edge, RED, BLUE).tolist())
         axes.plot(median, rows, "o", color="black", markersize=2.5)
         axes.set(**panels[kind])
         axes.minorticks_off()
+        if kind == "distance_kpc":
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            axes.xaxis.set_major_formatter("{x:g}")
     return figure
 
 

@@ -25,16 +25,17 @@ SYMBOLS = {
     "phi0": r"\Phi_0",
     "h0": "h_0",
     "iota": r"\iota",
+    "chirp_mass": r"\mathcal{M}",
     "background": r"A_{\rm bg}",
     "background_index": r"\gamma_{\rm bg}",
 }
-MODEL_COLOURS = {"earth": RED, "pulsar": BLUE}
+MODEL_COLOURS = {"earth": RED, "pulsar": BLUE, "binary": GREEN}
 
 
 def unit(parameter: str) -> str:
-    return {"omega": "rad/s", "h0": "", "background": "", "background_index": ""}.get(
-        parameter, "rad"
-    )
+    if parameter in ("h0", "background", "background_index"):
+        return ""
+    return {"omega": "rad/s", "chirp_mass": r"$M_\odot$"}.get(parameter, "rad")
 
 
 def label(parameter: str) -> str:

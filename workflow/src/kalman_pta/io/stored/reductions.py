@@ -8,20 +8,27 @@ from kalman_pta.io.files import PathLike
 from kalman_pta.io.stored.archives import read_archive, write_archive
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.reduction import PulsarTable
+from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.observations import Span, ToaSeries
 
 _TEXTS = ("notes", "provenance")
+_DISTANCE = "distance_"
 
 
 def write_series(series: ToaSeries, span: Span, path: PathLike) -> None:
     texts = {name: np.array(getattr(series, name), dtype=str) for name in _TEXTS}
-    write_archive(path, asdict(series) | asdict(span) | texts)
+    values = asdict(series) | asdict(span) | texts
+    distance = {f"{_DISTANCE}{name}": each for name, each in values.pop("distance").items()}
+    write_archive(path, values | distance)
 
 
 def read_series(path: PathLike) -> tuple[ToaSeries, Span]:
     values = {name: each if each.ndim else each.item() for name, each in read_archive(path).items()}
     span = Span(values.pop("first_mjd"), values.pop("last_mjd"))
     values |= {name: tuple(values[name].tolist()) for name in _TEXTS if name in values}
+    keys = [key for key in values if key.startswith(_DISTANCE)]
+    if distance := {key.removeprefix(_DISTANCE): values.pop(key) for key in keys}:
+        values["distance"] = Distance(**distance)
     return ToaSeries(**values), span
 
 

@@ -88,6 +88,7 @@ def write_numbers(result: "SearchResult", folder: Path) -> None:
         "warnings": result.warnings,
         "intervals": result.intervals,
         "background": result.background,
+        "galaxy": result.galaxy,
         "diagnostics": result.diagnostics,
         "settings": result.settings,
         "versions": {"kalman-pta": __version__} | {name: version(name) for name in packages},
@@ -118,6 +119,7 @@ def read_result(folder: PathLike) -> "SearchResult":
         diagnostics=summary["diagnostics"],
         settings=summary["settings"],
         background=summary.get("background"),
+        galaxy=summary.get("galaxy"),
         **dict.fromkeys(_TABLES)
         | {name: read_csv(Path(folder) / f"{name}.csv") for name in stored},
     )

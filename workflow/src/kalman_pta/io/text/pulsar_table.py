@@ -1,7 +1,7 @@
 """The table of pulsars."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields
 
 from kalman_pta.io.files import PathLike
@@ -12,8 +12,11 @@ from kalman_pta.limits import check_size
 from kalman_pta.locations import PAPER_PULSARS
 from kalman_pta.physics.pulsars import Pulsar
 
+NAME_ALIASES = ("psrj", "jname", "name", "pulsar", "psr")
+DISTANCE_RANGE = (1e-3, 100, "Is it in parsecs?")
+
 _REQUIRED = {
-    "name": ("psrj", "jname", "name", "pulsar", "psr"),
+    "name": NAME_ALIASES,
     "f0_hz": ("f0_hz", "f0"),
     "f1_hz_per_s": ("f1_hz_per_s", "f1"),
     "ra_deg": ("ra_deg", "rajd", "ra_rad", "raj", "ra"),
@@ -29,7 +32,7 @@ _RANGES = {
     "f1_hz_per_s": (-1e-8, 1e-8, "It is in Hz/s, as in -4.3e-16."),
     "ra_deg": (0, 360, "Are ra_deg and dec_deg swapped?"),
     "dec_deg": (-90, 90, "Are ra_deg and dec_deg swapped?"),
-    "distance_kpc": (1e-3, 100, "Is it in parsecs?"),
+    "distance_kpc": DISTANCE_RANGE,
     "f0_error_hz": (0, 1, "It is in Hz."),
     "f1_error_hz_per_s": (0, 1e-8, "It is in Hz/s."),
 }
@@ -42,13 +45,8 @@ def read_pulsars(path: PathLike | None = None, *, radians: bool = False) -> list
     """
     table = read_table(PAPER_PULSARS if path is None else path, _REQUIRED, _OPTIONAL)
     check_size(table.path, len(table.lines))
-    pulsars, seen = [], dict[str, int]()
-    for row, text in enumerate(table.cells["name"]):
-        name = pulsar_name(text)
-        if not name or not name.isprintable() or len(name) > 64:
-            raise table.error(row, "a name must be 1 to 64 printable characters.")
-        if seen.setdefault(name.casefold(), row) != row:
-            raise table.error(row, f"{name} is on line {table.lines[seen[name.casefold()]]} too.")
+    pulsars = []
+    for row, name in enumerate(checked_names(table)):
         values = {column: _value(table, row, column, radians) for column in _RANGES}
         pulsars.append(Pulsar(name, **values))  # type: ignore[arg-type]
     in_degrees = not radians and table.headers["ra_deg"] in ("ra_deg", "rajd")
@@ -61,6 +59,16 @@ def read_pulsars(path: PathLike | None = None, *, radians: bool = False) -> list
             "pulsar_table_radians in the config. If not, write them as hh:mm:ss and dd:mm:ss.",
         )
     return pulsars
+
+
+def checked_names(table: TextTable) -> Iterator[str]:
+    seen: dict[str, int] = {}
+    for row, name in enumerate(map(pulsar_name, table.cells["name"])):
+        if not name or not name.isprintable() or len(name) > 64:
+            raise table.error(row, "a name must be 1 to 64 printable characters.")
+        if seen.setdefault(name.casefold(), row) != row:
+            raise table.error(row, f"{name} is on line {table.lines[seen[name.casefold()]]} too.")
+        yield name
 
 
 def _value(table: TextTable, row: int, column: str, radians: bool) -> float | None:

@@ -14,6 +14,7 @@ from kalman_pta.errors import InputError
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, atomic, check_bytes, check_format
 from kalman_pta.io.timing.record import ROW_FIELDS, TimingRecord, checked_record
 from kalman_pta.limits import check_size
+from kalman_pta.physics.distances import UNKNOWN
 
 _WANTED = re.compile(r"toas|residuals|toaerrs|freqs|backend_flags|(Mmat|pos_t)_\d+")
 
@@ -56,7 +57,7 @@ def read_feather(path: PathLike) -> TimingRecord:
         columns = sorted((n for n in names if n.startswith(matrix)), key=lambda n: (len(n), n))
         if columns:
             found[matrix] = np.column_stack([table[name].to_numpy() for name in columns])
-    keys = ("name", "pos", "pdist", "noisedict", "notes")
+    keys = ("name", "pos", "pdist", "pdist_kind", "noisedict", "notes")
     found |= {key: metadata[key] for key in keys if key in metadata}
     return checked_record(SimpleNamespace(**found), path)
 
@@ -71,6 +72,8 @@ def write_feather(record: TimingRecord, path: PathLike) -> None:
         "noisedict": record.noisedict,
         "notes": record.notes,
     }
+    if (distance := record.distance) != UNKNOWN:
+        metadata |= {"pdist": [distance.kpc, distance.error_kpc], "pdist_kind": distance.kind}
     with atomic(path) as draft:
         feather.write_feather(
             pa.table(columns, metadata={"json": json.dumps(metadata)}), str(draft)

@@ -7,11 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from kalman_pta.io.timing import white_noise
+from kalman_pta.io.timing.distances import from_table
 from kalman_pta.io.timing.events import fixed_delays
 from kalman_pta.io.timing.noise_values import Layer, NoiseValues
 from kalman_pta.io.timing.processes import Processes
 from kalman_pta.io.timing.record import TimingRecord, Wideband
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.distances import UNKNOWN
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.timing_noise import DISPERSION
 from kalman_pta.physics.units import DAY
@@ -69,7 +71,7 @@ class NoiseModel:
         if record.wideband:
             given = self._given_dms(record.wideband, dispersive, dm_delays)
         others = _audible(np.hstack([*processes.others(), epochs.columns]), errors.values)
-        notes = list(record.notes)
+        notes, known = list(record.notes), record.distance != UNKNOWN
         if errors.no_efac:
             notes.append(f"no EFAC for {', '.join(errors.no_efac)}; taken as 1")
         if self.ignored:
@@ -92,6 +94,7 @@ class NoiseModel:
             par_rms=record.par_rms or 0.0,
             rms=record.rms if record.par_rms else 0.0,
             period=record.period or 0.0,
+            distance=record.distance if known else from_table(record.name, record.pos),
         )
 
     def _given_dms(self, dms: Wideband, dispersive: FloatArray, delays: FloatArray) -> Conditioned:

@@ -8,6 +8,7 @@ import numpy as np
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.clocks import Clocks, Corrections
+from kalman_pta.io.timing.distances import from_parallax
 from kalman_pta.io.timing.pint_timing import BUNDLED_EPHEMERIS, Request, Timing
 from kalman_pta.io.timing.record import ParNoise, TimingRecord, Wideband, checked_record
 from kalman_pta.io.timing.release import Entry
@@ -105,6 +106,7 @@ def finished(pending: Pending, timing: Timing | str) -> TimingRecord:
     record = replace(
         checked_record(columns, entry.tim),
         distance_kpc=parallax and 1 / parallax,
+        distance=from_parallax(par),
         par_noise=pending.noise,
         wideband=_wideband(toas, timing, unknown) if pending.request.wideband else None,
         par_toas=round(count) if count else None,

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from kalman_pta.errors import InputError
+from kalman_pta.io.timing.distances import from_pdist
 from kalman_pta.limits import MIN_EPOCHS, MJD_RANGE, check_size
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
+from kalman_pta.physics.distances import UNKNOWN, Distance
 from kalman_pta.physics.units import DAY
 
 ROW_FIELDS = ("toas", "residuals", "toaerrs", "freqs", "backend_flags", "Mmat")
-_PLACEHOLDER_DISTANCE = [1.0, 0.2]  # what enterprise gives a pulsar that it does not know
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,8 @@ class TimingRecord:
     Mmat: FloatArray
     noisedict: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    distance_kpc: float | None = None
+    distance_kpc: float | None = None  # as the file has it, however poorly it is known
+    distance: Distance = UNKNOWN
     # The rest are known only from par and tim files.
     par_noise: ParNoise | None = None
     wideband: Wideband | None = None
@@ -97,12 +99,14 @@ def checked_record(pulsar: Any, where: object) -> TimingRecord:
     if not usable.all():
         notes.append(f"dropped {(~usable).sum()} of {count} TOAs with an empty or NaN value")
     _check_rows(rows, usable, where)
+    distance = from_pdist(getattr(pulsar, "pdist", None), getattr(pulsar, "pdist_kind", None))
     record = TimingRecord(
         name=str(pulsar.name),
         pos=position,
         noisedict=dict(getattr(pulsar, "noisedict", None) or {}),
         notes=(*getattr(pulsar, "notes", ()), *notes),
-        distance_kpc=_distance(getattr(pulsar, "pdist", None)),
+        distance_kpc=None if distance is UNKNOWN else distance.kpc,
+        distance=distance,
         **{name: values[usable] for name, values in rows.items()},
     )
     if len(np.unique(record.toas)) < MIN_EPOCHS:
@@ -126,14 +130,6 @@ def _position(pulsar: Any, where: object) -> tuple[FloatArray, list[str]]:
         else:
             notes.append("pos_t is over 2° from pos, perhaps in ecliptic axes; pos is used")
     return position / np.linalg.norm(position), notes
-
-
-def _distance(pdist: Any) -> float | None:
-    try:
-        values = [float(each) for each in pdist]
-    except (TypeError, ValueError):
-        return None
-    return values[0] if values and values[0] > 0 and values != _PLACEHOLDER_DISTANCE else None
 
 
 def _check_rows(rows: dict[str, Any], usable: Any, where: object) -> None:

@@ -80,6 +80,7 @@ def write_toas(
             freqs=np.full(count, 1400.0),
             backend_flags=np.full(count, ""),
             Mmat=series.design,
+            distance=series.distance,
             noisedict={f"{series.name}_{key}": value for key, value in values.items()},
         )
         plain = re.fullmatch(r"[JB][0-9+-]+[A-Z]*", series.name)

@@ -1,7 +1,7 @@
 """The unit cube on which the priors of a steady source are uniform."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.source import ALPHA, DELTA, H0, IOTA, OMEGA, PHI0, PSI
 from kalman_pta.sampling.space import fraction
 
-_FREQUENCY, _RA, _DEC, _LEFT, _RIGHT, _STRAIN, _TILT = range(7)
+FREQUENCY, _RA, _DEC, _LEFT, _RIGHT, STRAIN, TILT = range(7)
 
 
 @dataclass(frozen=True)
@@ -25,31 +25,39 @@ class SteadyCube:
     priors: Priors
     duration: float
     dimensions = 7
-    scale_axes = (_FREQUENCY, _STRAIN)
+    scale_axes = (FREQUENCY, STRAIN)
+
+    @property
+    def band(self) -> Bounds:
+        return self.priors.omega
+
+    def within(self, omega: Bounds) -> tuple["SteadyCube", float]:
+        low, high = log_share(self.priors.omega, np.array(omega))
+        return replace(self, priors=replace(self.priors, omega=omega)), float(high - low or 1)
 
     def sources(self, points: FloatArray) -> FloatArray:
         """The source at each point, one to a row."""
         x = np.ascontiguousarray(points.T)
         sources = np.empty_like(x)
-        sources[OMEGA] = log_uniform(self.priors.omega, x[_FREQUENCY])
+        sources[OMEGA] = log_uniform(self.priors.omega, x[FREQUENCY])
         sources[ALPHA], sources[DELTA] = self.priors.sky or (2 * np.pi * x[_RA], _latitude(x[_DEC]))
         twist = fraction(x[_LEFT] - x[_RIGHT])
         sources[PSI] = np.pi / 2 * twist
         sources[PHI0] = 2 * np.pi * fraction(x[_RIGHT] + twist / 2 + self._turns(sources[OMEGA]))
-        sources[H0] = log_uniform(self.priors.h0, x[_STRAIN])
-        sources[IOTA] = np.pi / 2 - _latitude(x[_TILT])
+        sources[H0] = log_uniform(self.priors.h0, x[STRAIN])
+        sources[IOTA] = np.pi / 2 - _latitude(x[TILT])
         return np.ascontiguousarray(sources.T)
 
     def points(self, sources: FloatArray) -> FloatArray:
         """The inverse of `sources`. Values outside the prior go to its edge."""
         phase = sources[:, PHI0] / (2 * np.pi) - self._turns(sources[:, OMEGA])
         columns = [
-            _log_share(self.priors.omega, sources[:, OMEGA]),
+            log_share(self.priors.omega, sources[:, OMEGA]),
             fraction(sources[:, ALPHA] / (2 * np.pi)),
             (1 + np.sin(sources[:, DELTA])) / 2,
             fraction(phase + sources[:, PSI] / np.pi),
             fraction(phase - sources[:, PSI] / np.pi),
-            _log_share(self.priors.h0, sources[:, H0]),
+            log_share(self.priors.h0, sources[:, H0]),
             (1 + np.cos(sources[:, IOTA])) / 2,
         ]
         return np.clip(np.column_stack(columns), 0, 1 - 1e-12)
@@ -59,9 +67,9 @@ class SteadyCube:
         broad = 0.25
         widths = np.tile([broad, 0.05, 0.08, 0.13, 0.13, broad, 0.2], (len(points), 1))
         omega_range, h0_range = (math.log(b[1] / b[0]) for b in (self.priors.omega, self.priors.h0))
-        cycles = log_uniform(self.priors.omega, points[:, _FREQUENCY]) * self.duration
-        widths[:, _FREQUENCY] = 0.9 / np.maximum((2 + cycles) * omega_range, 0.9 / broad)
-        widths[:, _STRAIN] = 0.4 / max(h0_range, 0.4 / broad)
+        cycles = log_uniform(self.priors.omega, points[:, FREQUENCY]) * self.duration
+        widths[:, FREQUENCY] = 0.9 / np.maximum((2 + cycles) * omega_range, 0.9 / broad)
+        widths[:, STRAIN] = 0.4 / max(h0_range, 0.4 / broad)
         if self.priors.sky:
             widths[:, [_RA, _DEC]] = broad
         return widths
@@ -74,7 +82,7 @@ def _latitude(share: FloatArray) -> FloatArray:
     return np.arcsin(2 * share - 1)
 
 
-def _log_share(bounds: Bounds, values: FloatArray) -> FloatArray:
+def log_share(bounds: Bounds, values: FloatArray) -> FloatArray:
     if bounds[0] == bounds[1]:
         return np.full(len(values), 0.5)
     return np.log(np.clip(values, *bounds) / bounds[0]) / math.log(bounds[1] / bounds[0])

@@ -1,0 +1,53 @@
+"""The table of pulsars' distances."""
+
+import math
+
+from kalman_pta.io.files import PathLike
+from kalman_pta.io.text.cells import suggestion
+from kalman_pta.io.text.delimited import TextTable, read_table
+from kalman_pta.io.text.pulsar_table import DISTANCE_RANGE, NAME_ALIASES, checked_names
+from kalman_pta.physics.distances import TABLE_ERROR, Distance
+
+_REQUIRED = {"name": NAME_ALIASES, "distance_kpc": ("distance_kpc", "dist", "distance")}
+_OPTIONAL = {
+    "distance_error_kpc": (
+        "distance_error_kpc",
+        "error_kpc",
+        "distance_error",
+        "dist_err",
+        "error",
+    ),
+    "kind": ("kind", "prior"),
+}
+_KINDS = {"": "gaussian", "px": "parallax"} | {
+    kind: kind for kind in ("gaussian", "parallax", "dm", "lognormal")
+}
+
+
+def read_distances(path: PathLike) -> dict[str, Distance]:
+    """Each pulsar's prior, by its name. A row with no distance is passed over."""
+    table = read_table(path, _REQUIRED, _OPTIONAL)
+    rows = {name: _distance(table, row) for row, name in enumerate(checked_names(table))}
+    return {name: distance for name, distance in rows.items() if distance}
+
+
+def _distance(table: TextTable, row: int) -> Distance | None:
+    if math.isnan(kpc := table.number(row, "distance_kpc")):
+        return None
+    low, high, hint = DISTANCE_RANGE
+    if not low <= kpc <= high:
+        raise table.error(row, f"distance_kpc is {kpc:g}, outside {low:g} to {high:g}. {hint}")
+    error = TABLE_ERROR * kpc
+    if "distance_error_kpc" in table.cells:
+        error = table.number(row, "distance_error_kpc")
+    if not 0 <= error <= 10 * kpc:
+        given = "missing" if math.isnan(error) else f"{error:g}"
+        raise table.error(
+            row, f"distance_error_kpc is {given}; it must be from 0 to ten times the distance."
+        )
+    kind = table.cells["kind"][row].strip() if "kind" in table.cells else ""
+    if kind.lower() not in _KINDS:
+        choices = ("gaussian", "PX", "DM", "lognormal")
+        cause = f"kind is {kind!r}; choose from {', '.join(choices)}."
+        raise table.error(row, cause + suggestion(kind, choices))
+    return Distance(kpc, error, _KINDS[kind.lower()])

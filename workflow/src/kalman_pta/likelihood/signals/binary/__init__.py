@@ -1,0 +1,1 @@
+"""The signal model of a binary that chirps. `model` holds it together."""

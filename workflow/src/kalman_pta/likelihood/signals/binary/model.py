@@ -1,0 +1,61 @@
+"""A binary that chirps, with each pulsar's distance and the phase χ of its term integrated out."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+from kalman_pta.likelihood.modes import Diagonalised, Level
+from kalman_pta.likelihood.per_pulsar import ByNode
+from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.signals import seams
+from kalman_pta.likelihood.signals.binary import mass_scan
+from kalman_pta.likelihood.signals.binary.by_distance import ByDistance
+from kalman_pta.likelihood.signals.binary.cube import BinaryCube
+from kalman_pta.likelihood.signals.binary.quick import Grams
+from kalman_pta.likelihood.signals.interface import Cube, QuickMaker
+from kalman_pta.likelihood.solvers import OnGrid, Solver
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.chirp import chirping_redshifts
+from kalman_pta.physics.inspiral import merger_rate, strain_times_distance
+from kalman_pta.physics.source import BINARY_PARAMETERS, CHIRP_MASS, H0, OMEGA
+from kalman_pta.physics.units import YEAR
+
+
+class Binary:
+    name = "binary"
+    title = "A chirping binary"
+    parameters = BINARY_PARAMETERS
+    own_parameters: tuple[str, ...] = ("chi", "distance_kpc")
+    fits_pulsar_terms = True
+    cube = staticmethod(BinaryCube.of)
+    centre_of = staticmethod(seams.centre_of)
+    around = staticmethod(seams.around)
+    starting_points = staticmethod(mass_scan.starting_points)
+    leaps = staticmethod(mass_scan.leaps)
+
+    def bilby_priors(self, priors: Priors) -> dict[str, Any]:
+        from kalman_pta.likelihood.bilby_priors import binary_priors  # slow to import
+
+        return binary_priors(priors)
+
+    def derived(self, sources: FloatArray) -> dict[str, FloatArray]:
+        omega, mass = sources[:, OMEGA], sources[:, CHIRP_MASS]
+        return {
+            "luminosity_distance_mpc": strain_times_distance(omega, mass) / sources[:, H0],
+            "time_to_merger_years": 1 / (merger_rate(omega, mass) * YEAR),
+        }
+
+    def by_node(self, pulsar: Solver, sources: FloatArray, level: Level) -> ByNode:
+        return ByDistance(cast(OnGrid, pulsar), sources, level)
+
+    def quick_maker(self, algebras: Sequence[Diagonalised], cube: Cube) -> QuickMaker:
+        return Grams(algebras, cube.band[1], cast(BinaryCube, cube).first_omegas[1])
+
+    def waves(
+        self,
+        sources: FloatArray,
+        own: FloatArray,
+        direction: FloatArray,
+        times: FloatArray,
+        integrated: bool,
+    ) -> FloatArray:
+        return chirping_redshifts(sources, direction, times, own[:, 0], own[:, 1], integrated)

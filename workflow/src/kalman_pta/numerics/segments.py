@@ -1,0 +1,34 @@
+"""Sums over runs of an array. Run n is from starts[n] up to starts[n + 1]."""
+
+import numpy as np
+
+from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.elementary import exp, log
+from kalman_pta.numerics.jit import compiled
+
+
+def starts_of(labels: IntArray) -> IntArray:
+    """Of the runs of equal labels."""
+    return np.concatenate([[0], np.flatnonzero(labels[1:] != labels[:-1]) + 1, [len(labels)]])
+
+
+@compiled
+def ln_sums(values: FloatArray, starts: IntArray) -> FloatArray:
+    """ln Σ exp over each run."""
+    runs = len(starts) - 1
+    tops, totals, shifted = np.empty(runs), np.zeros(runs), np.zeros(len(values))
+    for n in range(runs):
+        top = -np.inf
+        for k in range(np.uint64(starts[n]), np.uint64(starts[n + 1])):
+            top = max(top, values[k])
+        for k in range(np.uint64(starts[n]), np.uint64(starts[n + 1])):
+            shifted[k] = values[k] - top
+        tops[n] = top
+    for k in range(len(shifted)):
+        shifted[k] = exp(shifted[k])
+    for n in range(runs):
+        for k in range(np.uint64(starts[n]), np.uint64(starts[n + 1])):
+            totals[n] += shifted[k]
+    for n in range(runs):
+        tops[n] += log(totals[n])
+    return tops
