@@ -12,6 +12,7 @@ loud_realisations: 20 # the source at loud_h0, in different noise
 calibration_injections: 50 # the source, every sigma and every phase drawn from the priors
 null_realisations: 20 # the same with no source
 background_realisations: 20 # TOAs with a background and no source, searched as under timing
+binary_injections: 20 # TOAs with a binary, all drawn from the priors under timing
 batch_size: 10 # analyses in one job; it does not change the results
 
 # The array
@@ -31,6 +32,7 @@ source: # angles in radians
   phi0: 3.3
   h0: 5e-15
   iota: 1.0
+  chirp_mass: null # in solar masses, for a source that chirps; null keeps it steady
 strain_range: [1e-15, 1e-12]
 loud_h0: 1e-12
 background_amplitude: 2.4e-15 # of the background_realisations
@@ -46,12 +48,13 @@ kiloparsec_s: null # light seconds in a kiloparsec; null gives the true 1.029e11
 real_residuals: null # a .feather, .par or .csv file, to show beside the synthetic residuals
 
 # The search
-model: earth # as in the paper; pulsar also fits the pulsar terms, which removes the bias
+model: earth # as in the paper; pulsar also fits the pulsar terms, and binary a chirp too
 method: fast # or joint, the paper's fit of all 7 + 3N parameters, which takes hours
 priors: # log-uniform between these bounds; the angles are isotropic
   omega: [1e-9, 5.19e-6] # rad/s, up to the Nyquist limit of weekly data
   h0: [1e-15, 1e-9]
   sigma: [1e-26, 1e-22]
+  chirp_mass: [1e7, 1e10] # for model: binary
 free_slope: false # true leaves each pulsar's spin-down unknown, as `kalman-pta search` does
 live_points: 1000
 checkpoint_seconds: 600 # between checkpoints of a joint fit
@@ -63,13 +66,15 @@ timing:
   trust: [] # pulsars to search even if their residuals look misread
   par: null # a pattern, such as "*.DMX.par", that chooses among a pulsar's par files
   noise: null # a file or folder that overrides the release's noise values
-  red_noise: wander # or power-law, for the release's own red noise, or fit, for unknown power laws
-  background: none # or common, a spectrum that all pulsars share, or hd, which correlates it
+  standard: false # true changes the next three defaults to binary, fit and hd, as real data need
+  # model: pulsar # or earth, without pulsar terms, or binary, for a source that chirps
+  # red_noise: wander # or power-law, for the release's own, or fit, for unknown power laws
+  # background: none # or common, a spectrum that all pulsars share, or hd, which correlates it
   background_harmonics: null # null gives 14
   dm_units: auto # of dispersion noise: auto, enterprise or temponest
   equad: auto # whether EFAC scales EQUAD: auto, tempo2 (it does) or temponest
   clock_dir: null # a folder of clock files, to run PINT without a network
-  model: pulsar
+  distances: null # a table of the pulsars' distances, for model: binary
   priors:
     omega: [6.283e-9, 6.283e-7] # 1 to 100 nHz
     h0: [1e-18, 1e-11]
@@ -79,5 +84,8 @@ timing:
     red_index: [0, 7] # uniform
     background: [1e-18, 1e-11]
     background_index: [13/3, 13/3] # uniform; equal bounds fix it
+    chirp_mass: [1e7, 1e10] # these three are for model: binary
+    distance_mpc: null # of a known galaxy, with sky and omega fixed, for a limit on the mass
+    reference_mjd: null # when a fixed omega holds; null gives the first epoch
   frequency_bins: 20 # for ln B and upper limits against frequency
   inject: false # true adds the source above to the residuals first

@@ -8,6 +8,7 @@ use rule compile_kernels as compile_background_kernels with:
         LOGS / "compile_background_kernels.log",
     params:
         background=True,
+        models=[TIMING["model"]],
         code=code("compile_kernels"),
 
 

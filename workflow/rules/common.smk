@@ -53,6 +53,7 @@ FIGURE_TABLES = {
     "calibration_bias": ["calibration_bias"],
     "calibration_detection": ["calibration_detection"],
     "calibration_background": ["analyses/background", "calibration_background"],
+    "calibration_binary": ["calibration_binary", "calibration_binary_by_mass"],
 }
 TABLE_TARGETS = {
     "priors": ["priors.csv", "priors.tex"],
@@ -69,6 +70,8 @@ OPTIONAL = [
     *(["correlations"] if TIMING["background"] != "none" else []),
 ]
 BACKGROUND_SCORES = TABLES / "analyses" / "background.csv"
+BINARY_SCORES = [TABLES / "analyses" / f"binaries-{model}.csv" for model in SIGNALS]
+BINARY = config["model"] == "binary"  # which needs more time and memory
 
 
 wildcard_constraints:
@@ -112,7 +115,8 @@ def scores(experiment, model=config["model"]):
 
 def all_scores():
     found = [scores(experiment, model) for model, experiment in plan.analyses_for(config)]
-    return found + [BACKGROUND_SCORES] * ("calibration_background" in config["targets"])
+    found += [BACKGROUND_SCORES] * ("calibration_background" in config["targets"])
+    return found + BINARY_SCORES * ("calibration_binary" in config["targets"])
 
 
 def settings(*keys):
@@ -155,12 +159,18 @@ def calibration_scores(wildcards):
     return {model: [scores(each, model) for each in experiments] for model in plan.CALIBRATED}
 
 
+def binary_batches(wildcards):
+    folder, names = RESULTS / "fits" / "binaries", plan.batch_names(config, "binaries")
+    return {model: [folder / model / f"{name}.csv" for name in names] for model in SIGNALS}
+
+
 def timing_settings(*keys):
     return {key: TIMING[key] for key in keys}
 
 
 def release_files():
-    return input_files(RELEASE, TIMING["noise"], TIMING["clock_dir"])
+    distances = [TIMING["distances"]] if TIMING["distances"] else []
+    return [*input_files(RELEASE, TIMING["noise"], TIMING["clock_dir"]), *distances]
 
 
 def timing_files(stage):

@@ -102,7 +102,7 @@ rule priors_table:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        settings=settings("source", "priors", "sigma", "method", "free_slope"),
+        settings=settings("source", "priors", "sigma", "model", "method", "free_slope"),
         code=code("priors_table"),
     script:
         "../scripts/priors_table.py"

@@ -15,6 +15,7 @@ rule compile_kernels:
         runtime=growing(10),
     params:
         background=False,
+        models=sorted({*plan.CALIBRATED, config["model"]}),
         code=code("compile_kernels"),
     script:
         "../scripts/compile_kernels.py"
@@ -37,8 +38,8 @@ rule infer:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=growing(1500),
-        runtime=minutes_for_batch(6 * 3600 if config["method"] == "joint" else 15),
+        mem_mb=growing(1500 + 4500 * BINARY),
+        runtime=minutes_for_batch(6 * 3600 if config["method"] == "joint" else 15 + 600 * BINARY),
     params:
         settings=plan.inference_settings(config),
         code=code("infer"),
@@ -59,8 +60,8 @@ rule follow_up_search:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=growing(1500),
-        runtime=growing(10),
+        mem_mb=growing(1500 + 4500 * BINARY),
+        runtime=growing(10 + 20 * BINARY),
     params:
         data=lambda wildcards: plan.simulation_settings(config, wildcards.experiment),
         settings=settings("model", "priors", "seed", "live_points"),

@@ -17,6 +17,7 @@ rule timing_data:
         runtime=growing(60),
     params:
         timing=timing_settings(*plan.TIMING_READING),
+        distances=TIMING["distances"],
         injection=TIMING["inject"] and settings("source", "seed"),
         code=code("timing_data"),
     script:
@@ -60,7 +61,7 @@ rule timing_search:
     threads: 4
     resources:
         mem_mb=growing(4000),
-        runtime=growing(30),
+        runtime=growing(120 if TIMING["model"] == "binary" else 30),
     params:
         settings=timing_settings(*plan.TIMING_SEARCH, "frequency_bins", "trust")
         | settings("seed", "live_points"),

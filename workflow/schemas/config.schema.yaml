@@ -12,6 +12,8 @@ x-shared:
   - &bounds {type: array, items: *positive, minItems: 2, maxItems: 2}
   - &indices {type: array, items: {type: number}, minItems: 2, maxItems: 2}
   - &section {type: object, additionalProperties: false, default: {}}
+  - &optional {type: [number, "null"], exclusiveMinimum: 0, default: null}
+  - &masses {<<: *bounds, default: [1.0e+7, 1.0e+10]}
   - &sky {type: [array, "null"], items: {type: number}, minItems: 2, maxItems: 2, default: null}
 type: object
 additionalProperties: false
@@ -45,6 +47,7 @@ properties:
         - calibration_bias
         - calibration_detection
         - calibration_background
+        - calibration_binary
         - performance
         - follow_up
         - timing
@@ -55,6 +58,7 @@ properties:
   calibration_injections: {<<: *count, default: 50}
   null_realisations: {<<: *count, default: 20}
   background_realisations: {<<: *count, default: 20}
+  binary_injections: {<<: *count, default: 20}
   batch_size: {<<: *count, maximum: 1000, default: 10}
 
   pulsar_table: {type: string, minLength: 1, default: config/pulsars.csv}
@@ -74,6 +78,7 @@ properties:
       phi0: {type: number, default: 3.3}
       h0: {type: number, minimum: 0, default: 5.0e-15}
       iota: {type: number, default: 1.0}
+      chirp_mass: *optional
   strain_range: {<<: *bounds, default: [1.0e-15, 1.0e-12]}
   loud_h0: {<<: *positive, default: 1.0e-12}
   background_amplitude: {<<: *positive, maximum: 1.0e-9, default: 2.4e-15}
@@ -90,7 +95,7 @@ properties:
   kiloparsec_s: {<<: *positive, type: [number, "null"], default: null}
   real_residuals: *path
 
-  model: {enum: [earth, pulsar], default: earth}
+  model: {enum: [earth, pulsar, binary], default: earth}
   method: {enum: [fast, joint], default: fast}
   priors:
     <<: *section
@@ -98,6 +103,7 @@ properties:
       omega: {<<: *bounds, default: [1.0e-9, 5.19e-6]}
       h0: {<<: *bounds, default: [1.0e-15, 1.0e-9]}
       sigma: {<<: *bounds, default: [1.0e-26, 1.0e-22]}
+      chirp_mass: *masses
   free_slope: {type: boolean, default: false}
   live_points: {type: integer, minimum: 400, maximum: 100000, default: 1000}
   checkpoint_seconds: {<<: *positive, default: 600}
@@ -116,7 +122,9 @@ properties:
       equad: {enum: [auto, tempo2, temponest], default: auto}
       clock_dir: *paths
       trust: {type: array, items: {type: string}, default: []}
-      model: {enum: [earth, pulsar], default: pulsar}
+      model: {enum: [earth, pulsar, binary], default: pulsar}
+      standard: {type: boolean, default: false}
+      distances: *path
       priors:
         <<: *section
         properties:
@@ -128,5 +136,8 @@ properties:
           red_index: {<<: *indices, default: [0, 7]}
           background: {<<: *bounds, default: [1.0e-18, 1.0e-11]}
           background_index: {<<: *indices, default: [4.333333333333333, 4.333333333333333]}
+          chirp_mass: *masses
+          distance_mpc: *optional
+          reference_mjd: *optional
       frequency_bins: {type: integer, minimum: 0, maximum: 1000, default: 20}
       inject: {type: boolean, default: false}

@@ -7,4 +7,4 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    (warm_up_background if snakemake.params.background else warm_up)()
+    (warm_up_background if snakemake.params.background else warm_up)(snakemake.params.models)

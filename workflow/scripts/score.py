@@ -11,5 +11,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    batches = (read_fits([path], model=snakemake.wildcards.model) for path in snakemake.input)
+    batches = (read_fits([path]) for path in snakemake.input)
     write_csv(pd.concat(map(scores, batches)), snakemake.output[0])

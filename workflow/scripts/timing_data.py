@@ -2,8 +2,9 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
 from kalman_pta.io.stored.reductions import write_series
+from kalman_pta.io.text.distances import read_distances
 from kalman_pta.io.timing.toas import read_toas
-from kalman_pta.physics.observations import Span
+from kalman_pta.physics.observations import Span, with_distances
 from kalman_pta.physics.simulation import inject
 from kalman_pta.physics.source import Source
 
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     data = read_toas(**snakemake.params.timing, cores=snakemake.threads, progress=print)
+    if path := snakemake.params.distances:
+        data = with_distances(data, read_distances(path))
     if injection := snakemake.params.injection:
         data = inject(data, Source(**injection["source"]), seed=injection["seed"])
     span = Span.of(data)

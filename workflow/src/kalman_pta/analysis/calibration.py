@@ -10,9 +10,15 @@ from kalman_pta.analysis.scores import by_parameter, covered, parameters_of
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.source import PARAMETERS
 
 _LEVELS = np.linspace(0, 1, 201)
 _STRAIN_BINS = 6
+_MASS_BINS = 4
+_BY_MASS = (
+    *("model", "chirp_mass", "chirp_mass_low", "chirp_mass_high", "injections"),
+    *("coverage_90", "h0_coverage_90", "sky_error_deg", "h0_ratio", "ln_bayes_factor_lost"),
+)
 
 
 def pp_curves(scores: pd.DataFrame) -> pd.DataFrame:
@@ -109,3 +115,25 @@ def background_summary(arrays: pd.DataFrame) -> pd.DataFrame:
         "flagged": (arrays["flags"] != "").sum(),
     }
     return pd.DataFrame([row])
+
+
+def by_mass(scores: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Each model's errors in bins of chirp mass, for the binaries that the binary model detects."""
+    binary, rows = scores["binary"], []
+    edges = np.geomspace(binary["chirp_mass"].min(), binary["chirp_mass"].max(), _MASS_BINS + 1)
+    bins = np.searchsorted(edges[1:-1], binary["chirp_mass"])
+    detected = binary["ln_bayes_factor"] >= DECISIVE
+    for model, table in scores.items():
+        for n, group in table[detected].groupby(bins[detected]):
+            held, lost = covered(group), binary["ln_bayes_factor"] - group["ln_bayes_factor"]
+            rows.append(
+                (
+                    *(model, np.sqrt(edges[n] * edges[n + 1]), edges[n], edges[n + 1], len(group)),
+                    held[list(PARAMETERS)].to_numpy().mean(),
+                    held["h0"].mean(),
+                    group["sky_error_deg"].median(),
+                    (group["h0_median"] / group["h0"]).median(),
+                    lost.median(),
+                )
+            )
+    return pd.DataFrame(rows, columns=_BY_MASS)

@@ -38,7 +38,8 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument(
         "preset",
         nargs="?",
-        help="paper, paper-exact, calibration, calibration-background, calibration-binary or timing",
+        help="paper, paper-exact, timing, calibration, calibration-background or "
+        "calibration-binary",
     )
     _force(init)
     command("run", "run the workflow in the current folder; all arguments go to Snakemake")
@@ -64,7 +65,7 @@ def _search(parser: argparse.ArgumentParser) -> None:
     add(
         "--standard",
         action="store_true",
-        help="for real TOAs: --model binary --red-noise fit --background hd, unless those are given",
+        help="for real TOAs: --model binary --red-noise fit --background hd, unless given",
     )
     add(
         "--model",

@@ -16,6 +16,7 @@ from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.joint import joint_fit
 from kalman_pta.io.stored.batches import DataSet, Fits
 from kalman_pta.io.text.config import Config
+from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import derived_seed
 
@@ -61,14 +62,15 @@ def _analyse(
     row = {
         "index": each.index,
         "seed": seed,
-        **asdict(each.source),
+        **each.source.as_dict(),
         "error_hz": each.error_hz,
         "ln_bayes_factor": fit.ln_bayes_factor,
         "ln_bayes_factor_error": fit.ln_bayes_factor_error,
         "flags": "; ".join(fit.flags),
         **asdict(fit.diagnostics),
     }
-    return row, fit.sources
+    # A steady source is a binary with no mass.
+    return row | {name: row.get(name, 0.0) for name in SIGNALS[model].parameters}, fit.sources
 
 
 def _jointly(

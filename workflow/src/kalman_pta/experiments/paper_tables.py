@@ -17,16 +17,18 @@ _SYMBOLS = {
     "omega": r"$\Omega$",
     "phi0": r"$\Phi_0$",
     "h0": "$h_0$",
+    "chirp_mass": r"$\mathcal{M}$",
     "f0": r"$f_{\rm em}(t_1)$",
     "f1": r"$\dot{f}_{\rm em}(t_1)$",
 }
-_UNITS = {"s^-3/2": "s$^{-3/2}$", "s^-1": "s$^{-1}$"}
+_UNITS = {"Msun": r"$M_\odot$", "s^-3/2": "s$^{-3/2}$", "s^-1": "s$^{-1}$"}
 
 
 def priors_table(settings: Config) -> pd.DataFrame:
     source, priors = settings["source"], settings["priors"]
     joint = settings["method"] == "joint"
     spin_prior = "uniform within 1000 catalogue errors" if joint else "fixed at the table's value"
+    mass = "chirp_mass", source["chirp_mass"] or 0, "Msun", "log-uniform", *priors["chirp_mass"]
     rows = [
         ("omega", source["omega"], "rad/s", "log-uniform", *priors["omega"]),
         ("alpha", source["alpha"], "rad", "uniform", 0, _TURN),
@@ -35,6 +37,7 @@ def priors_table(settings: Config) -> pd.DataFrame:
         ("phi0", source["phi0"], "rad", "uniform", 0, _TURN),
         ("h0", source["h0"], "", "log-uniform", *priors["h0"]),
         ("iota", source["iota"], "rad", "sine", 0, _TURN / 2),
+        *([mass] if settings["model"] == "binary" else []),
         ("f0", None, "Hz", spin_prior, None, None),
         ("f1", None, "Hz/s", "flat" if settings["free_slope"] else spin_prior, None, None),
         ("sigma", settings["sigma"], "s^-3/2", "log-uniform", *priors["sigma"]),

@@ -73,7 +73,7 @@ def analyses_for(config: Config) -> list[tuple[str, str]]:
 def batch_names(config: Config, experiment: str, most: int | None = None) -> list[str]:
     """Names such as "10-19", for the batches that hold all analyses or the first `most`."""
     scaling = len(SCALING_STRAINS) * len(SCALING_ERRORS)
-    sizes = _SIZE_KEYS | {"background": "background_realisations"}
+    sizes = _SIZE_KEYS | {"background": "background_realisations", "binaries": "binary_injections"}
     count = config[sizes[experiment]] if experiment in sizes else scaling
     step = 1 if config["method"] == "joint" else config["batch_size"]
     starts = range(0, min(count, most or count), step)
@@ -98,18 +98,23 @@ def inference_settings(config: Config) -> Config:
     return {key: config[key] for key in ("seed", "method", "priors", "free_slope", "live_points")}
 
 
-def background_settings(config: Config) -> Config:
+def timing_experiment_settings(config: Config) -> Config:
+    """For simulated arrays that are searched as the `timing` section says."""
     search = {key: config["timing"][key] for key in (*TIMING_SEARCH, "red_noise")}
     return {
         "seed": config["seed"],
         "schedule": config["schedule"],
-        "amplitude": config["background_amplitude"],
         "search": search | {"live_points": config["live_points"]},
     }
 
 
+def background_settings(config: Config) -> Config:
+    return timing_experiment_settings(config) | {"amplitude": config["background_amplitude"]}
+
+
 def priors_of(section: Config) -> Priors:
-    return Priors(**{name: bounds and tuple(bounds) for name, bounds in section.items()})
+    values: Config = {k: tuple(v) if isinstance(v, list) else v for k, v in section.items()}
+    return Priors(**values)
 
 
 def evenly_chosen(pulsars: Sequence[Pulsar], count: int | None) -> list[Pulsar]:

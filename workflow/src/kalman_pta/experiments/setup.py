@@ -12,6 +12,7 @@ from kalman_pta.io.download import is_url
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.catalogue import names_file, read_names
 from kalman_pta.io.text.config import Config, Origins, config_schema, validated
+from kalman_pta.io.text.distances import read_distances
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.folders import as_paths
 from kalman_pta.io.timing.release import list_release
@@ -20,6 +21,7 @@ from kalman_pta.limits import check_size
 from kalman_pta.physics.aliasing import past_nyquist
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
+from kalman_pta.standard import STANDARD
 
 
 def prepared(
@@ -28,6 +30,8 @@ def prepared(
     """The resolved config. A pulsar table that is not here is looked for under `base`."""
     origins = Origins(files, overrides)
     result = validated(config, origins)
+    if result["timing"]["standard"]:
+        result["timing"] |= {k: v for k, v in STANDARD.items() if k not in config["timing"]}
 
     @contextmanager
     def blaming(*key: str) -> Iterator[None]:
@@ -61,6 +65,7 @@ def prepared(
     for where, path in (
         (("psrcat_db",), result["psrcat_db"]),
         (("real_residuals",), result["real_residuals"]),
+        (("timing", "distances"), timing["distances"]),
         *(
             (("timing", key), path)
             for key in ("noise", "clock_dir")
@@ -69,6 +74,8 @@ def prepared(
     ):
         if path and not Path(path).exists():
             raise origins.error(where, f"{'.'.join(where)}: {path} does not exist.")
+    if timing["distances"]:
+        read_distances(timing["distances"])
     if result["pulsar_names"]:
         result["pulsar_names"] = str(names_file(result["pulsar_names"]))
         with blaming("pulsar_names"):
@@ -92,6 +99,12 @@ def _conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         "method: joint is the paper's fit, so it needs model: earth and free_slope: false.",
     )
     yield (
+        "priors.chirp_mass",
+        tuple(config["priors"]["chirp_mass"]) != Priors().chirp_mass
+        and config["model"] != "binary",
+        "priors.chirp_mass needs model: binary.",
+    )
+    yield (
         "integrator",
         config["integrator"] == "sdeint" and config["schedule"]["uneven"],
         "integrator: sdeint needs even steps. Use exact with an uneven schedule.",
@@ -106,6 +119,8 @@ def _conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
 def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
     timing, usual = config["timing"], Priors.for_toas()
     modelled, fitted = timing["background"] != "none", timing["red_noise"] == "fit"
+    priors, binary = priors_of(timing["priors"]), timing["model"] == "binary"
+    low, high = priors.omega
     yield (
         "timing.background_harmonics",
         timing["background_harmonics"] is not None and not modelled,
@@ -115,18 +130,34 @@ def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         (("background", "background_index"), modelled, "timing.background: common or hd"),
         (("red_amplitude", "red_index"), fitted, "timing.red_noise: fit"),
         (("wander",), not fitted, "timing.red_noise: wander"),
+        (("chirp_mass", "distance_mpc", "reference_mjd"), binary, "timing.model: binary"),
+        (("distance_mpc", "reference_mjd"), low == high, "equal bounds for timing.priors.omega"),
+        (("distance_mpc",), priors.sky is not None, "timing.priors.sky"),
     ):
         for name in names:
-            changed = tuple(timing["priors"][name]) != getattr(usual, name)
+            changed = getattr(priors, name) != getattr(usual, name)
             yield (
                 f"timing.priors.{name}",
                 changed and not used,
                 f"timing.priors.{name} needs {need}.",
             )
     yield (
+        "timing.distances",
+        bool(timing["distances"])
+        and not (binary or (timing["inject"] and config["source"]["chirp_mass"])),
+        "timing.distances needs timing.model: binary.",
+    )
+    for target in ("calibration_background", "calibration_binary"):
+        yield (
+            "targets",
+            target in config["targets"] and not (modelled and fitted),
+            f"targets: {target} needs timing.red_noise: fit, and a timing.background.",
+        )
+    yield (
         "targets",
-        "calibration_background" in config["targets"] and not (modelled and fitted),
-        "targets: calibration_background needs timing.red_noise: fit, and a timing.background.",
+        "calibration_binary" in config["targets"]
+        and bool(priors.distance_mpc or priors.reference_mjd),
+        "targets: calibration_binary is for unknown sources. Unset distance_mpc and reference_mjd.",
     )
 
 

@@ -9,13 +9,15 @@ from kalman_pta.experiments.plan import SCALING_ERRORS, SCALING_STRAINS, priors_
 from kalman_pta.io.stored.batches import DataSet
 from kalman_pta.io.text.config import Config
 from kalman_pta.likelihood.priors import log_uniform
+from kalman_pta.likelihood.signals.binary.cube import BinaryCube
 from kalman_pta.likelihood.signals.steady_cube import SteadyCube
 from kalman_pta.numerics.streams import derived_seed, stream
+from kalman_pta.physics.observations import Span
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import Simulation
 from kalman_pta.physics.source import Source
-from kalman_pta.physics.units import KILOPARSEC
+from kalman_pta.physics.units import DAY, KILOPARSEC, YEAR
 
 
 def data_set(settings: Config, pulsars: Sequence[Pulsar], experiment: str, index: int) -> DataSet:
@@ -60,6 +62,14 @@ def _varied(plan: Simulation, settings: Config, experiment: str, index: int) -> 
             error_hz = plan.schedule.error_hz * SCALING_ERRORS[error]
             schedule = replace(plan.schedule, error_hz=error_hz)
             return replace(with_strain(SCALING_STRAINS[strain]), schedule=schedule)
+        case "injections" if plan.source.chirp_mass:
+            # Only frequencies that the binary model's prior allows for this mass.
+            span = Span(0, plan.schedule.years * YEAR / DAY)
+            chirping = BinaryCube.of(
+                replace(priors, chirp_mass=(plan.source.chirp_mass,) * 2), span
+            )
+            drawn = Source(*chirping.sources(rng.random((1, chirping.dimensions)))[0].tolist())
+            return replace(plan, source=replace(drawn, h0=plan.source.h0, iota=plan.source.iota))
         case "injections":
             return replace(plan, source=replace(drawn, h0=plan.source.h0, iota=plan.source.iota))
         case "calibration" | "nulls":

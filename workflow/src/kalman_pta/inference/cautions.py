@@ -37,8 +37,7 @@ def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
         yield alias
 
 
-def about_distances(data: Sequence[Series], pulsars: pd.DataFrame, given: bool) -> Iterator[str]:
-    """`given` says whether the search had a table of them."""
+def about_distances(data: Sequence[Series], pulsars: pd.DataFrame) -> Iterator[str]:
     if "distance_origin" not in pulsars:
         return
     origins, remedy = pulsars["distance_origin"], "Give better ones with --distances"
@@ -54,7 +53,7 @@ def about_distances(data: Sequence[Series], pulsars: pd.DataFrame, given: bool) 
             f"paper's pulsar table, to {TABLE_ERROR:.0%}. {remedy}"
         )
     own = ~origins.isin([GIVEN, UNKNOWN.origin]) & ~(tabled & toas)
-    if given and (names := ", ".join(pulsars["pulsar"][own])):
+    if (origins == GIVEN).any() and (names := ", ".join(pulsars["pulsar"][own])):
         yield f"the distances that were given leave out {names}, which keep their own"
     priors = {series.name: series.distance for series in data}
     low, high = np.array([priors[name].at(np.array([-_FAR, _FAR])) for name in pulsars["pulsar"]]).T

@@ -1,5 +1,6 @@
 """The limit on the mass of a binary in a known galaxy, whose strain follows from that mass."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -25,3 +26,8 @@ def mass_limit(problem: Problem, seed: int) -> dict[str, Any]:
         "limited_by_prior": bool(found.limit > _NEAR_BOUND * masses[-1]),
         "flagged": bool(found.doubtful),
     }
+
+
+def galaxy_flags(found: dict[str, Any] | None) -> Iterator[str]:
+    if found and found["flagged"]:
+        yield "the limit on the chirp mass failed its checks"

@@ -16,7 +16,7 @@ from kalman_pta.inference.arguments import (
 from kalman_pta.inference.background import fit_background
 from kalman_pta.inference.fit import Progress, fit_source, silent
 from kalman_pta.inference.follow_up import follow_up
-from kalman_pta.inference.galaxy import mass_limit
+from kalman_pta.inference.galaxy import galaxy_flags, mass_limit
 from kalman_pta.inference.impostor import common_process_is_disfavoured
 from kalman_pta.inference.pairs import pair_correlations
 from kalman_pta.inference.result import SearchResult
@@ -63,7 +63,7 @@ def search(
     """Search for one continuous wave.
 
     `model` is "pulsar" to integrate over each pulsar term's phase, "earth" to drop the pulsar
-    terms, or "binary" for a source that chirps. That takes `distances` in place of the pulsars' own.
+    terms, or "binary" for a source that chirps. For that, `distances` replace the pulsars' own.
     `frequency_bins` asks for ln B and upper limits against frequency: by default
     20 bins for times of arrival and none for frequencies. The result depends on the seed, and
     not on `cores` or on the order of pulsars or rows.
@@ -71,15 +71,13 @@ def search(
     For times of arrival, `red_noise` is "wander" or "fit", in place of the choice that the data
     were read with. `background` is "none", "common", or "hd" for Hellings-Downs correlations.
     A pulsar whose residuals look misread stops the search, unless `trust` names it.
-    `standard` stands for model="binary", red_noise="fit" and background="hd", unless they are given.
+    `standard` stands for model="binary", red_noise="fit" and background="hd", unless given.
     """
     model, background = chosen("model", model, standard), chosen("background", background, standard)
     red_noise = red_noise or (STANDARD["red_noise"] if standard else None)
     check_search(data, model, seed, live_points, frequency_bins, cores, standard)
-    harmonics, data = (
-        harmonics_of(background, background_harmonics),
-        with_red_noise(data, red_noise),
-    )
+    harmonics = harmonics_of(background, background_harmonics)
+    data = with_red_noise(data, red_noise)
     check_background(data, background)
     priors, toas = priors or default_priors(data), isinstance(data[0], ToaSeries)
     check_priors(data, priors, background)
@@ -120,7 +118,7 @@ def search(
         *on_trust,
         *cautions.before_search(data, priors),
         *([cautions.UNMODELLED_BACKGROUND] if impostor else []),
-        *cautions.about_distances(data, detail.pulsars, distances is not None),
+        *cautions.about_distances(data, detail.pulsars),
         *cautions.about_source(posterior, answer.ln_bayes_factor, priors),
         *cautions.about_pulsars(detail.pulsars, signal, "wander" if toas else "sigma"),
     ]
@@ -130,9 +128,6 @@ def search(
     diagnostics = asdict(fit.diagnostics) | (shared.diagnostics if shared else {})
     if fit.reweighting:
         diagnostics["reweighting"] = fit.reweighting.diagnostics
-    unsure = (
-        ["the limit on the chirp mass failed its checks"] if galaxy and galaxy["flagged"] else []
-    )
     noises = {series.red_noise for series in data if isinstance(series, ToaSeries)}
     return SearchResult(
         ln_bayes_factor=answer.ln_bayes_factor,
@@ -142,7 +137,7 @@ def search(
         pulsar_posterior=detail.draws,
         tracking=detail.tracking,
         spectrum=by_frequency,
-        flags=(*answer.flags, *spectrum_flags(fit, by_frequency), *unsure),
+        flags=(*answer.flags, *spectrum_flags(fit, by_frequency), *galaxy_flags(galaxy)),
         warnings=tuple(warnings),
         diagnostics=diagnostics,
         settings={

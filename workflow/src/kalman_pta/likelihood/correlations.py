@@ -46,7 +46,7 @@ class Projected:
     def drawn(
         cls, exact: Exact, level: Level, sources: FloatArray, levels: FloatArray
     ) -> tuple["Projected", FloatArray]:
-        """At the quantiles `levels`, indexed [draw, pulsar, node or own parameter], of the common process.
+        """At the quantiles `levels`, indexed [draw, pulsar, unknown], of the common process.
 
         Also gives each source's ln Λ under that process.
         """

@@ -21,6 +21,7 @@ SHARED_FILES = (
     "physics/units.py",
     "likelihood/rows.py",
     "likelihood/signals/circles.py",
+    "likelihood/signals/binary/frame.py",
 )
 
 # Sums may be reordered and fused, which vectorising needs. Infinities and NaNs stay meaningful.

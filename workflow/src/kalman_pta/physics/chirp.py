@@ -122,10 +122,8 @@ def _geometry(sources: FloatArray, directions: FloatArray) -> FloatArray:
         for n in range(len(directions)):
             x, y, z = directions[n, 0], directions[n, 1], directions[n, 2]
             plus, cross = antenna_pattern(sky, x, y, z)
-            cosine, at = (
-                z * sin_delta + (x * cos_alpha + y * sin_alpha) * cos_delta,
-                i * len(directions) + n,
-            )
+            cosine = z * sin_delta + (x * cos_alpha + y * sin_alpha) * cos_delta
+            at = i * len(directions) + n
             result[0, at], result[1, at] = earth_amplitudes(wave, plus, cross)
             result[2, at] = KILOPARSEC * max(1 - cosine, 0.0)
     return result

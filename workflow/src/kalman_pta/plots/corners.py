@@ -54,11 +54,10 @@ class _Axis:
         return cls(samples, None if np.isnan(mark) else mark, limits, text)
 
 
-def corner_plot(
-    posteriors: Sequence[pd.DataFrame], source: pd.DataFrame | None = None, model: str = "pulsar"
-) -> Figure:
+def corner_plot(posteriors: Sequence[pd.DataFrame], source: pd.DataFrame | None = None) -> Figure:
     """The injected `source`, if any, is marked. Parameters that were fixed are left out."""
-    signal = SIGNALS[model]
+    fitting = (each for each in SIGNALS.values() if set(each.parameters) <= set(posteriors[0]))
+    signal = max(fitting, key=lambda each: len(each.parameters))
     names = [*signal.parameters, *(name for name in _SHARED if name in posteriors[0])]
     arrays = [table[names].to_numpy() for table in posteriors]
     centre = signal.centre_of(np.concatenate(arrays))

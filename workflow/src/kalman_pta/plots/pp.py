@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kalman_pta.plots.style import COLOURS, SYMBOLS, new_figure, scientific
+from kalman_pta.plots.style import COLOURS, MORE_COLOURS, SYMBOLS, new_figure, scientific
 
 
 def draw(curves: pd.DataFrame) -> Figure:
@@ -19,7 +19,7 @@ def draw_panel(axes: Axes, curves: pd.DataFrame, heading: str = "") -> None:
     for sigmas in (1, 2, 3):
         low, high = bands[f"lower_{sigmas}_sigma"], bands[f"upper_{sigmas}_sigma"]
         axes.fill_between(bands["level"], low, high, color="black", alpha=0.08, linewidth=0)
-    for (name, curve), colour in zip(groups, COLOURS, strict=True):
+    for (name, curve), colour in zip(groups, (*COLOURS, *MORE_COLOURS), strict=False):
         drawn, p = curve["drawn"].iloc[0], curve["p_value"].iloc[0]
         text = f"${SYMBOLS[name]}$: {_p_value(p)}" + ("" if drawn else " (fixed)")
         axes.plot(

@@ -22,7 +22,7 @@ def _is_toas(result: "SearchResult") -> bool:
 
 
 FIGURES: dict[str, Callable[["SearchResult"], Figure]] = {
-    "corner": lambda result: corner_plot([result.posterior], model=result.settings["model"]),
+    "corner": lambda result: corner_plot([result.posterior]),
     "pulsars": lambda result: draw_pulsars(result.pulsars, _is_toas(result)),
     "tracking": lambda result: draw_tracking(result.tracking, result.pulsars, _is_toas(result)),
     "sky": lambda result: draw_sky(result.posterior, result.pulsars),

@@ -14,6 +14,7 @@ from kalman_pta.io.files import PathLike, atomic
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 SKY, RED, BLACK, GREY = "#56B4E9", "#D55E00", "#000000", "#777777"
 COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, BLACK)
+MORE_COLOURS = ("#332288", "#999933", GREY)  # from Paul Tol's, for over seven curves
 
 COLUMN, PAGE = 3.5, 7.2  # a journal's widths, in inches
 
@@ -26,6 +27,7 @@ SYMBOLS = {
     "h0": "h_0",
     "iota": r"\iota",
     "chirp_mass": r"\mathcal{M}",
+    "distance_kpc": "L",
     "background": r"A_{\rm bg}",
     "background_index": r"\gamma_{\rm bg}",
 }

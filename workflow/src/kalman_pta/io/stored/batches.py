@@ -72,7 +72,7 @@ def write_fits(fits: Fits, path: PathLike) -> None:
     write_archive(path, {**columns, "posteriors": fits.posteriors})
 
 
-def read_fits(paths: Iterable[PathLike], most: int | None = None, model: str = "earth") -> Fits:
+def read_fits(paths: Iterable[PathLike], most: int | None = None) -> Fits:
     """The analyses of these batches in order, or the first `most` of them."""
     tables, posteriors = [], []
     for path in paths:
@@ -81,8 +81,6 @@ def read_fits(paths: Iterable[PathLike], most: int | None = None, model: str = "
         tables.append(pd.DataFrame(arrays))
         if most and sum(map(len, tables)) >= most:
             break
-    return Fits(
-        pd.concat(tables, ignore_index=True)[:most],
-        np.concatenate(posteriors)[:most],
-        SIGNALS[model],
-    )
+    samples = np.concatenate(posteriors)[:most]
+    signal = next(each for each in SIGNALS.values() if len(each.parameters) == samples.shape[2])
+    return Fits(pd.concat(tables, ignore_index=True)[:most], samples, signal)

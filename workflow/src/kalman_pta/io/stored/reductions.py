@@ -17,9 +17,9 @@ _DISTANCE = "distance_"
 
 def write_series(series: ToaSeries, span: Span, path: PathLike) -> None:
     texts = {name: np.array(getattr(series, name), dtype=str) for name in _TEXTS}
-    values = asdict(series) | asdict(span) | texts
-    distance = {f"{_DISTANCE}{name}": each for name, each in values.pop("distance").items()}
-    write_archive(path, values | distance)
+    values = {name: each for name, each in asdict(series).items() if name != "distance"}
+    distance = {f"{_DISTANCE}{name}": each for name, each in asdict(series.distance).items()}
+    write_archive(path, values | asdict(span) | texts | distance)
 
 
 def read_series(path: PathLike) -> tuple[ToaSeries, Span]:

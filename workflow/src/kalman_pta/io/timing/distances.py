@@ -26,7 +26,7 @@ def from_pdist(pdist: Any, kind: Any) -> Distance:
 
 
 def from_parallax(par: Par) -> Distance:
-    """PX is in milliarcseconds. Its error follows it, or follows the flag that says it is fitted."""
+    """PX is in milliarcseconds. Its error comes next, or after the flag that says it is fitted."""
     line, parallax = par.last("PX"), par.recorded("PX")
     if line is None or parallax is None or line.words[1:] in ((), ("0",), ("1",), ("2",)):
         return UNKNOWN

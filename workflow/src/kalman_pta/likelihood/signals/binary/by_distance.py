@@ -22,7 +22,7 @@ from kalman_pta.numerics.jit import compiled
 from kalman_pta.numerics.segments import starts_of
 from kalman_pta.physics.chirp import Chirps
 
-_BLOCK = 128  # pulsar terms whitened together, whose products at every node then stay in the cache
+_BLOCK = 64  # pulsar terms whitened together, whose products at every node then stay in the cache
 _PARTS = 16  # of a cell, for a smooth draw
 _HEADROOM = 2.0  # times its ρ² at the Earth or the median distance, that a pulsar term may have
 
@@ -48,7 +48,10 @@ class ByDistance(ByNode):
         powers = np.maximum(_powers(earth, table), _powers(typical, own))
         # A term that is there gains about ρ² / 2, and the noise can add five times ρ.
         most = alone + _HEADROOM * powers / 2 + 5 * np.sqrt(_HEADROOM * powers)
-        possible = most > alone.max(axis=1, keepdims=True) - NEGLIGIBLE
+        # The term at the median distance shows what can be had. Half of its swing is a safe guess.
+        constant, p, q, _ = _circles(typical.a**2 + typical.b**2, own.products)
+        least = (alone + constant + np.hypot(p, q) / 2).max(axis=1, keepdims=True)
+        possible = most > least - NEGLIGIBLE
         self.nodes = np.flatnonzero(possible.any(axis=0))
         self._alone = np.ascontiguousarray(alone[:, self.nodes])
 

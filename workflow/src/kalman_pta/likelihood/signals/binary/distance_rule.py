@@ -30,7 +30,8 @@ _MOST_SPLITS = 9
 
 
 class Fineness(NamedTuple):
-    reach: float  # in z, for a faint term. A loud one can pay for more
+    reach: float  # in z, for a faint term
+    boldness: float  # the share of a term's ρ² that it may spend on a greater z²
     z_step: float
     xi_step: float  # for a term with ρ near one, and twice that over ρ for a loud one
     faint: float  # the ρ² below which the steps in ξ lengthen
@@ -38,12 +39,17 @@ class Fineness(NamedTuple):
     margin: float  # ln of the ratio to the peak, at which a cell is dropped
 
     def times(self, resolution: int) -> "Fineness":
-        steps = (each / resolution for each in self[1:-1])
-        return Fineness(self.reach + math.log(resolution), *steps, self.margin)
+        steps = ("z_step", "xi_step", "faint", "steady")
+        finer = {name: getattr(self, name) / resolution for name in steps}
+        return self._replace(reach=self.reach + math.log(resolution), **finer)
 
 
-EXACT = Fineness(reach=4.3, z_step=1.0, xi_step=2.0, faint=0.01, steady=0.002, margin=12.0)
-ROUGH = Fineness(reach=2.8, z_step=1.9, xi_step=3.5, faint=0.7, steady=0.5, margin=6.0)
+EXACT = Fineness(
+    reach=3.9, boldness=1.0, z_step=1.0, xi_step=2.7, faint=0.01, steady=0.002, margin=12.0
+)
+ROUGH = Fineness(
+    reach=2.8, boldness=0.1, z_step=1.9, xi_step=3.5, faint=0.7, steady=0.5, margin=6.0
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +139,7 @@ def _first_cells(
     knots, densities = np.empty(terms, dtype=np.int64), np.zeros(terms)
     for i in range(terms):
         n, power = i % len(tables), powers[i]
-        knots[i] = int(min(math.sqrt(fine.reach**2 + power), FARTHEST) / spacing)
+        knots[i] = int(min(math.sqrt(fine.reach**2 + fine.boldness * power), FARTHEST) / spacing)
         near, far = tables[n, centre - _STRIDE * knots[i]], tables[n, centre + _STRIDE * knots[i]]
         span = _xi(turns[i], slowing[i], near) - _xi(turns[i], slowing[i], far)
         if min(span, 4.0) * power < fine.steady:
@@ -145,15 +151,17 @@ def _first_cells(
         counts[i] = math.ceil(span * densities[i] + 2 * knots[i] * spacing / fine.z_step)
 
     owners, z = np.repeat(np.arange(terms), counts), np.empty((3, counts.sum()))
-    places, first = np.empty(2 * centre // _STRIDE + 1), 0
+    coarse = tables[:, ::_STRIDE].copy()
+    places, first = np.empty(coarse.shape[1]), 0
     for i in range(terms):
         if counts[i] == 1:
             z[0, first], z[1, first], z[2, first] = -FARTHEST, 0.0, FARTHEST
         else:
             n, last = i % len(tables), 2 * knots[i]
+            kpc, turn, slow = coarse[n, centre // _STRIDE - knots[i] :], turns[i], slowing[i]
+            rise, density = spacing / fine.z_step, densities[i]
             for k in range(last + 1):
-                xi = _xi(turns[i], slowing[i], tables[n, centre + _STRIDE * (k - knots[i])])
-                places[k] = k * spacing / fine.z_step - densities[i] * xi
+                places[k] = k * rise - density * _xi(turn, slow, kpc[k])
             k, half = 0, (places[last] - places[0]) / (2 * counts[i])
             for mark in range(2 * counts[i] + 1):
                 place = places[0] + mark * half

@@ -41,7 +41,8 @@ class Frame:
 
     @property
     def size(self) -> int:
-        return int(self.highest / self.step) + TAPS + 4
+        """Its number of frequencies. This is even, as is every wave's."""
+        return 2 * (int(self.highest / self.step) // 2) + TAPS + 4
 
     @property
     def omegas(self) -> FloatArray:
@@ -78,7 +79,8 @@ def _least_squares(count: int) -> tuple[FloatArray, ComplexArray]:
     """Times as shares of T, and the matrix from values there to this many coefficients."""
     points = count + TAPS // 2
     places = np.cos(np.pi * (np.arange(points) + 0.5) / points) / 2
-    return places, np.linalg.pinv(np.exp(1j * np.pi * np.outer(np.arange(count), places)), _RIDGE)
+    waves = np.exp(1j * np.pi * np.outer(np.arange(count), places))
+    return places, np.linalg.pinv(waves, _RIDGE).astype(complex)
 
 
 @cache

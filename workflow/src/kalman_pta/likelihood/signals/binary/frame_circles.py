@@ -4,9 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kalman_pta.likelihood.signals.binary.frame import DEGREE, TAPS
 from kalman_pta.likelihood.signals.circles import circle
 from kalman_pta.numerics.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from kalman_pta.numerics.elementary import held
 from kalman_pta.numerics.jit import compiled, inlined
+from kalman_pta.physics.waveform import Quartet
+
+# The loops along frequency are short, so each takes this many rows at once. The modes of a noise,
+# and the coefficients of a wave, come in whole groups.
+GROUP = 4
+
+# Indices are unsigned, so that none is tested for counting from the end.
+Index = np.uint64 | int  # in compiled code, a range between unsigned numbers yields them too
+Band = tuple[np.uint64, np.uint64]
+_ONE, _TWO, _THREE = map(np.uint64, (1, 2, 3))
+_POWERS = tuple(range(DEGREE + 1))
 
 
 class Layout(NamedTuple):
@@ -14,12 +27,12 @@ class Layout(NamedTuple):
 
     grams: FloatArray  # each pulsar's, under its fixed noise
     modes: FloatArray  # for each pulsar in turn, the background's and then each of its rows'
-    mode_starts: IntArray  # of those groups
+    mode_starts: IntArray  # of each noise among those
     data: FloatArray  # each row's products of the data with the frame
     powers: FloatArray  # each row's `power_polynomials`
     ln_weights: FloatArray
     starts: IntArray  # of each pulsar's rows
-    taps: FloatArray  # `tap_polynomials`
+    taps: FloatArray  # `tap_polynomials`, with a row for each tap
 
 
 @compiled
@@ -40,22 +53,12 @@ def frame_circles(
     `a`, `b` and `audible` have an entry for each source and pulsar, and `owners` index those.
     """
     grams, modes, mode_starts, data, powers, ln_weights, starts, polynomials = layout
-    pulsars, width, degree, taps = len(grams), grams.shape[1], *polynomials.shape
-    total, weights = 0, np.zeros((taps, len(owners)))
+    pulsars, width, total = len(grams), grams.shape[1], 0
     for owner in owners:
         total += starts[owner % pulsars + 1] - starts[owner % pulsars]
     offsets = places - np.floor(places) - 0.5
-    for tap in range(taps):
-        for power in range(degree - 1, -1, -1):
-            for term in range(len(owners)):
-                weights[tap, term] = weights[tap, term] * offsets[term] + polynomials[power, tap]
-
-    out, wave, shared, left = (
-        np.empty((7, total)),
-        np.empty(width),
-        np.empty(width),
-        np.empty(width),
-    )
+    weights, out = _tap_weights(polynomials, offsets), np.empty((7, total))
+    wave, image, shared, left = np.empty(width), np.empty(width), np.empty(width), np.empty(width)
     begin = at = 0
     while begin < len(owners):
         owner, end, lowest, highest = owners[begin], begin, places[begin], places[begin]
@@ -66,43 +69,36 @@ def frame_circles(
             turned = complex(a[owner], -b[owner]) * coefficients[i, k]
             wave[2 * (firsts[i] + k)], wave[2 * (firsts[i] + k) + 1] = turned.real, -turned.imag
         earth = np.uint64(2 * firsts[i]), np.uint64(2 * (firsts[i] + counts[i]))
-        own = np.uint64(2 * int(lowest)), np.uint64(2 * (int(highest) + taps))
+        own = np.uint64(2 * int(lowest)), np.uint64(2 * (int(highest) + TAPS))
 
         # <E|E>, and minus the products of E with the frame at the pulsar terms' frequencies.
-        power = 0.0
-        for k in range(own[0], own[1]):
-            shared[k] = 0.0
+        power, group = 0.0, starts[n] + n
+        _clear(shared, own)
         if audible[owner]:
-            gram, group = grams[n], starts[n] + n
+            _clear(image, earth)
+            for k in range(earth[0], earth[1], np.uint64(GROUP)):
+                factors = -wave[k], -wave[k + _ONE], -wave[k + _TWO], -wave[k + _THREE]
+                _add(factors, grams[n], k, image, earth)
+                _add(factors, grams[n], k, shared, own)
             for k in range(earth[0], earth[1]):
-                power += wave[k] * _dot(gram, k, wave, earth)
-                _add(-wave[k], gram, k, shared, own)
-            power -= _restore(
-                modes, mode_starts[group], mode_starts[group + 1], wave, earth, shared, own
-            )
+                power -= wave[k] * image[k]
+            power -= _restore(modes, mode_starts, group, wave, earth, shared, own)
 
         rows = starts[n + 1] - starts[n]
         for row in range(starts[n], starts[n + 1]):
+            alone = ln_weights[row] - power / 2
+            for k in range(earth[0], earth[1]):
+                alone += data[row, k] * wave[k]
             for k in range(own[0], own[1]):
                 left[k] = data[row, k] + shared[k]
-            alone = ln_weights[row] + _dot(data, row, wave, earth) - power / 2
             if audible[owner]:
-                first, last = mode_starts[row + n + 1], mode_starts[row + n + 2]
-                alone += _restore(modes, first, last, wave, earth, left, own) / 2
-            for term in range(begin, end):
+                alone += _restore(modes, mode_starts, row + n + 1, wave, earth, left, own) / 2
+            for term in range(np.uint64(begin), np.uint64(end)):
+                cell = np.uint64(at + row - starts[n]) + (term - np.uint64(begin)) * np.uint64(rows)
                 j, x = np.uint64(places[term]), offsets[term]
-                slope_a = slope_b = cc = ss = cs = 0.0
-                for tap in range(np.uint64(taps)):
-                    k = j + j + tap + tap
-                    slope_a += weights[tap, term] * left[k]
-                    slope_b += weights[tap, term] * left[k + np.uint64(1)]
-                for power_of_x in range(2 * degree - 2, -1, -1):
-                    m = np.uint64(power_of_x)
-                    cc, ss = cc * x + powers[row, j, 0, m], ss * x + powers[row, j, 1, m]
-                    cs = cs * x + powers[row, j, 2, m]
-                k = np.uint64(at + (term - begin) * rows + row - starts[n])
-                out[0, k], out[1, k], out[2, k] = alone, radii_squared[term], slope_a
-                out[3, k], out[4, k], out[5, k], out[6, k] = slope_b, cc, ss, cs
+                out[0, cell], out[1, cell] = alone, radii_squared[term]
+                out[2, cell], out[3, cell] = _interpolated(weights, term, left, j + j)
+                out[4, cell], out[5, cell], out[6, cell] = _powers(powers, np.uint64(row), j, x)
         at, begin = at + (end - begin) * rows, end
 
     result = np.empty((4, total))
@@ -112,37 +108,74 @@ def frame_circles(
     return result
 
 
-Band = tuple[np.uint64, np.uint64]  # unsigned, so that no index is tested for wrapping round
+@inlined
+def _tap_weights(polynomials: FloatArray, offsets: FloatArray) -> FloatArray:
+    weights = np.empty((TAPS, len(offsets)))
+    for tap in range(TAPS):
+        coefficients = held(polynomials[tap], _POWERS)
+        for term in range(len(offsets)):
+            weight = 0.0
+            for power in range(DEGREE + 1):
+                weight = weight * offsets[term] + coefficients[DEGREE - power]
+            weights[tap, term] = weight
+    return weights
 
 
 @inlined
-def _dot(matrix: FloatArray, row: int, vector: FloatArray, band: Band) -> float:
-    total = 0.0
-    for k in range(band[0], band[1]):
-        total += matrix[row, k] * vector[k]
-    return total
+def _interpolated(
+    weights: FloatArray, term: Index, pairs: FloatArray, first: np.uint64
+) -> tuple[float, float]:
+    cos = sin = 0.0
+    for tap in range(np.uint64(TAPS)):
+        cos += weights[tap, term] * pairs[first + tap + tap]
+        sin += weights[tap, term] * pairs[first + tap + tap + _ONE]
+    return cos, sin
 
 
 @inlined
-def _add(factor: float, matrix: FloatArray, row: int, vector: FloatArray, band: Band) -> None:
+def _powers(
+    table: FloatArray, row: np.uint64, j: np.uint64, x: float
+) -> tuple[float, float, float]:
+    cc = ss = cs = 0.0
+    for step in range(2 * DEGREE + 1):
+        m = np.uint64(2 * DEGREE - step)
+        cc, ss = cc * x + table[row, j, 0, m], ss * x + table[row, j, 1, m]
+        cs = cs * x + table[row, j, 2, m]
+    return cc, ss, cs
+
+
+@inlined
+def _clear(vector: FloatArray, band: Band) -> None:
     for k in range(band[0], band[1]):
-        vector[k] += factor * matrix[row, k]
+        vector[k] = 0.0
+
+
+@inlined
+def _add(factors: Quartet, rows: FloatArray, m: Index, vector: FloatArray, band: Band) -> None:
+    """Add a group of rows, from row m on, times their factors."""
+    for k in range(band[0], band[1]):
+        vector[k] += (factors[0] * rows[m, k] + factors[1] * rows[m + _ONE, k]) + (
+            factors[2] * rows[m + _TWO, k] + factors[3] * rows[m + _THREE, k]
+        )
 
 
 @inlined
 def _restore(
     modes: FloatArray,
-    first: int,
-    last: int,
+    starts: IntArray,
+    noise: int,
     wave: FloatArray,
     earth: Band,
     left: FloatArray,
     own: Band,
 ) -> float:
-    """Give back to `left` what these modes absorb of the wave. Returns that part's power."""
+    """Give back to `left` what one noise's modes absorb of the wave. Returns that part's power."""
     power = 0.0
-    for mode in range(np.uint64(first), np.uint64(last)):
-        seen = _dot(modes, mode, wave, earth)
-        power += seen * seen
-        _add(seen, modes, mode, left, own)
+    for m in range(np.uint64(starts[noise]), np.uint64(starts[noise + 1]), np.uint64(GROUP)):
+        a = b = c = d = 0.0
+        for k in range(earth[0], earth[1]):
+            a, b = a + modes[m, k] * wave[k], b + modes[m + _ONE, k] * wave[k]
+            c, d = c + modes[m + _TWO, k] * wave[k], d + modes[m + _THREE, k] * wave[k]
+        power += a * a + b * b + c * c + d * d
+        _add((a, b, c, d), modes, m, left, own)
     return power

@@ -60,22 +60,24 @@ def leaps(
     widths = cube.typical_widths(rescanned) / 2
     widths[:, MASS] = cube.mass_widths(rescanned, _NEEDLE)
 
-    guesses, like = (
-        rng.random((_GUESSES, cube.dimensions)),
-        best[rng.integers(len(best), size=_GUESSES)],
-    )
-    guesses[:, FREQUENCY] = like[:, FREQUENCY] + guesses[:, FREQUENCY] ** 2 * (
-        1 - like[:, FREQUENCY]
-    )
-    guesses[:, STRAIN] = like[:, STRAIN] + cube.typical_widths(like)[
-        :, STRAIN
-    ] * rng.standard_normal(_GUESSES)
-    guesses[:, MASS] **= 0.3
-    guesses = fraction(guesses)
+    guesses = _higher_earth_terms(best, cube, rng)
     lucky = guesses[np.argsort(-ln_ratio(guesses))[:_LEAPS]]
     lucky_widths = cube.typical_widths(lucky)
     lucky_widths[:, MASS] = cube.mass_widths(lucky, 2 * _NEEDLE)
     return np.vstack([rescanned, lucky]), np.vstack([widths, lucky_widths])
+
+
+def _higher_earth_terms(
+    peaks: FloatArray, cube: BinaryCube, rng: np.random.Generator
+) -> FloatArray:
+    """Heavy binaries of about the peaks' strain, above them in frequency, at any angles."""
+    guesses = rng.random((_GUESSES, cube.dimensions))
+    like = peaks[rng.integers(len(peaks), size=_GUESSES)]
+    lowest, scatter = like[:, FREQUENCY], cube.typical_widths(like)[:, STRAIN]
+    guesses[:, FREQUENCY] = lowest + guesses[:, FREQUENCY] ** 2 * (1 - lowest)
+    guesses[:, STRAIN] = like[:, STRAIN] + scatter * rng.standard_normal(_GUESSES)
+    guesses[:, MASS] **= 0.3
+    return fraction(guesses)
 
 
 def _along_mass(

@@ -16,7 +16,7 @@ from kalman_pta.kalman.reduction import PulsarTable, check_table_bytes, free_amp
 from kalman_pta.likelihood.modes import Diagonalised, Level
 from kalman_pta.likelihood.signals.binary.distance_rule import ROUGH, DistanceRule
 from kalman_pta.likelihood.signals.binary.frame import Frame, power_polynomials, tap_polynomials
-from kalman_pta.likelihood.signals.binary.frame_circles import Layout, frame_circles
+from kalman_pta.likelihood.signals.binary.frame_circles import GROUP, Layout, frame_circles
 from kalman_pta.likelihood.signals.phase_integral import ln_mean_on_circle
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.segments import ln_sums, starts_of
@@ -24,7 +24,7 @@ from kalman_pta.physics.chirp import Chirps
 from kalman_pta.physics.inspiral import DOUBLING
 from kalman_pta.physics.source import OMEGA
 
-_CHUNK = 2**15  # sources × rows in one pass
+_CHUNK = 2**12  # sources × rows in one pass, whose cells then stay in the cache
 _WEAK = 0.02  # the change in χ² below which a mode of the noise is left out
 _INAUDIBLE = 0.003  # the ρ² below which a wave's own power is left out
 _MID_SPAN = (1 - DOUBLING / 2) ** -0.375  # the most that a frequency has risen by then
@@ -69,7 +69,7 @@ class Grams:
             np.array(powers),
             np.concatenate([table.ln_weights for table in tables]),
             np.cumsum([0, *map(len, nodes)]),
-            tap_polynomials(),
+            tap_polynomials().T.copy(),
         )
         loudest = np.array([2 * free_amplitude_ratio(table).max() for table in tables])
         return QuickBinary(self, layout, (3 + np.sqrt(loudest.clip(0))) ** 2)
@@ -80,7 +80,8 @@ class Grams:
         seen = rows @ algebra.data[: algebra.reach]
         strong = (rows**2).sum(axis=1) + seen**2 > _WEAK
         modes = rows[strong] @ self.reached[n]
-        return _Absorbed(modes, seen[strong] @ modes, power_polynomials(modes, self.intervals))
+        padded = np.pad(modes, ((0, -len(modes) % GROUP), (0, 0)))
+        return _Absorbed(padded, seen[strong] @ modes, power_polynomials(modes, self.intervals))
 
 
 class _Absorbed(NamedTuple):
