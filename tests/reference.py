@@ -5,6 +5,7 @@ from scipy.linalg import block_diag, null_space, solve_triangular
 from scipy.special import logsumexp
 
 GAMMA = 1e-13
+SUN, KILOPARSEC = 4.925490947641267e-6, 3.0856775814913673e19 / 299_792_458  # in seconds
 
 
 def tensor_redshift(source, direction, times, chi=None):
@@ -33,7 +34,50 @@ def tensor_redshift(source, direction, times, chi=None):
 
     phase = source.phi0 - source.omega * times
     h = strain(phase) - (0 if chi is None else strain(phase + chi))
-    return np.einsum("tij,i,j", h, direction, direction) / (2 + 2 * np.cross(k, m) @ direction)
+    return np.einsum("...ij,i,j", h, direction, direction) / (2 + 2 * np.cross(k, m) @ direction)
+
+
+def orbit(source, times):
+    """A binary's Ω, and the angle that its wave has turned since t = 0."""
+    life = 5 / 256 * (source.chirp_mass * SUN) ** (-5 / 3) * (source.omega / 2) ** (-8 / 3)
+    ln_u = np.log1p(-times / life)
+    turned = -1.6 * source.omega * life * np.expm1(5 / 8 * ln_u)
+    return source.omega * np.exp(-3 / 8 * ln_u), turned
+
+
+def lag(source, direction, kpc):
+    alpha, delta = source.alpha, source.delta
+    towards = [np.cos(delta) * np.cos(alpha), np.cos(delta) * np.sin(alpha), np.sin(delta)]
+    return kpc * KILOPARSEC * (1 - direction @ towards)
+
+
+def chirp(source, direction, times, kpc, chi=None, integrated=True):
+    """The residual, or z. Without `chi`, the pulsar term has the phase that its distance gives."""
+
+    def term(omega, turned):
+        # The strain grows as Ω^(2/3). Its integral is a quarter of a turn behind, and over Ω.
+        steady = tensor_redshift(
+            source, direction, (turned - integrated * np.pi / 2) / source.omega
+        )
+        return steady * (omega / source.omega) ** (2 / 3) / (omega if integrated else 1)
+
+    earlier = lag(source, direction, kpc)
+    omega, turned = orbit(source, times - earlier)
+    if chi is not None:
+        turned = turned - orbit(source, -earlier)[1] - chi
+    return term(*orbit(source, times)) - term(omega, turned)
+
+
+def distance_density(prior, kpc):
+    """Up to a constant."""
+    mean, error = prior.kpc, prior.error_kpc
+    if prior.kind == "parallax":
+        return np.exp(-(((1 / kpc - 1 / mean) * mean**2 / error) ** 2) / 2) / kpc**2
+    if prior.kind == "dm":
+        return np.exp(-(((np.abs(kpc - mean) - error).clip(0) / (error / 4)) ** 2) / 2)
+    if prior.kind == "lognormal":
+        return np.exp(-((np.log(kpc / mean) / np.log(1 + error / mean)) ** 2) / 2) / kpc
+    return np.exp(-(((kpc - mean) / error) ** 2) / 2)
 
 
 def frequency_covariance(times, sigma):

@@ -17,7 +17,8 @@ _IDEAL = {"coverage_90": 0.9, "h0_ratio": 1.0}
 
 def draw(curves: pd.DataFrame, by_mass: pd.DataFrame) -> Figure:
     figure = new_figure(PAGE, 5.2)
-    left, right = map(figure.add_subfigure, figure.add_gridspec(1, 2))
+    grid = figure.add_gridspec(1, 2)
+    left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     draw_panel(left.subplots(), curves[curves["model"] == "binary"])
     panels = right.subplots(len(_PANELS), sharex=True)
     for axes, (column, text) in zip(panels, _PANELS.items(), strict=True):
