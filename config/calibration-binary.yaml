@@ -16,9 +16,9 @@ timing:
   standard: true
   background_harmonics: 30 # as many as are simulated
   priors:
-    omega: [3e-8, 3e-7]
-    h0: [3e-15, 4e-14]
+    omega: [3e-8, 2e-7]
+    h0: [5e-15, 2.5e-14]
     chirp_mass: [1e8, 1e10]
-    red_amplitude: [1e-16, 1e-14]
-    red_index: [2, 4]
+    red_amplitude: [1e-17, 1e-13] # high enough that noise alone can try to explain a source
+    red_index: [3, 3]
     background: [3e-16, 2e-15]

@@ -8,7 +8,7 @@ from scipy.stats import wasserstein_distance
 import kalman_pta as kp
 from kalman_pta.analysis import calibration, detection, wasserstein
 from kalman_pta.analysis.scores import coverage, scores
-from kalman_pta.io.stored.batches import Fits
+from kalman_pta.io.stored.fits import Fits
 from kalman_pta.physics.source import PARAMETERS
 
 

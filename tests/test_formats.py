@@ -12,7 +12,8 @@ import kalman_pta as kp
 from kalman_pta.cli.arguments import build_parser
 from kalman_pta.experiments.setup import prepared
 from kalman_pta.io.stored.archives import read_archive
-from kalman_pta.io.stored.batches import read_data_sets, read_fits
+from kalman_pta.io.stored.batches import read_data_sets
+from kalman_pta.io.stored.fits import read_fits
 from kalman_pta.io.stored.reductions import read_compressed, read_pulsar_table, read_series
 from samples import ROOT
 

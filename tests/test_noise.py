@@ -110,7 +110,8 @@ def test_red_noise_integral_and_posterior_equal_brute_force(red_amplitude):
     grid = np.array([[dense.ln_likelihood(a**2 * s, waves) for a in amplitudes] for s in shapes])
     expected = ln_mean_exp(grid[..., 0]) - ln_mean_exp(grid[..., 1])
 
-    guide = Guide.build(exact_likelihood(data, PRIORS), PRIORS)
+    exact = exact_likelihood(data, PRIORS)
+    guide = Guide.build(exact, exact.signal.cube(PRIORS, Span.of(data)))
     # The guide knows nothing of this source, and must reach the noise that it leaves.
     assert guide.at(0, sources)[0] == pytest.approx(expected, abs=1)
     assert guide.error(sources) == pytest.approx(abs(guide.exact(sources)[0] - expected), abs=0.005)

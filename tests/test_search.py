@@ -108,7 +108,7 @@ def test_a_poor_proposal_is_flagged(monkeypatch):
         (0, 5),
     )
     monkeypatch.setattr(fitting, "scout", lambda problem, *_, **__: (problem, prior))
-    monkeypatch.setattr(fitting, "adapt", lambda *_, **__: prior)
+    monkeypatch.setattr(fitting, "adapted", lambda *_, **__: prior)
     data = kp.simulate(ARRAY, kp.Source(h0=2e-13), schedule=SHORT)
     result = kp.search(data, model="earth", priors=NARROW, live_points=400)
     assert "effective samples" in " ".join(result.flags)

@@ -11,7 +11,7 @@ from kalman_pta.experiments import fitting
 from kalman_pta.experiments.plan import inference_settings, simulation_settings
 from kalman_pta.experiments.setup import prepared
 from kalman_pta.experiments.synthetic import data_set
-from kalman_pta.io.stored.batches import read_fits
+from kalman_pta.io.stored.fits import read_fits
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from samples import ROOT, SMALL_CONFIG, planned, snakemake
 

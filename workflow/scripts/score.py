@@ -4,7 +4,7 @@ import pandas as pd
 
 from kalman_pta.analysis.scores import scores
 from kalman_pta.experiments.job import job
-from kalman_pta.io.stored.batches import read_fits
+from kalman_pta.io.stored.fits import read_fits
 from kalman_pta.io.text.tables import write_csv
 
 if TYPE_CHECKING:

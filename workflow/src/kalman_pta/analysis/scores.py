@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from kalman_pta.io.stored.batches import Fits
+from kalman_pta.io.stored.fits import Fits
 from kalman_pta.likelihood.signals.seams import QUANTILES
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import pdist
 
-from kalman_pta.io.stored.batches import Fits
+from kalman_pta.io.stored.fits import Fits
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.signals.seams import around
 from kalman_pta.numerics.arrays import FloatArray

@@ -11,7 +11,7 @@ from kalman_pta.experiments.background import drawn_red_noise
 from kalman_pta.experiments.plan import priors_of
 from kalman_pta.experiments.timing import logged_search
 from kalman_pta.inference.result import SearchResult
-from kalman_pta.io.stored.batches import Fits
+from kalman_pta.io.stored.fits import Fits
 from kalman_pta.io.text.config import Config
 from kalman_pta.likelihood.priors import Priors, log_uniform
 from kalman_pta.likelihood.signals.binary.cube import BinaryCube

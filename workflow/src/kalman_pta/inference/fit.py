@@ -8,7 +8,7 @@ import numpy as np
 
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.reweighting import Reweighting, to_exact
-from kalman_pta.inference.scout import scout
+from kalman_pta.inference.scout import adapted, scout
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.exact import TOLERANCE, Exact
@@ -22,7 +22,6 @@ from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import serial_blas, spread
 from kalman_pta.physics.observations import Series, Span
-from kalman_pta.sampling.adaptation import adapt
 from kalman_pta.sampling.importance import POSTERIOR_ROWS, Weighted, sample_until
 from kalman_pta.sampling.mixture import Mixture
 from kalman_pta.sampling.nested import run_nested
@@ -147,7 +146,7 @@ def _persevere(
         if attempt == 2 or error > 1:
             problem, proposal = scout(problem.unfocused(), rng, effort=attempt + 1)
         else:
-            proposal = adapt(problem, proposal, problem, rng, effort=2)
+            proposal = adapted(problem, proposal, problem, rng, effort=2)
     return result
 
 

@@ -12,13 +12,13 @@ import numpy as np
 
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.reweighting import MOST_AT_EDGE, ln_corrections
-from kalman_pta.inference.scout import find_peaks
+from kalman_pta.inference.scout import adapted, find_peaks
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.signals.interface import Cube
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
-from kalman_pta.sampling.adaptation import adapt, initial_mixture
+from kalman_pta.sampling.adaptation import initial_mixture
 from kalman_pta.sampling.importance import Weighted, sample_until
 
 LEVEL = 0.95  # of a limit
@@ -121,7 +121,7 @@ def _search_part(
     for effort in (1, 3):
         proposal, found = initial_mixture(find_peaks(problem, 20 * effort, rng), problem), []
         for target in (problem, uniform):
-            proposal = adapt(target, proposal, problem, rng, effort)
+            proposal = adapted(target, proposal, problem, rng, effort)
             draws = sample_until(target, proposal, wanted, 4 * effort, rng)
             found.append(Part.of(draws, problem, column))
         if not any(each.doubtful for each in found):

@@ -8,7 +8,8 @@ from kalman_pta.sampling.adaptation import adapt, initial_mixture
 from kalman_pta.sampling.climb import Peaks, climb
 from kalman_pta.sampling.importance import Weighted
 from kalman_pta.sampling.mixture import Mixture
-from kalman_pta.sampling.space import diagonal_covariances
+from kalman_pta.sampling.patching import patched
+from kalman_pta.sampling.space import LnDensity, diagonal_covariances
 
 _MAXIMA = 100
 _PRIOR_DRAWS = 4000
@@ -35,7 +36,17 @@ def scout(problem: Problem, rng: np.random.Generator, effort: int = 1) -> tuple[
             # The coarse table flattered that peak, so those that it outshone need another look.
             problem = problem.unfocused()
             peaks = find_peaks(problem, effort * _MAXIMA, rng)
-    return problem, adapt(problem, initial_mixture(peaks, problem), problem, rng, effort)
+    return problem, adapted(problem, initial_mixture(peaks, problem), problem, rng, effort)
+
+
+def adapted(
+    target: LnDensity, proposal: Mixture, problem: Problem, rng: np.random.Generator, effort: int
+) -> Mixture:
+    """The proposal, fitted to a target on the problem's cube."""
+    proposal = adapt(target, proposal, problem, rng, effort)
+    if problem.surrogate.exact.signal.ridged:
+        return patched(target, proposal, problem, rng, effort)
+    return proposal
 
 
 def find_peaks(problem: Problem, maxima: int, rng: np.random.Generator) -> Peaks:

@@ -58,7 +58,7 @@ def adapt(
             masses = np.concatenate([masses, np.ones(_WALKERS * effort)])
             mixture = _with_births(mixture, walkers, space, effort * _BIRTHS, rng)
         for _ in range(2):
-            mixture = _refit(mixture, points, masses)
+            mixture = refit(mixture, points, masses)
         if good and step >= effort:
             break
     return mixture
@@ -99,7 +99,7 @@ def _with_births(
     )
 
 
-def _refit(mixture: Mixture, points: FloatArray, masses: FloatArray) -> Mixture:
+def refit(mixture: Mixture, points: FloatArray, masses: FloatArray) -> Mixture:
     """One step of expectation-maximisation, in which a poorly sampled component moves little."""
     densities, floor = mixture.component_densities(points), mixture.floor_density(points)
     scaled = masses / (densities.sum(axis=0) + floor)

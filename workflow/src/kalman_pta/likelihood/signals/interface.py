@@ -63,6 +63,7 @@ class Signal(Protocol):
     parameters: tuple[str, ...]
     own_parameters: tuple[str, ...]  # each pulsar's, which are integrated out
     fits_pulsar_terms: bool
+    ridged: bool  # whether its posterior has thin ridges, which a proposal needs patches to cover
 
     def cube(self, priors: Priors, span: Span) -> Cube: ...
 

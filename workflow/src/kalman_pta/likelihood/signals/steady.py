@@ -26,6 +26,7 @@ class SteadyWave(Tabulated):
     parameters = PARAMETERS
     own_parameters: tuple[str, ...] = ("chi",)
     fits_pulsar_terms: bool
+    ridged = False
     centre_of = staticmethod(seams.centre_of)
     around = staticmethod(seams.around)
 

@@ -10,6 +10,7 @@ in three until they are narrow enough.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -70,8 +71,7 @@ class DistanceRule:
 
     @classmethod
     def of(cls, priors: Sequence[Distance], duration: float) -> "DistanceRule":
-        z = np.linspace(-FARTHEST, FARTHEST, round(2 * FARTHEST * _PER_Z) + 1)
-        return cls(np.array([prior.at(z) for prior in priors]), duration)
+        return cls(np.array([_tabulated(prior) for prior in priors]), duration)
 
     @property
     def medians(self) -> FloatArray:
@@ -107,6 +107,11 @@ class DistanceRule:
             order = np.argsort(joined[0], kind="stable")
             return Cells(joined[0][order], joined[1][order].T, *(x[order] for x in joined[2:]))
         return Cells(owners, z, *found[2:])
+
+
+@lru_cache(256)
+def _tabulated(prior: Distance) -> FloatArray:
+    return prior.at(np.linspace(-FARTHEST, FARTHEST, round(2 * FARTHEST * _PER_Z) + 1))
 
 
 def _split(

@@ -26,6 +26,7 @@ class Binary:
     parameters = BINARY_PARAMETERS
     own_parameters: tuple[str, ...] = ("chi", "distance_kpc")
     fits_pulsar_terms = True
+    ridged = True
     cube = staticmethod(BinaryCube.of)
     centre_of = staticmethod(seams.centre_of)
     around = staticmethod(seams.around)
