@@ -15,6 +15,7 @@ from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.modes import NO_BACKGROUND
 from kalman_pta.likelihood.survey import survey_background
 from kalman_pta.likelihood.tabulation import Tabulation
+from kalman_pta.physics.observations import Span
 from reference import DenseArray, cumulative, ln_mean_exp, midpoints, phase_covariance
 from samples import PULSARS, awkward_toas, exact_likelihood
 
