@@ -157,6 +157,17 @@ def test_a_background_that_is_rejected_or_counted_twice_is_warned_of(tmp_path):
     assert "may include the background" in said
 
 
+@pytest.mark.parametrize("omega, warned", [(5e-7, False), (7e-7, True)])
+def test_one_pulsar_s_wave_above_its_fitted_noise_is_warned_of(omega, warned):
+    schedule, source = kp.Schedule(cadence_days=30), kp.Source(omega=omega, h0=2e-13)
+    data = kp.simulate(PULSARS[:1], source, schedule=schedule, toas=True)
+    priors = replace(BAND, omega=(omega, omega), red_index=(3, 3))
+    found = kp.search(data, model="earth", priors=priors, red_noise="fit", **QUICK)
+    assert found.ln_bayes_factor > 5
+    last = 30e9 / (np.ptp(data[0].mjd) * 86_400)
+    assert (f"fitted red noise stops at {last:.0f} nHz" in found.verdict) == warned
+
+
 def test_a_reweighting_with_too_few_samples_is_flagged(monkeypatch):
     monkeypatch.setattr("kalman_pta.inference.correlated.BUDGET", 50)
     data = kp.simulate(PULSARS[:3], kp.Source(h0=0), schedule=SPARSE, toas=True, background=2e-14)

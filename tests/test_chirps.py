@@ -171,6 +171,19 @@ def test_the_guide_is_close_to_the_exact_likelihood(toas):
     assert guide.at(0, near) == pytest.approx(exact(near), abs=0.5, rel=0.005)
 
 
+@pytest.mark.parametrize("toas", [True, False])
+def test_the_guide_follows_the_chirp_of_a_pulsar_in_front_of_the_source(toas):
+    pulsar, band = replace(PULSARS[6], distance_kpc=0.3), replace(BAND, omega=(3e-7, 6e-7))
+    place = {"alpha": np.radians(pulsar.ra_deg), "delta": np.radians(pulsar.dec_deg) + 0.15}
+    source = replace(HEAVY, omega=5e-7, **place)
+    data = kp.simulate([pulsar], source, schedule=kp.Schedule(cadence_days=20), toas=toas)
+    cube, rows = BinaryCube.of(band, Span.of(data)), source.as_array()[None]
+    exact = exact_likelihood(data, cube.priors, "binary")
+    guide = Guide.build(exact, cube).sharpened(rows)[0]
+    assert exact(rows) > 20
+    assert guide.at(0, rows) == pytest.approx(exact(rows), abs=1)
+
+
 def test_the_prior_is_log_uniform_but_for_binaries_that_double_their_frequency():
     priors, span = replace(BAND, omega=(1e-7, 3e-6)), Span(55_000, 60_000)
     rng, cube = np.random.default_rng(0), BinaryCube.of(priors, span)

@@ -11,6 +11,7 @@ from kalman_pta.sampling.climb import climb
 from kalman_pta.sampling.importance import sample
 from kalman_pta.sampling.mixture import GRID, Mixture
 from kalman_pta.sampling.nested import run_nested
+from kalman_pta.sampling.patching import patched
 from kalman_pta.sampling.space import diagonal_covariances
 
 
@@ -49,6 +50,26 @@ def test_evidence_of_a_narrow_gaussian_is_found_in_any_dimension(size):
     run = run_nested(target, proposal, 0.0, 1000, 30_000, rng)
     expected = size * np.log(np.sqrt(2 * np.pi) * width)
     assert run.ln_evidence == pytest.approx(expected, abs=4 * run.ln_evidence_error)
+
+
+def test_patches_cover_a_thin_curved_ridge():
+    rng, space, width = np.random.default_rng(0), PlainCube(6), 0.015
+
+    def target(points):
+        angles = 2 * np.pi * points[:, :3]
+        ridge = 0.5 + 0.3 * np.sin(angles + np.roll(angles, 1, axis=1))
+        return -(((points[:, 3:] - ridge) / width) ** 2).sum(axis=1) / 2
+
+    starts = rng.random((10, 6))
+    peaks = climb(target, starts, diagonal_covariances(space.typical_widths(starts)), rng)
+    proposal = adapt(target, initial_mixture(peaks, space), space, rng)
+    before, after = (
+        sample(target, each, 200_000, rng)
+        for each in (proposal, patched(target, proposal, space, rng))
+    )
+    assert after.efficiency > 2 * before.efficiency
+    expected = 3 * np.log(np.sqrt(2 * np.pi) * width)
+    assert after.ln_mean == pytest.approx(expected, abs=4 * after.ln_mean_error)
 
 
 @pytest.mark.parametrize(

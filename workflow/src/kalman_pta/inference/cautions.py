@@ -10,7 +10,9 @@ from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.aliasing import lattice_step, past_nyquist
 from kalman_pta.physics.distances import FROM_TABLE, GIVEN, TABLE_ERROR, UNKNOWN
-from kalman_pta.physics.observations import Series, ToaSeries
+from kalman_pta.physics.observations import Series, Span, ToaSeries
+from kalman_pta.physics.timing_noise import RED_HARMONICS
+from kalman_pta.physics.units import NANOHERTZ
 
 _FAR = 4.0  # standard deviations
 
@@ -67,6 +69,25 @@ def about_source(posterior: pd.DataFrame, ln_bayes_factor: float, priors: Priors
     free = ("omega", "chirp_mass") if priors.distance_mpc else ("omega", "h0", "chirp_mass")
     for name in filter(posterior.__contains__, free):
         yield from _cut_off(name, np.log(posterior[name].to_numpy()), np.log(getattr(priors, name)))
+
+
+def about_shallow_noise(
+    data: Sequence[Series], omega: float, ln_bayes_factor: float, pulsars: pd.DataFrame
+) -> Iterator[str]:
+    """Of a source at this frequency, if one pulsar gives half of its evidence."""
+    shares, last = (
+        pulsars["ln_likelihood_ratio"],
+        2 * np.pi * RED_HARMONICS / Span.of(data).duration,
+    )
+    if ln_bayes_factor < DECISIVE or omega < last or shares.max() < shares.sum() / 2:
+        return
+    row = pulsars.loc[shares.idxmax()]
+    if pd.notna(row.get("red_amplitude_median")):
+        yield (
+            f"fitted red noise stops at {last / NANOHERTZ:.0f} nHz, below this source. So shallow "
+            f"noise in {row['pulsar']} can pass for it: check with --red-noise power-law, or "
+            "without that pulsar"
+        )
 
 
 def about_background(

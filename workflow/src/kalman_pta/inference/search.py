@@ -121,6 +121,9 @@ def search(
         *cautions.about_distances(data, detail.pulsars),
         *cautions.about_source(posterior, answer.ln_bayes_factor, priors),
         *cautions.about_pulsars(detail.pulsars, signal, "wander" if toas else "sigma"),
+        *cautions.about_shallow_noise(
+            data, posterior["omega"].median(), answer.ln_bayes_factor, detail.pulsars
+        ),
     ]
     if shared:
         ln_common = shared.summary["ln_bayes_factor_common"]

@@ -49,7 +49,7 @@ class ByDistance(ByNode):
         # A term that is there gains about ρ² / 2, and the noise can add five times ρ.
         most = alone + _HEADROOM * powers / 2 + 5 * np.sqrt(_HEADROOM * powers)
         # The term at the median distance shows what can be had. Half of its swing is a safe guess.
-        constant, p, q, _ = _circles(typical.a**2 + typical.b**2, own.products)
+        constant, p, q, _ = circles_at_nodes(typical.a**2 + typical.b**2, own.products)
         least = (alone + constant + np.hypot(p, q) / 2).max(axis=1, keepdims=True)
         possible = most > least - NEGLIGIBLE
         self.nodes = np.flatnonzero(possible.any(axis=0))
@@ -102,7 +102,7 @@ class ByDistance(ByNode):
         result = np.empty((len(owners), len(self.nodes)))
         for part in (slice(first, first + _BLOCK) for first in range(0, len(owners), _BLOCK)):
             own, products = self._pulsar_terms(owners[part], kpc[part])
-            constant, p, q, d = _circles(own.a**2 + own.b**2, products)
+            constant, p, q, d = circles_at_nodes(own.a**2 + own.b**2, products)
             constant += self._alone[owners[part]]
             # The mean over χ lies between zero and this, and is needed only where it could matter.
             kept = constant + p + q + d > constant.max(axis=1, keepdims=True) - 2 * NEGLIGIBLE
@@ -141,7 +141,7 @@ def _quantile(z: FloatArray, ln_ratios: FloatArray, level: float) -> float:
 
 
 @compiled
-def _circles(radii_squared: FloatArray, products: FloatArray) -> FloatArray:
+def circles_at_nodes(radii_squared: FloatArray, products: FloatArray) -> FloatArray:
     """`circle` for each term and node."""
     out = np.empty((4, len(products), products.shape[2]))
     for i in range(len(products)):

@@ -1,9 +1,9 @@
 """The guide's likelihood of a binary, at a few nodes of each pulsar's noise.
 
 The Earth term is the true chirp, expanded in the `frame`. A pulsar term is taken to be steady at
-its mid-span frequency, since it is thousands of years further from the merger. Every product is
-then a short sum over the frame's Gram matrix. That is one matrix for each pulsar's fixed noise,
-less a few modes for the background and for each node.
+its mid-span frequency, since it is thousands of years further from the merger, unless its pulsar
+is `nearby`. Every product is then a short sum over the frame's Gram matrix. That is one matrix for
+each pulsar's fixed noise, less a few modes for the background and for each node.
 """
 
 import math
@@ -17,6 +17,7 @@ from kalman_pta.likelihood.modes import Diagonalised, Level
 from kalman_pta.likelihood.signals.binary.distance_rule import ROUGH, DistanceRule
 from kalman_pta.likelihood.signals.binary.frame import Frame, power_polynomials, tap_polynomials
 from kalman_pta.likelihood.signals.binary.frame_circles import GROUP, Layout, frame_circles
+from kalman_pta.likelihood.signals.binary.nearby import Nearby, whitener_of
 from kalman_pta.likelihood.signals.phase_integral import ln_mean_on_circle
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.segments import ln_sums, starts_of
@@ -27,6 +28,8 @@ from kalman_pta.physics.source import OMEGA
 _CHUNK = 2**12  # sources × rows in one pass, whose cells then stay in the cache
 _WEAK = 0.02  # the change in χ² below which a mode of the noise is left out
 _INAUDIBLE = 0.003  # the ρ² below which a wave's own power is left out
+_BEND = 0.014  # the rms phase by which a chirp leaves a steady wave, over ωT × T / τ
+_BENT = 0.25  # that times ρ, about the error in ln Λ, from which a pulsar term is not steady
 _MID_SPAN = (1 - DOUBLING / 2) ** -0.375  # the most that a frequency has risen by then
 
 
@@ -43,6 +46,7 @@ class Grams:
         what = f"{self.frame.size:,}² pairs of frequencies × {len(models)} pulsars"
         check_table_bytes(32 * len(models) * self.frame.size**2, what)
         self.matrices = np.empty((len(models), 2 * self.frame.size, 2 * self.frame.size))
+        self.whiteners = [whitener_of(algebra) for algebra in algebras]
         self.reached, self.data, self.powers = [], [], []
         for algebra, matrix in zip(algebras, self.matrices, strict=True):
             whitened = algebra.whitened(self.frame.columns(algebra.times))
@@ -54,13 +58,15 @@ class Grams:
     def __call__(
         self, level: Level, nodes: Sequence[IntArray], tables: Sequence[PulsarTable]
     ) -> "QuickBinary":
-        modes, data, powers = [], [], []
+        modes, data, powers, nearby = [], [], [], []
         for n, chosen in enumerate(nodes):
             shared = self._absorbed(n, level, None)
             own = [self._absorbed(n, level, node) for node in chosen]
             modes += [each.modes for each in (shared, *own)]
             data += [self.data[n] - shared.data - each.data for each in own]
             powers += [self.powers[n] - shared.powers - each.powers for each in own]
+            rows = shared.rows, [each.rows for each in own]
+            nearby.append(Nearby(self.algebras[n], self.whiteners[n], *rows, tables[n].ln_weights))
         layout = Layout(
             self.matrices,
             np.vstack(modes),
@@ -72,7 +78,7 @@ class Grams:
             tap_polynomials().T.copy(),
         )
         loudest = np.array([2 * free_amplitude_ratio(table).max() for table in tables])
-        return QuickBinary(self, layout, (3 + np.sqrt(loudest.clip(0))) ** 2)
+        return QuickBinary(self, layout, nearby, (3 + np.sqrt(loudest.clip(0))) ** 2)
 
     def _absorbed(self, n: int, level: Level, node: int | None) -> "_Absorbed":
         algebra = self.algebras[n]
@@ -81,21 +87,25 @@ class Grams:
         strong = (rows**2).sum(axis=1) + seen**2 > _WEAK
         modes = rows[strong] @ self.reached[n]
         padded = np.pad(modes, ((0, -len(modes) % GROUP), (0, 0)))
-        return _Absorbed(padded, seen[strong] @ modes, power_polynomials(modes, self.intervals))
+        powers = power_polynomials(modes, self.intervals)
+        return _Absorbed(rows[strong], padded, seen[strong] @ modes, powers)
 
 
 class _Absorbed(NamedTuple):
     """What some noise takes from the products."""
 
-    modes: FloatArray
+    rows: FloatArray  # of its `absorbers`, those that matter
+    modes: FloatArray  # the same in the frame
     data: FloatArray
     powers: FloatArray
 
 
 class QuickBinary:
-    def __init__(self, grams: Grams, layout: Layout, loudest: FloatArray) -> None:
+    def __init__(
+        self, grams: Grams, layout: Layout, nearby: Sequence[Nearby], loudest: FloatArray
+    ) -> None:
         """No wave that fits a pulsar has a ρ² above its entry in `loudest`."""
-        self._grams, self._layout, self._loudest = grams, layout, loudest
+        self._grams, self._layout, self._nearby, self._loudest = grams, layout, nearby, loudest
         self._rows = np.diff(layout.starts)
         # At most, for a wave of unit size at or below the top of each interval.
         at_top = layout.powers[:, :, :2].sum(axis=2) @ 0.5 ** np.arange(layout.powers.shape[3]) / 2
@@ -130,12 +140,16 @@ class QuickBinary:
             return places, sizes[owners] * (fourth if integrated else fourth**-2)
 
         everyone = np.arange(len(sizes))
-        which, powers = everyone % pulsars, np.zeros(len(sizes))
-        for kpc in (np.zeros(1), grams.rule.medians[which]):
-            places, squares = steady(everyone, kpc)
-            powers = np.maximum(
-                powers, squares * self._sensitivities[which, places.astype(np.int64)]
-            )
+        which = everyone % pulsars
+        medians = grams.rule.medians[which]
+        at_earth, typical = steady(everyone, np.zeros(1)), steady(everyone, medians)
+        earth_powers, own_powers = (
+            squares * self._sensitivities[which, places.astype(np.int64)]
+            for places, squares in (at_earth, typical)
+        )
+        powers = np.maximum(earth_powers, own_powers).clip(None, self._loudest[which])
+        sweeps = np.pi * typical[0] * earth.rates * frame.duration / (midway + slowing * medians)
+        bent = _BEND * sweeps * np.sqrt(np.minimum(own_powers, powers)) > _BENT
         terms = earth.a, earth.b, powers > _INAUDIBLE, wave.firsts, wave.counts, wave.coefficients
 
         def ln_ratios(owners: IntArray, kpc: FloatArray) -> FloatArray:
@@ -143,6 +157,9 @@ class QuickBinary:
             starts = np.concatenate([[0], self._rows[which[owners]].cumsum()])
             return ln_sums(constant + ln_mean_on_circle(p, q, d), starts)[:, None]
 
-        cells = grams.rule.cells(earth, np.minimum(powers, self._loudest[which]), ln_ratios, ROUGH)
+        cells = grams.rule.cells(earth, powers * ~bent, ln_ratios, ROUGH)
         found = ln_sums(cells.ln_weights + cells.ln_ratios[:, 0], starts_of(cells.owners))
+        for n in np.unique(which[bent]):
+            chosen = np.flatnonzero(bent & (which == n))
+            found[chosen] = self._nearby[n](sources[chosen // pulsars], powers[chosen])
         return found.reshape(len(sources), pulsars)
