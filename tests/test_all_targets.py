@@ -117,3 +117,46 @@ def test_background_workflows_equal_direct_searches(tmp_path):
     summary = pd.read_csv(tmp_path / "results/small/tables/calibration_background.csv").iloc[0]
     held = (arrays["background_lower"] < 1e-13) & (arrays["background_upper"] > 1e-13)
     assert (summary["arrays"], summary["held"]) == (2, held.sum())
+
+
+def test_binary_workflows_equal_direct_searches(tmp_path):
+    source, schedule = {"omega": 1e-7, "h0": 3e-14, "chirp_mass": 2e9}, kp.Schedule(8, 60)
+    data = kp.simulate(PULSARS[::16], kp.Source(h0=0), schedule=schedule, toas=True)
+    write_toas(data, tmp_path / "toas")
+    (tmp_path / "kpc.csv").write_text(f"name,dist,error,kind\n{data[0].name},2.0,0.1,PX\n")
+    priors = {"omega": [1e-7, 1e-7], "h0": [1e-15, 4e-14], "red_index": [3, 3]}
+    priors |= {"red_amplitude": [1e-16, 1e-13], "background": [1e-15, 1e-15]}
+    search = {"standard": True, "background": "common", "frequency_bins": 0}
+    files = {"folder": "toas", "distances": "kpc.csv", "inject": True}
+    config = SMALL_CONFIG | {
+        "targets": ["timing", "calibration_binary", "posterior"],
+        "timing": {"priors": priors, **search, **files},
+        "model": "binary",
+        "source": source,
+        "schedule": {"years": 8, "cadence_days": 60},
+        "priors": {"omega": [8e-8, 1.3e-7], "h0": [1e-15, 1e-13]},
+        "pulsar_count": 3,
+        "realisations": 1,
+        "binary_injections": 2,
+    }
+    snakemake(tmp_path, "--cores", 2, config=config)
+    distances = kp.read_distances(tmp_path / "kpc.csv")
+    expected = kp.search(
+        kp.inject(kp.read_toas(tmp_path / "toas"), kp.Source(**source), distances=distances),
+        priors=replace(kp.Priors.for_toas(), **priors),
+        distances=distances,
+        live_points=400,
+        **search,
+    )
+    results = tmp_path / "results" / "small"
+    found = kp.read_result(results / "search")
+    assert found.ln_bayes_factor == expected.ln_bayes_factor
+    assert found.pulsars["distance_prior"][0] == "parallax"
+    assert "chirp_mass" in pd.read_csv(results / "tables/posterior.csv")
+    binary, steady = (
+        pd.read_csv(results / f"tables/analyses/binaries-{model}.csv")
+        for model in ("binary", "earth")
+    )
+    assert binary["chirp_mass"].equals(steady["chirp_mass"])
+    assert binary["chirp_mass_rank"].between(0, 1).sum() == 2
+    assert (results / "figures/calibration_binary.png").exists()

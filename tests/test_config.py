@@ -22,9 +22,21 @@ def test_commented_defaults_agree_with_the_schema_and_the_package():
     assert priors_of(config["timing"]["priors"]) == kp.Priors.for_toas()
 
 
-@pytest.mark.parametrize("name", ["paper", "paper-exact", "calibration", "calibration-background"])
+@pytest.mark.parametrize(
+    "name", ["paper", "paper-exact", "calibration", "calibration-background", "calibration-binary"]
+)
 def test_shipped_configs_are_valid(name):
     assert load(ROOT / "config" / f"{name}.yaml")["name"] == name
+
+
+def test_a_key_given_beside_standard_wins(tmp_path):
+    (path := tmp_path / "c.yaml").write_text("timing:\n  standard: true\n  background: none\n")
+    timing = load(path)["timing"]
+    assert [timing[key] for key in ("model", "red_noise", "background")] == [
+        "binary",
+        "fit",
+        "none",
+    ]
 
 
 def test_numbers_are_read_as_people_write_them(tmp_path):
@@ -54,6 +66,10 @@ def test_numbers_are_read_as_people_write_them(tmp_path):
         ("timing:\n  priors:\n    red_index: [1, 5]", "line 3: .*needs timing.red_noise: fit"),
         ("timing:\n  priors:\n    background_index: [-13/3, 0]", "line 3: .*within 0 to 10"),
         ("targets: [calibration_background]", "line 1: .*timing.red_noise: fit"),
+        ("source:\n  chirp_mass: 9.3", "line 1: .*solar masses"),
+        ("priors:\n  chirp_mass: [1e8, 1e9]", "line 2: .*needs model: binary"),
+        ("timing:\n  priors:\n    distance_mpc: 90", "line 3: .*needs timing.model: binary"),
+        ("timing:\n  standard: true\n  distances: no.csv", "line 3: .*no.csv does not exist"),
     ],
 )
 def test_bad_config_names_file_line_and_cause(text, message, tmp_path):

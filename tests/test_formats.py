@@ -73,6 +73,17 @@ def test_files_with_a_background_open():
     assert read_compressed(folder / "compressed.npz").data[0] == -1.0484712923612203
 
 
+def test_files_with_a_binary_open():
+    folder = FIRST.with_name("1-binary")
+    result = kp.read_result(folder / "search")
+    assert result.galaxy["chirp_mass_upper_limit"] == 951149981.0058848
+    assert result.posterior["chirp_mass"][0] == 117519144.74048209
+    assert result.pulsars["distance_origin"].tolist() == ["given", "pulsar table"]
+    assert "upper limit on the chirp mass: 9.51e+08" in result.verdict
+    assert read_series(folder / "series.npz")[0].distance == kp.Distance(1.1, 0.1, "parallax")
+    assert kp.read_toas(folder / "toas")[0].distance == kp.Distance(1.1, 0.1, "parallax", "pdist")
+
+
 def test_later_formats_and_pickles_are_refused(tmp_path):
     np.savez(tmp_path / "later.npz", format_version=2)
     with pytest.raises(kp.InputError, match="upgrade kalman-pta"):
