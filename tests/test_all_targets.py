@@ -136,7 +136,7 @@ def test_binary_workflows_equal_direct_searches(tmp_path):
         "schedule": {"years": 8, "cadence_days": 60},
         "priors": {"omega": [8e-8, 1.3e-7], "h0": [1e-15, 1e-13]},
         "pulsar_count": 3,
-        "realisations": 1,
+        "realisations": 2,
         "binary_injections": 2,
     }
     snakemake(tmp_path, "--cores", 2, config=config)
