@@ -14,6 +14,7 @@ from kalman_pta.errors import InputError
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.observations import FrequencySeries, Series, Span, ToaSeries
+from kalman_pta.physics.timing_noise import tail_columns
 from kalman_pta.physics.wandering import step_decay
 
 # Unit design columns that agree to this many parts are taken to be the same column.
@@ -91,6 +92,7 @@ def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
     np.minimum.at(starts, labels, series.mjd)
     order = np.lexsort((_shuffled(series), labels, starts[labels]))
     clock, errors = span.seconds(starts[labels[order]]), series.errors[order]
+    tail = _red_tail(series, span)
     return LinearModel(
         name=series.name,
         direction=series.direction,
@@ -106,10 +108,17 @@ def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
         new_epoch=np.diff(labels[order], prepend=-1) != 0,
         ecorr=series.ecorr[order],
         flat=independent_columns(series.name, series.design[order], errors),
-        gaussian=series.processes[order],
-        red_columns=series.red_columns,
+        gaussian=np.hstack([tail, series.processes])[order],
+        red_columns=tail.shape[1] + series.red_columns,
         fits_red_noise=series.fits_red_noise,
     )
+
+
+def _red_tail(series: ToaSeries, span: Span) -> FloatArray:
+    """The release's red noise above the harmonics that are fitted. It could pass for a source."""
+    if not (series.fits_red_noise and series.red_tail):
+        return series.processes[:, :0]
+    return tail_columns(span.seconds(series.mjd), span.duration, *series.red_tail)
 
 
 def _shuffled(series: Series) -> IntArray:

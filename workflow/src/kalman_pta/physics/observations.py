@@ -56,6 +56,7 @@ class ToaSeries:
     rms: float = 0.0  # the same measure of the residuals as they were read
     period: float = 0.0  # of the pulse, where it is known
     distance: Distance = UNKNOWN
+    red_tail: tuple[float, ...] = ()  # A, γ and last frequency of red noise that outruns a fit's
 
     @property
     def red_noise(self) -> str:

@@ -35,6 +35,15 @@ def power_law_scales(span: float, amplitude: float, index: float, count: int) ->
     return np.tile(np.sqrt(power), 2)
 
 
+def tail_columns(
+    times: FloatArray, span: float, amplitude: float, index: float, last_frequency: float
+) -> FloatArray:
+    """The harmonics of a power law that lie beyond the usual 30."""
+    count = round(last_frequency * span)
+    beyond = np.tile(np.arange(count) >= RED_HARMONICS, 2)
+    return power_law_columns(times, span, amplitude, index, count)[:, beyond]
+
+
 def uneven_power_law_columns(
     times: FloatArray, frequencies: FloatArray, amplitude: float, index: float
 ) -> FloatArray:

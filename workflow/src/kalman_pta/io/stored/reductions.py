@@ -12,6 +12,7 @@ from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.observations import Span, ToaSeries
 
 _TEXTS = ("notes", "provenance")
+_TUPLES = (*_TEXTS, "red_tail")
 _DISTANCE = "distance_"
 
 
@@ -25,7 +26,7 @@ def write_series(series: ToaSeries, span: Span, path: PathLike) -> None:
 def read_series(path: PathLike) -> tuple[ToaSeries, Span]:
     values = {name: each if each.ndim else each.item() for name, each in read_archive(path).items()}
     span = Span(values.pop("first_mjd"), values.pop("last_mjd"))
-    values |= {name: tuple(values[name].tolist()) for name in _TEXTS if name in values}
+    values |= {name: tuple(values[name].tolist()) for name in _TUPLES if name in values}
     keys = [key for key in values if key.startswith(_DISTANCE)]
     if distance := {key.removeprefix(_DISTANCE): values.pop(key) for key in keys}:
         values["distance"] = Distance(**distance)

@@ -95,6 +95,7 @@ class NoiseModel:
             rms=record.rms if record.par_rms else 0.0,
             period=record.period or 0.0,
             distance=record.distance if known else from_table(record.name, record.pos),
+            red_tail=processes.red_tail(),
         )
 
     def _given_dms(self, dms: Wideband, dispersive: FloatArray, delays: FloatArray) -> Conditioned:

@@ -37,6 +37,13 @@ class Processes:
     def red(self) -> FloatArray:
         return self._harmonics("red_noise")
 
+    def red_tail(self) -> tuple[float, ...]:
+        """The red noise's A, γ and last frequency, if it has more harmonics than a fit would."""
+        spectrum = self._spectrum("red_noise")
+        if not spectrum or (count := self._count("red_noise")) <= timing_noise.RED_HARMONICS:
+            return ()
+        return *spectrum, count / float(np.ptp(self.record.toas))
+
     @property
     def dm_is_in_doubt(self) -> bool:
         """Whether there is dispersion noise, in units that nothing states."""
