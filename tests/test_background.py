@@ -157,15 +157,19 @@ def test_a_background_that_is_rejected_or_counted_twice_is_warned_of(tmp_path):
     assert "may include the background" in said
 
 
-@pytest.mark.parametrize("omega, warned", [(5e-7, False), (7e-7, True)])
-def test_one_pulsar_s_wave_above_its_fitted_noise_is_warned_of(omega, warned):
+@pytest.mark.parametrize(
+    "omega, tail, warned", [(5e-7, (), False), (7e-7, (), True), (7e-7, (1e-18, 3, 2e-7), False)]
+)
+def test_one_pulsar_s_wave_above_its_fitted_noise_is_warned_of(omega, tail, warned):
     schedule, source = kp.Schedule(cadence_days=30), kp.Source(omega=omega, h0=2e-13)
     data = kp.simulate(PULSARS[:1], source, schedule=schedule, toas=True)
+    data = [replace(data[0], red_tail=tail)]
     priors = replace(BAND, omega=(omega, omega), red_index=(3, 3))
     found = kp.search(data, model="earth", priors=priors, red_noise="fit", **QUICK)
     assert found.ln_bayes_factor > 5
     last = 30e9 / (np.ptp(data[0].mjd) * 86_400)
-    assert (f"fitted red noise stops at {last:.0f} nHz" in found.verdict) == warned
+    assert found.verdict.count(f"noise stops at {last:.0f} nHz") == warned
+    assert found.verdict.count("noise stops at") == warned
 
 
 def test_a_reweighting_with_too_few_samples_is_flagged(monkeypatch):

@@ -9,6 +9,7 @@ from astropy.coordinates import get_sun
 from astropy.time import Time
 
 import kalman_pta as kp
+from kalman_pta.io.stored.reductions import read_series, write_series
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.adequacy import red_noise_trials
 from kalman_pta.physics.observations import Span
@@ -115,6 +116,26 @@ def test_pptas_fixed_delays_are_subtracted():
     expected = 1e-6 * (in_dm * (1400 / FREQS) ** 2 + dip) + 4 * solar_wind()
     assert -series.residuals == pytest.approx(expected, abs=2e-9)
     assert not series.notes
+
+
+@pytest.mark.parametrize("count", [20, 30, 45])
+@pytest.mark.parametrize("first_read_as", ["fit", "wander", "power-law"])
+def test_fitted_red_noise_keeps_the_releases_higher_harmonics(count, first_read_as, tmp_path):
+    noise = {"efac": 1, "red_noise_log10_A": -13, "red_noise_gamma": 1.5, "red_components": count}
+    (series,) = kp.from_enterprise([pulsar(noise)], red_noise=first_read_as)
+    # In an array twice as long, the same frequencies are twice as many harmonics.
+    longer = Span(55_000, 55_000 + 2 * SPAN / DAY)
+    write_series(series, longer, tmp_path / "series.npz")
+    stored, span = read_series(tmp_path / "series.npz")
+    model = linear_model(stored.with_red_noise("fit"), span)
+    columns = model.gaussian[np.argsort(model.mjd)]
+
+    def up_to(last):
+        return power_law(-13, 1.5, np.arange(1, last + 1) / (2 * SPAN))
+
+    expected = (up_to(2 * count) - up_to(30)) * (count > 30)
+    assert columns @ columns.T == pytest.approx(expected, abs=1e-21)
+    assert linear_model(stored.with_red_noise("wander"), span).gaussian.size == 0
 
 
 def drawn(seed, equad, dm_scale):

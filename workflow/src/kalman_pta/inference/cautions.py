@@ -75,18 +75,17 @@ def about_shallow_noise(
     data: Sequence[Series], omega: float, ln_bayes_factor: float, pulsars: pd.DataFrame
 ) -> Iterator[str]:
     """Of a source at this frequency, if one pulsar gives half of its evidence."""
-    shares, last = (
-        pulsars["ln_likelihood_ratio"],
-        2 * np.pi * RED_HARMONICS / Span.of(data).duration,
-    )
-    if ln_bayes_factor < DECISIVE or omega < last or shares.max() < shares.sum() / 2:
+    shares = pulsars["ln_likelihood_ratio"]
+    if ln_bayes_factor < DECISIVE or shares.max() < shares.sum() / 2:
         return
-    row = pulsars.loc[shares.idxmax()]
-    if pd.notna(row.get("red_amplitude_median")):
+    series = next(each for each in data if each.name == pulsars["pulsar"][shares.idxmax()])
+    if not (isinstance(series, ToaSeries) and series.fits_red_noise):
+        return
+    last = 2 * np.pi * max([RED_HARMONICS / Span.of(data).duration, *series.red_tail[-1:]])
+    if omega > last:
         yield (
             f"fitted red noise stops at {last / NANOHERTZ:.0f} nHz, below this source. So shallow "
-            f"noise in {row['pulsar']} can pass for it: check with --red-noise power-law, or "
-            "without that pulsar"
+            f"noise in {series.name} can pass for it: check without that pulsar"
         )
 
 

@@ -40,7 +40,7 @@ class LinearModel:
     ecorr: FloatArray
     flat: FloatArray  # orthonormal once divided by the errors
     gaussian: FloatArray
-    red_columns: int = 0  # how many of the first Gaussian columns stand in for the wandering
+    red_columns: int = 0  # how many of the first Gaussian columns are red noise of known size
     fits_red_noise: bool = False
 
     @property
