@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from enterprise.pulsar import FeatherPulsar
 from enterprise.signals import deterministic_signals, gp_signals, selections, utils, white_signals
-from enterprise.signals.parameter import Constant
+from enterprise.signals.parameter import Constant, function
 from enterprise_extensions.chromatic import chrom_exp_decay
 
 from kalman_pta.benchmark.peers import enterprise_likelihood
@@ -73,6 +73,24 @@ def release_noise(pulsar: Any, red: bool = True) -> Any:
     return model
 
 
+def fitted_red_noise(pulsar: Any, span: float) -> Any:
+    """30 harmonics of the span at one trial power law, and above them the release's own."""
+    values = {key.removeprefix(f"{pulsar.name}_"): each for key, each in pulsar.noisedict.items()}
+    count = values.get("red_components") or 30
+    count = round(count * span / np.ptp(pulsar.toas)) if count > 30 else 30
+
+    @function
+    def spectrum(f: FloatArray) -> FloatArray:
+        power = utils.powerlaw(f, log10_A=math.log10(RED[0]), gamma=RED[1])
+        if count > 30:
+            name = "rn" if "rn_gamma" in values else "red_noise"
+            own = utils.powerlaw(f, values[f"{name}_log10_A"], abs(values[f"{name}_gamma"]))
+            power[60:] = own[60:]
+        return power
+
+    return gp_signals.FourierBasisGP(spectrum(), components=count, Tspan=span, name="own")
+
+
 def report(label: str, ours: float, theirs: float) -> float:
     print(f"{label:40}{ours:14.5f}{theirs:14.5f}{ours - theirs:12.1e}")
     return abs(ours - theirs)
@@ -101,10 +119,10 @@ def together(pulsars: list[Any]) -> Iterator[float]:
         return utils.powerlaw(log10_A=math.log10(amplitude), gamma=index)
 
     def theirs(*backgrounds: Any) -> FloatArray:
-        red = gp_signals.FourierBasisGP(
-            power_law(*RED), components=30, Tspan=span.duration, name="own"
-        )
-        models = [sum(backgrounds, release_noise(each, red=False) + red) for each in pulsars]
+        models = [
+            sum(backgrounds, release_noise(each, red=False) + fitted_red_noise(each, span.duration))
+            for each in pulsars
+        ]
         ln_likelihood = enterprise_likelihood(pulsars, models, values, span.first_mjd)
         return np.array([ln_likelihood(source) for source in (SILENCE, *SOURCES)])
 
