@@ -1,6 +1,7 @@
 """Compile the search's kernels once, so that parallel jobs find them ready."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.search import search
@@ -12,9 +13,13 @@ from kalman_pta.physics.source import Source
 
 
 def warm_up(models: Sequence[str]) -> None:
-    data = simulate(read_pulsars()[::4], Source(h0=1e-13), schedule=Schedule(years=2))
     for model in models:
-        fit_source(data, model, Priors(sigma=(1e-16, 1e-15)), seed=0, live_points=400)
+        pulsars, source, priors = read_pulsars(), Source(h0=1e-13), Priors(sigma=(1e-16, 1e-15))
+        if model == "binary":  # a loud one takes minutes to fit, and needs no more kernels
+            pulsars, source = pulsars[::4], Source(h0=0)
+            priors = replace(priors, omega=(1e-8, 1e-7))
+        data = simulate(pulsars[::4], source, schedule=Schedule(years=2))
+        fit_source(data, model, priors, seed=0, live_points=400)
 
 
 def warm_up_background(models: Sequence[str]) -> None:
