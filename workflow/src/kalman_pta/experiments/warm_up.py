@@ -1,7 +1,6 @@
 """Compile the search's kernels once, so that parallel jobs find them ready."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.search import search
@@ -13,12 +12,14 @@ from kalman_pta.physics.source import Source
 
 
 def warm_up(models: Sequence[str]) -> None:
+    pulsars, schedule, sigma = read_pulsars(), Schedule(years=2), (1e-16, 1e-15)
     for model in models:
-        pulsars, source, priors = read_pulsars(), Source(h0=1e-13), Priors(sigma=(1e-16, 1e-15))
         if model == "binary":  # a loud one takes minutes to fit, and needs no more kernels
-            pulsars, source = pulsars[::4], Source(h0=0)
-            priors = replace(priors, omega=(1e-8, 1e-7))
-        data = simulate(pulsars[::4], source, schedule=Schedule(years=2))
+            data = simulate(pulsars[::16], Source(h0=0), schedule=schedule)
+            priors = Priors(sigma=sigma, omega=(1e-8, 1e-7))
+        else:
+            data = simulate(pulsars[::4], Source(h0=1e-13), schedule=schedule)
+            priors = Priors(sigma=sigma)
         fit_source(data, model, priors, seed=0, live_points=400)
 
 
