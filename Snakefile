@@ -34,6 +34,8 @@ include: "workflow/rules/targets.smk"
 if RELEASE:
 
     include: "workflow/rules/timing.smk"
+    include: "workflow/rules/significance.smk"
+    include: "workflow/rules/limits.smk"
 
 
 onstart:

@@ -88,4 +88,14 @@ timing:
     distance_mpc: null # of a known galaxy, with sky and omega fixed, for a limit on the mass
     reference_mjd: null # when a fixed omega holds; null gives the first epoch
   frequency_bins: 20 # for ln B and upper limits against frequency
+  single_frequencies: null # for upper limits of their own; null gives as many as the bins
   inject: false # true adds the source above to the residuals first
+  # For the targets significance, sensitivity, sky_limits and candidates:
+  null_realisations: 100 # data sets with the array's own noise and no source
+  false_alarm_rate: 0.05 # at which an injection counts as detected
+  sensitivity_frequencies: 8 # across the band
+  sensitivity_strains: 5 # at each frequency, spanning the next key
+  sensitivity_snr: [4, 40] # signal-to-noise ratios, as the rms over sky and orientation
+  sensitivity_injections: 10 # at each frequency and strain
+  sky_nside: 4 # of the HEALPix maps, which have 12 nside² pixels
+  candidates: null # a table of galaxies, for a targeted search of each

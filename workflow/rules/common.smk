@@ -3,30 +3,43 @@
 import os
 import shlex
 import sys
+from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 
 from kalman_pta.errors import InputError
 from kalman_pta.experiments import plan
 from kalman_pta.experiments.fingerprint import fingerprint
-from kalman_pta.experiments.setup import prepared
+from kalman_pta.experiments.setup import check_target, prepared
+from kalman_pta.io.text.candidates import read_candidates
 from kalman_pta.io.text.config import save_config
 from kalman_pta.io.download import is_url
 from kalman_pta.io.timing.inputs import input_files
 from kalman_pta.io.timing.release import list_release
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.locations import PACKAGE
+from kalman_pta.standard import single_frequencies_of
 
 # Snakemake pastes this into shell commands as it is, which fails on a path with spaces.
 sys.executable = shlex.quote(sys.executable)
 
+
+@contextmanager
+def plain_errors():
+    try:
+        yield
+    except InputError as error:
+        # Snakemake would add a traceback to an exception, or to sys.exit.
+        print(f"error: {error}", file=sys.stderr, flush=True)
+        os._exit(1)
+
+
 BASE = Path(workflow.basedir)
-try:
+with plain_errors():
     given = [*workflow.configfiles[-1:], *workflow.config_settings.configfiles]
     config.update(prepared(config, given, workflow.config_settings.config, BASE))
-except InputError as error:
-    # Snakemake would add a traceback to an exception, or to sys.exit.
-    print(f"error: {error}", file=sys.stderr, flush=True)
-    os._exit(1)
+    TIMING = config["timing"]
+    CANDIDATES = read_candidates(TIMING["candidates"]) if TIMING["candidates"] else []
 
 RESULTS = Path("results", config["name"])
 FIGURES, TABLES, LOGS = RESULTS / "figures", RESULTS / "tables", RESULTS / "logs"
@@ -54,6 +67,10 @@ FIGURE_TABLES = {
     "calibration_detection": ["calibration_detection"],
     "calibration_background": ["analyses/background", "calibration_background"],
     "calibration_binary": ["calibration_binary", "calibration_binary_by_mass"],
+    "significance": ["analyses/timing-nulls", "significance"],
+    "sensitivity": ["sensitivity", "sensitivity_limits"],
+    "sky_limits": ["sky_limits"],
+    "candidates": ["candidates"],
 }
 TABLE_TARGETS = {
     "priors": ["priors.csv", "priors.tex"],
@@ -61,7 +78,7 @@ TABLE_TARGETS = {
     "coverage": ["coverage.csv"],
     "reproduction": ["reproduction.csv"],
 }
-TIMING, SEARCH = config["timing"], RESULTS / "search"
+SEARCH = RESULTS / "search"
 RELEASE = (
     list_release(TIMING["folder"], TIMING["exclude"], TIMING["par"]) if TIMING["folder"] else []
 )
@@ -72,6 +89,11 @@ OPTIONAL = [
 BACKGROUND_SCORES = TABLES / "analyses" / "background.csv"
 BINARY_SCORES = [TABLES / "analyses" / f"binaries-{model}.csv" for model in SIGNALS]
 BINARY = config["model"] == "binary"  # which needs more time and memory
+SLOWNESS = 4 if TIMING["model"] == "binary" else 1  # of a search of times of arrival
+TIMING_SCORES = {
+    "significance": TABLES / "analyses" / "timing-nulls.csv",
+    "sensitivity": TABLES / "analyses" / "timing-injections.csv",
+}
 
 
 wildcard_constraints:
@@ -82,15 +104,23 @@ wildcard_constraints:
 
 
 def files_of(target):
+    check(target)
     if target == "timing":
-        figures = ["corner", "pulsars", "tracking", "sky", *OPTIONAL]
-        return [SEARCH / "summary.json", *(SEARCH / f"{name}.png" for name in figures)]
+        return [SEARCH / "summary.json", SEARCH / "report.html", *search_figures()]
     if target == "follow_up":
         return [RESULTS / "follow_up" / "realisations" / "0"]
     if target in TABLE_TARGETS:
         return [TABLES / name for name in TABLE_TARGETS[target]]
     tables = [TABLES / f"{name}.csv" for name in FIGURE_TABLES[target]]
-    return [FIGURES / f"{target}.png", FIGURES / f"{target}.pdf", *tables]
+    maps = [RESULTS / "sky_limits"] if target == "sky_limits" else []
+    return [FIGURES / f"{target}.png", FIGURES / f"{target}.pdf", *tables, *maps]
+
+
+def check(target):
+    """One that is named on the command line has not been checked with the config."""
+    if target in plan.TIMING_TARGETS:
+        with plain_errors():
+            check_target(config, target)
 
 
 def summary_files():
@@ -116,6 +146,8 @@ def scores(experiment, model=config["model"]):
 def all_scores():
     found = [scores(experiment, model) for model, experiment in plan.analyses_for(config)]
     found += [BACKGROUND_SCORES] * ("calibration_background" in config["targets"])
+    needed = {*config["targets"], *["significance"] * ("sensitivity" in config["targets"])}
+    found += [path for target, path in TIMING_SCORES.items() if target in needed]
     return found + BINARY_SCORES * ("calibration_binary" in config["targets"])
 
 
@@ -178,6 +210,30 @@ def timing_files(stage):
     return [RESULTS / "timing" / stage / f"{number}.npz" for number in range(len(RELEASE))]
 
 
+def timing_batches(target, experiment):
+    def batches(wildcards):
+        check(target)
+        folder = RESULTS / "fits" / "timing" / experiment
+        return [folder / f"{name}.csv" for name in plan.timing_batch_names(config, experiment)]
+
+    return batches
+
+
+def candidate_rows(wildcards):
+    check("candidates")
+    return expand(rules.timing_candidate.output.row, number=range(len(CANDIDATES)))
+
+
 def search_numbers():
+    priors = TIMING["priors"]
+    counts = TIMING["frequency_bins"], TIMING["single_frequencies"]
+    singles = single_frequencies_of(*counts, priors["omega"])
     tables = ["posterior", "pulsars", "pulsar_posterior", "tracking", *OPTIONAL]
-    return [SEARCH / "bilby_result.json", *(SEARCH / f"{name}.csv" for name in tables)]
+    names = [f"{name}.csv" for name in tables] + ["limits.csv"] * bool(singles)
+    return [
+        SEARCH / name for name in ["bilby_result.json", *names, *["sky.fits"] * (not priors["sky"])]
+    ]
+
+
+def search_figures():
+    return [SEARCH / f"{name}.png" for name in ["corner", "pulsars", "tracking", "sky", *OPTIONAL]]

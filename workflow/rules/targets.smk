@@ -1,9 +1,9 @@
 # A short name for each figure and table.
 
-for target in [*FIGURE_TABLES, *TABLE_TARGETS, "follow_up", *(["timing"] if RELEASE else [])]:
+for target in [*FIGURE_TABLES, *TABLE_TARGETS, "follow_up", "timing"]:
 
     rule:
         name:
             target
         input:
-            files_of(target),
+            lambda wildcards, target=target: files_of(target),

@@ -61,9 +61,11 @@ rule timing_search:
     threads: 4
     resources:
         mem_mb=growing(4000),
-        runtime=growing(120 if TIMING["model"] == "binary" else 30),
+        runtime=growing(30 * SLOWNESS),
     params:
-        settings=timing_settings(*plan.TIMING_SEARCH, "frequency_bins", "trust")
+        settings=timing_settings(
+            *plan.TIMING_SEARCH, "frequency_bins", "single_frequencies", "trust"
+        )
         | settings("seed", "live_points"),
         code=code("timing_search"),
     script:
@@ -94,3 +96,43 @@ rule timing_figure:
         code=code("timing_figure"),
     script:
         "../scripts/timing_figure.py"
+
+
+rule timing_report:
+    """That search on one page."""
+    input:
+        rules.timing_search.output,
+        figures=search_figures(),
+    output:
+        SEARCH / "report.html",
+    log:
+        LOGS / "timing_report.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        code=code("timing_report"),
+        template=fingerprint(PACKAGE / "plots" / "report.html"),
+    script:
+        "../scripts/timing_report.py"
+
+
+rule gather:
+    """The rows of many jobs in one table. Other rules reuse this one."""
+    log:
+        LOGS / "gather.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        code=code("gather"),
+    script:
+        "../scripts/gather.py"

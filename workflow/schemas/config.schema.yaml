@@ -51,6 +51,10 @@ properties:
         - performance
         - follow_up
         - timing
+        - significance
+        - sensitivity
+        - sky_limits
+        - candidates
   realisations: {<<: *count, minimum: 2, default: 20}
   strains: {<<: *count, minimum: 2, default: 13}
   injections: {<<: *count, default: 50}
@@ -140,4 +144,13 @@ properties:
           distance_mpc: *optional
           reference_mjd: *optional
       frequency_bins: {type: integer, minimum: 0, maximum: 1000, default: 20}
+      single_frequencies: {type: [integer, "null"], minimum: 0, maximum: 1000, default: null}
       inject: {type: boolean, default: false}
+      null_realisations: {<<: *count, default: 100}
+      false_alarm_rate: {<<: *positive, maximum: 0.5, default: 0.05}
+      sensitivity_frequencies: {<<: *count, maximum: 1000, default: 8}
+      sensitivity_strains: {<<: *count, minimum: 2, maximum: 100, default: 5}
+      sensitivity_snr: {<<: *bounds, default: [4, 40]}
+      sensitivity_injections: {<<: *count, default: 10}
+      sky_nside: {type: integer, enum: [1, 2, 4, 8, 16], default: 4}
+      candidates: *path

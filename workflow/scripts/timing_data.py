@@ -11,8 +11,8 @@ from kalman_pta.physics.source import Source
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with job(snakemake):
-    data = read_toas(**snakemake.params.timing, cores=snakemake.threads, progress=print)
+with job(snakemake) as progress:
+    data = read_toas(**snakemake.params.timing, cores=snakemake.threads, progress=progress)
     if path := snakemake.params.distances:
         data = with_distances(data, read_distances(path))
     if injection := snakemake.params.injection:

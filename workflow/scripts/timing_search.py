@@ -4,20 +4,20 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
 from kalman_pta.experiments.timing import configured_search
-from kalman_pta.io.stored.reductions import read_compressed, read_series
+from kalman_pta.io.stored.reductions import read_array, read_compressed
 from kalman_pta.io.stored.results import write_numbers
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with job(snakemake):
-    data = [read_series(path)[0] for path in snakemake.input.series]
+with job(snakemake) as progress:
+    data = read_array(snakemake.input.series)
     paths = zip(data, snakemake.input.compressed, strict=True)
     result = configured_search(
         data,
         snakemake.params.settings,
         cores=snakemake.threads,
-        progress=print,
+        progress=progress,
         _compressed={series.name: read_compressed(path) for series, path in paths},
     )
     write_numbers(result, Path(snakemake.output.summary).parent)

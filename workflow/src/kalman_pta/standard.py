@@ -1,4 +1,9 @@
-"""The analysis that a timing collaboration would run, under one name."""
+"""Defaults that the command line, the workflow and the search share.
+
+`STANDARD` is the analysis that a timing collaboration would run.
+"""
+
+from collections.abc import Sequence
 
 STANDARD = {"model": "binary", "red_noise": "fit", "background": "hd"}
 
@@ -10,3 +15,10 @@ class Default(str):
 def chosen(name: str, value: str, standard: bool) -> str:
     """A value that was given wins over the standard one."""
     return STANDARD[name] if standard and isinstance(value, Default) else str(value)
+
+
+def single_frequencies_of(bins: int, asked: int | None, omega: Sequence[float]) -> int:
+    """How many get limits of their own. The one bin of a fixed frequency is one already."""
+    if omega[0] == omega[1]:
+        return min(asked or 0, 1)
+    return bins if asked is None else asked

@@ -91,6 +91,12 @@ def _search(parser: argparse.ArgumentParser) -> None:
         help="bins for ln B and upper limits against frequency (default: 20 for TOAs, else 0)",
     )
     add(
+        "--single-frequencies",
+        type=int,
+        metavar="N",
+        help="frequencies for upper limits of their own (default: as many as the bins)",
+    )
+    add(
         "--inject",
         action="append",
         default=[],

@@ -9,7 +9,8 @@ from typing import Any
 from tabulate import tabulate
 
 from kalman_pta.analysis.inspection import inspection
-from kalman_pta.cli.reading import files_used, reading_options, timed_progress
+from kalman_pta.cli.progress import shown_progress
+from kalman_pta.cli.reading import files_used, reading_options
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.noise_sources import NoiseOptions
 from kalman_pta.io.timing.reading import Reading, read_folders
@@ -33,14 +34,15 @@ def run(arguments: Namespace) -> int:
     if plot and plot.exists() and not arguments.force:
         raise InputError(f"{plot} exists already. Give --force to replace it.")
     where = {key: options.pop(key, None) for key in ("clock_dir", "par")}
-    outcomes = read_folders(
-        arguments.data,
-        NoiseOptions(**options),
-        arguments.exclude,
-        **where,
-        cores=arguments.cores,
-        progress=timed_progress(),
-    )
+    with shown_progress() as progress:
+        outcomes = read_folders(
+            arguments.data,
+            NoiseOptions(**options),
+            arguments.exclude,
+            **where,
+            cores=arguments.cores,
+            progress=progress,
+        )
     rows = inspection(outcomes, arguments.cores)
     read = [each for each in outcomes.values() if isinstance(each, Reading)]
     if arguments.json:

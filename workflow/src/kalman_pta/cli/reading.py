@@ -1,24 +1,13 @@
 """What `search` and `inspect` share in reading times of arrival."""
 
-import sys
-import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from kalman_pta.errors import InputError
 
 READING = ("noise", "red_noise", "dm_units", "equad", "clock_dir", "par")
-
-
-def timed_progress() -> Callable[[str], None]:
-    began = time.monotonic()
-
-    def progress(message: str) -> None:
-        print(f"[{time.monotonic() - began:5.1f} s] {message}", file=sys.stderr)
-
-    return progress
 
 
 def as_text(value: str | Sequence[Path]) -> str | list[str]:

@@ -2,11 +2,12 @@
 
 import warnings
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from kalman_pta.cli.reading import READING, as_text, files_used, reading_options, timed_progress
+from kalman_pta.cli.progress import shown_progress
+from kalman_pta.cli.reading import READING, as_text, files_used, reading_options
 from kalman_pta.cli.values import assignments, flag, sky_from, source_from
 from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.stored.results import check_destination
@@ -16,17 +17,27 @@ from kalman_pta.io.text.frequencies import read_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import Priors
+from kalman_pta.numerics.progress import Progress
 from kalman_pta.physics.observations import Series
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.standard import STANDARD, Default
+
+if TYPE_CHECKING:
+    from kalman_pta.inference.result import SearchResult
 
 FLAGGED = 3  # the exit status of a search that wrote a result but cannot vouch for it
 _TOA_PRIORS = ("wander", "red_amplitude", "red_index", "background", "background_index")
 
 
 def run(arguments: Namespace) -> int:
-    progress = timed_progress()
+    with shown_progress() as progress:
+        result = _searched(arguments, progress)
+    print(result.verdict)
+    return FLAGGED if result.flags else 0
+
+
+def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
     for path in arguments.data:
         if not path.exists():
             raise InputError(f"{path}: there is no such file or folder.")
@@ -38,7 +49,7 @@ def run(arguments: Namespace) -> int:
     source = source_from("--inject", arguments.inject) if arguments.inject else None
     _check_binary(arguments, chosen, source)
     distances = read_distances(arguments.distances) if arguments.distances else None
-    check_destination(arguments.out, arguments.force, arguments.background in ("common", "hd"))
+    check_destination(arguments.out, arguments.force, _optional_tables(arguments))
     with warnings.catch_warnings(record=True) as caught:
         data, options = _read(arguments, progress)
 
@@ -57,6 +68,7 @@ def run(arguments: Namespace) -> int:
         seed=arguments.seed,
         live_points=arguments.live_points,
         frequency_bins=arguments.frequency_bins,
+        single_frequencies=arguments.single_frequencies,
         cores=arguments.cores,
         progress=progress,
         background=arguments.background or "none",
@@ -73,8 +85,13 @@ def run(arguments: Namespace) -> int:
     )
     progress(f"writing {arguments.out}")
     write_result(result, arguments.out, force=arguments.force)
-    print(result.verdict)
-    return FLAGGED if result.flags else 0
+    return result
+
+
+def _optional_tables(arguments: Namespace) -> list[str]:
+    counts = arguments.single_frequencies, arguments.frequency_bins, arguments.data[0].is_dir()
+    limits = next(count for count in counts if count is not None)
+    return ["correlations"] * (arguments.background in ("common", "hd")) + ["limits"] * bool(limits)
 
 
 def _expand_standard(arguments: Namespace) -> None:
@@ -158,9 +175,7 @@ def _check_binary(arguments: Namespace, priors: dict[str, Any], source: Source |
         )
 
 
-def _read(
-    arguments: Namespace, progress: Callable[[str], None]
-) -> tuple[Sequence[Series], dict[str, Any]]:
+def _read(arguments: Namespace, progress: Progress) -> tuple[Sequence[Series], dict[str, Any]]:
     """The data, and the options that they were read with."""
     if (path := arguments.data[0]).is_dir():
         from kalman_pta.io.timing.toas import read_toas

@@ -9,22 +9,24 @@ from pathlib import Path
 from typing import Any
 
 from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.numerics.progress import Log, Progress, beating
 
 
 @contextmanager
-def job(snakemake: Any) -> Iterator[None]:
-    """Send prints to the log. Bad input or a full disk ends the job with one message."""
+def job(snakemake: Any) -> Iterator[Progress]:
+    """Log prints and progress. Bad input or a full disk ends the job with one message."""
     with Path(snakemake.log[0]).open("w", buffering=1, encoding="utf-8") as log:
 
         def tell(message: object) -> None:
             print(message, file=sys.stderr)
             print(message, file=log)
 
+        progress = Log(lambda line: print(line, file=log))
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
         try:
-            with redirect_stdout(log):
-                yield
+            with redirect_stdout(log), beating(progress.beat):
+                yield progress
         except (InputError, OSError) as error:
             tell("\n".join([f"error: {error}", *getattr(error, "__notes__", [])]))
             sys.exit(1)

@@ -1,5 +1,6 @@
 """Which analyses each target needs, how they are batched, and the settings that each depends on."""
 
+import math
 from collections.abc import Sequence
 
 from kalman_pta.io.text.config import Config
@@ -32,6 +33,9 @@ TIMING_READING = (
     "clock_dir",
 )
 TIMING_SEARCH = ("model", "priors", "background", "background_harmonics")  # keys under `timing`
+SENSITIVITY_GRID = ("sensitivity_frequencies", "sensitivity_strains", "sensitivity_snr")
+TIMING_TARGETS = ("timing", "significance", "sensitivity", "sky_limits", "candidates")
+_SEARCHES_PER_MAP = 4  # about what one bin's map of the sky costs
 
 _NEEDS = {
     "posterior": ("realisations",),
@@ -75,7 +79,25 @@ def batch_names(config: Config, experiment: str, most: int | None = None) -> lis
     scaling = len(SCALING_STRAINS) * len(SCALING_ERRORS)
     sizes = _SIZE_KEYS | {"background": "background_realisations", "binaries": "binary_injections"}
     count = config[sizes[experiment]] if experiment in sizes else scaling
-    step = 1 if config["method"] == "joint" else config["batch_size"]
+    return _batches(count, 1 if config["method"] == "joint" else config["batch_size"], most)
+
+
+def timing_batch_names(config: Config, experiment: str) -> list[str]:
+    """The same for an experiment on the array of `timing.folder`."""
+    timing = config["timing"]
+    keys = {
+        "nulls": ["null_realisations"],
+        "injections": [*SENSITIVITY_GRID[:2], "sensitivity_injections"],
+        "sky_limits": ["frequency_bins"],
+    }
+    count = math.prod(timing[key] for key in keys[experiment])
+    if experiment != "sky_limits":
+        return _batches(count, config["batch_size"])
+    low, high = timing["priors"]["omega"]
+    return _batches(count if low < high else 1, math.ceil(config["batch_size"] / _SEARCHES_PER_MAP))
+
+
+def _batches(count: int, step: int, most: int | None = None) -> list[str]:
     starts = range(0, min(count, most or count), step)
     return [f"{first}-{min(first + step, count) - 1}" for first in starts]
 

@@ -1,13 +1,15 @@
 """Check a config, and the files that it names, before any job starts."""
 
+import math
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from kalman_pta.analysis.false_alarms import alarms_allowed
 from kalman_pta.errors import InputError
-from kalman_pta.experiments.plan import analyses_for, evenly_chosen, priors_of
+from kalman_pta.experiments.plan import TIMING_TARGETS, analyses_for, evenly_chosen, priors_of
 from kalman_pta.io.download import is_url
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.catalogue import names_file, read_names
@@ -65,7 +67,7 @@ def prepared(
     for where, path in (
         (("psrcat_db",), result["psrcat_db"]),
         (("real_residuals",), result["real_residuals"]),
-        (("timing", "distances"), timing["distances"]),
+        *((("timing", key), timing[key]) for key in ("distances", "candidates")),
         *(
             (("timing", key), path)
             for key in ("noise", "clock_dir")
@@ -76,6 +78,9 @@ def prepared(
             raise origins.error(where, f"{'.'.join(where)}: {path} does not exist.")
     if timing["distances"]:
         read_distances(timing["distances"])
+    with blaming("targets"):
+        for target in filter(TIMING_TARGETS.__contains__, result["targets"]):
+            check_target(result, target)
     if result["pulsar_names"]:
         result["pulsar_names"] = str(names_file(result["pulsar_names"]))
         with blaming("pulsar_names"):
@@ -109,11 +114,29 @@ def _conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         config["integrator"] == "sdeint" and config["schedule"]["uneven"],
         "integrator: sdeint needs even steps. Use exact with an uneven schedule.",
     )
-    yield (
-        "targets",
-        "timing" in config["targets"] and not config["timing"]["folder"],
-        "targets: timing needs timing.folder.",
-    )
+
+
+def check_target(config: Config, target: str) -> None:
+    """Refuse a target on times of arrival that this config cannot make."""
+    timing = config["timing"]
+    priors, rate = priors_of(timing["priors"]), timing["false_alarm_rate"]
+    simulated = target in ("significance", "sensitivity")
+    pulsars = timing["folder"] and list_release(timing["folder"], timing["exclude"], timing["par"])
+    for wrong, need in (
+        (not pulsars, "timing.folder"),
+        (simulated and len(pulsars or ()) < 2, "two or more pulsars, to fit a background"),
+        (target == "candidates" and not timing["candidates"], "timing.candidates, a table"),
+        (target == "sky_limits" and not timing["frequency_bins"], "timing.frequency_bins above 0"),
+        (target == "sky_limits" and priors.sky, "the whole sky: unset timing.priors.sky"),
+        (target == "sensitivity" and priors.distance_mpc, "h0 free: unset distance_mpc"),
+        (
+            target == "sensitivity" and not alarms_allowed(rate, timing["null_realisations"]),
+            f"timing.null_realisations of at least {math.ceil(1 / rate - 1 - 1e-9)}, for a "
+            f"timing.false_alarm_rate of {rate:g}",
+        ),
+    ):
+        if wrong:
+            raise InputError(f"targets: {target} needs {need}.")
 
 
 def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
@@ -144,8 +167,14 @@ def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
     yield (
         "timing.distances",
         bool(timing["distances"])
-        and not (binary or (timing["inject"] and config["source"]["chirp_mass"])),
-        "timing.distances needs timing.model: binary.",
+        and not (binary or timing["candidates"])
+        and not (timing["inject"] and config["source"]["chirp_mass"]),
+        "timing.distances needs timing.model: binary, or timing.candidates.",
+    )
+    yield (
+        "timing.sensitivity_snr",
+        timing["sensitivity_snr"][0] >= timing["sensitivity_snr"][1],
+        "timing.sensitivity_snr must rise: give the lower ratio first.",
     )
     for target in ("calibration_background", "calibration_binary"):
         yield (

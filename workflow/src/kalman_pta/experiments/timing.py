@@ -2,20 +2,29 @@
 
 import sys
 import time
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import pandas as pd
 
 from kalman_pta.experiments.plan import priors_of
+from kalman_pta.inference.repeated import Evidence, RepeatedSearch
 from kalman_pta.inference.result import SearchResult
+from kalman_pta.inference.screening import screen
 from kalman_pta.inference.search import search
+from kalman_pta.inference.sky_limits import sky_limits
+from kalman_pta.inference.spectrum import bins_of
 from kalman_pta.io.text.config import Config
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.solvers import compression
+from kalman_pta.numerics.progress import Progress, counter
 from kalman_pta.numerics.streams import derived_seed
 from kalman_pta.numerics.threads import serial_blas
-from kalman_pta.physics.observations import Series, Span
+from kalman_pta.physics.observations import Series, Span, ToaSeries
+
+Found = TypeVar("Found", SearchResult, Evidence)
 
 
 def compress_pulsar(series: Series, span: Span, settings: Config) -> Compressed | None:
@@ -31,14 +40,48 @@ def configured_search(
     return search(data, **{**settings, "priors": priors_of(settings["priors"])}, **more)
 
 
+def repeated_search(data: Sequence[ToaSeries], settings: Config) -> RepeatedSearch:
+    background = settings["background"], settings["background_harmonics"]
+    return RepeatedSearch(data, settings["model"], priors_of(settings["priors"]), *background)
+
+
+def sky_batch(
+    data: Sequence[ToaSeries], settings: Config, bins: Sequence[int], progress: Progress
+) -> pd.DataFrame:
+    """The limits over the sky in these bins of frequency."""
+    list(screen(data, priors_of(settings["priors"]), settings["trust"], cores=1))
+    search, maps = repeated_search(data, settings), []
+    parts = bins_of(search.cube, settings["frequency_bins"])[0]
+    tick = counter(progress, f"mapping {len(bins)} frequency bins", len(bins))
+    with serial_blas():
+        exact = search.likelihood(data)
+        for number in bins:
+            seed = derived_seed(settings["seed"], "sky", number)
+            maps.append(sky_limits(exact, parts[number], settings["sky_nside"], seed))
+            maps[-1].insert(0, "bin", number)
+            tick()
+    return pd.concat(maps, ignore_index=True)
+
+
 def logged_search(
     data: Sequence[Series], settings: Config, seed: int, experiment: str, index: int, cores: int
 ) -> tuple[SearchResult, Config]:
     """One analysis of an experiment, with no frequency bins, and the start of its table row."""
+
+    def run(own_seed: int) -> SearchResult:
+        return configured_search(data, settings, seed=own_seed, frequency_bins=0, cores=cores)
+
+    return logged(run, seed, experiment, index)
+
+
+def logged(
+    run: Callable[[int], Found], seed: int, experiment: str, index: int
+) -> tuple[Found, Config]:
+    """Run an analysis with its own seed, and name it in the log and in any error."""
     seed = derived_seed(seed, "search", experiment, index)
     label, began = f"{experiment} {index} (seed {seed})", time.process_time()
     try:
-        result = configured_search(data, settings, seed=seed, frequency_bins=0, cores=cores)
+        result = run(seed)
     except Exception as error:
         error.add_note(f"This was analysis {label}.")
         raise

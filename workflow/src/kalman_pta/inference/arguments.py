@@ -16,6 +16,7 @@ def check_search(
     seed: int,
     live_points: int,
     frequency_bins: int | None,
+    single_frequencies: int | None,
     cores: int | None,
     standard: bool,
 ) -> None:
@@ -25,6 +26,7 @@ def check_search(
         ("seed", seed, 0, 2**63),
         ("live_points", live_points, 400, 100_000),
         ("frequency_bins", frequency_bins, 0, 1000),
+        ("single_frequencies", single_frequencies, 0, 1000),
         ("cores", cores, 1, 4096),
     ):
         if value is not None and not least <= value <= most:

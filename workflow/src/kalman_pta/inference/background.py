@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import logsumexp
 
 from kalman_pta.inference import correlated
-from kalman_pta.inference.fit import Fit, Progress
+from kalman_pta.inference.fit import Fit
 from kalman_pta.inference.level_proposal import LevelProposal
 from kalman_pta.inference.noise_proposal import NoiseProposal
 from kalman_pta.inference.reweighting import Reweighting
@@ -18,6 +18,7 @@ from kalman_pta.likelihood.modes import NO_BACKGROUND
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.progress import Progress
 from kalman_pta.numerics.streams import stream
 from kalman_pta.sampling.importance import POSTERIOR_ROWS
 

@@ -1,7 +1,7 @@
 """The posterior and the Bayes factor, with the checks that vouch for them."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,11 +14,10 @@ from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.exact import TOLERANCE, Exact
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.priors import Priors
-from kalman_pta.likelihood.ratio import Tabulated
+from kalman_pta.likelihood.signals.interface import Cube
 from kalman_pta.likelihood.signals.registry import SIGNALS
-from kalman_pta.likelihood.surrogate import Surrogate
-from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import serial_blas, spread
 from kalman_pta.physics.observations import Series, Span
@@ -26,8 +25,6 @@ from kalman_pta.sampling.importance import POSTERIOR_ROWS, Weighted, sample_unti
 from kalman_pta.sampling.mixture import Mixture
 from kalman_pta.sampling.nested import run_nested
 from kalman_pta.sampling.walk import walk
-
-Progress = Callable[[str], None]
 
 _FEWEST_EFFECTIVE = 500
 _MOST_UNCOVERED = 0.025
@@ -89,10 +86,6 @@ class Fit:
         return (*found, *(self.reweighting.flags if self.reweighting else ()))
 
 
-def silent(message: str) -> None:
-    """Show no progress."""
-
-
 def fit_source(
     data: Sequence[Series],
     model: str,
@@ -113,22 +106,21 @@ def fit_source(
     signal = SIGNALS[model]
     cube = signal.cube(priors, span)
     with serial_blas():
-        progress(f"filtering {len(data)} pulsars")
+        tick = counter(progress, f"filtering {len(data)} pulsars", len(data))
         models = spread(lambda series: linear_model(series, span, free_slope), ordered, cores)
         done = [compressed[series.name] for series in ordered] if compressed else None
-        exact = Exact.build(models, cube.priors, signal, harmonics, cores, done)
-        surrogate: Surrogate
-        fitted = harmonics or any(pulsar.noise.harmonics for pulsar in exact.pulsars)
-        if fitted or not isinstance(signal, Tabulated):
-            progress("fitting the noise")
-            surrogate = Guide.build(exact, cube)
-        else:
-            surrogate = Tabulation.build(exact, priors)
-        return _persevere(Problem(surrogate, cube), live_points, stream(seed, "search"), progress)
+        exact = Exact.build(models, cube.priors, signal, harmonics, cores, done, tick)
+        problem = Problem.of(exact, cube, progress=progress)
+        return _persevere(problem, live_points, stream(seed, "search"), progress)
+
+
+def fit_evidence(exact: Exact, cube: Cube, seed: int) -> Fit:
+    """For ln B alone, which is then importance sampling's and not dynesty's."""
+    return _persevere(Problem.of(exact, cube, thin=True), None, stream(seed, "search"), silent)
 
 
 def _persevere(
-    problem: Problem, live_points: int, rng: np.random.Generator, progress: Progress
+    problem: Problem, live_points: int | None, rng: np.random.Generator, progress: Progress
 ) -> Fit:
     """Sample the posterior. A run that fails a check is tried again, twice, with more effort."""
     progress("scouting for peaks")
@@ -138,7 +130,7 @@ def _persevere(
         result = _attempt(problem, proposal, live_points, attempt, rng)
         if isinstance(guide := problem.surrogate, Guide) and (attempt == 3 or not result.flags):
             progress("reweighting with the exact likelihood")
-            result = result.reweighted(to_exact(guide, problem, result.pool, rng))
+            result = result.reweighted(to_exact(guide, problem, result.pool, rng, not live_points))
         if not result.flags or attempt == 3:
             break
         progress(f"trying harder, since {result.flags[0]}")
@@ -151,12 +143,19 @@ def _persevere(
 
 
 def _attempt(
-    problem: Problem, proposal: Mixture, live_points: int, attempt: int, rng: np.random.Generator
+    problem: Problem,
+    proposal: Mixture,
+    live_points: int | None,
+    attempt: int,
+    rng: np.random.Generator,
 ) -> Fit:
     check = sample_until(problem, proposal, 2 * _FEWEST_EFFECTIVE, 10 * attempt, rng)
-    budget = live_points * round(min(max(20, 6 / check.efficiency), 100 * attempt**2))
-    run = run_nested(problem, proposal, check.ln_mean, live_points, budget, rng)
-    points = run.samples.resample(POSTERIOR_ROWS, rng)
+    samples, evidence, calls = check, (check.ln_mean, check.ln_mean_error), 0
+    if live_points:
+        budget = live_points * round(min(max(20, 6 / check.efficiency), 100 * attempt**2))
+        run = run_nested(problem, proposal, check.ln_mean, live_points, budget, rng)
+        samples, evidence, calls = run.samples, (run.ln_evidence, run.ln_evidence_error), run.calls
+    points = samples.resample(POSTERIOR_ROWS, rng)
     sources = problem.sources(points)
     # A lower efficiency means a more awkward posterior, which takes longer walks to explore.
     walkers = walk(problem, proposal, points[:_WALKERS], 40 if check.efficiency > 0.3 else 200, rng)
@@ -165,10 +164,10 @@ def _attempt(
         importance_ln_bayes_factor=check.ln_mean,
         importance_error=check.ln_mean_error,
         importance_effective_samples=check.effective_size,
-        nested_effective_samples=run.samples.effective_size,
+        nested_effective_samples=samples.effective_size,
         uncovered_share=float(uncovered.mean()),
         table_error=problem.surrogate.error(sources),
-        nested_calls=run.calls,
+        nested_calls=calls,
         attempts=attempt,
     )
-    return Fit(run.ln_evidence, run.ln_evidence_error, sources, diagnostics, problem, check)
+    return Fit(*evidence, sources, diagnostics, problem, check)

@@ -7,16 +7,19 @@ import numpy as np
 
 from kalman_pta.inference.limits import searched
 from kalman_pta.inference.problem import Problem
+from kalman_pta.numerics.progress import Progress
 from kalman_pta.physics.source import CHIRP_MASS, H0
 
 _WANTED = 10_000  # effective samples, since this one figure is what the search is for
 _NEAR_BOUND = 0.8  # of the largest mass. With no data the limit would be at 0.95
 
 
-def mass_limit(problem: Problem, seed: int) -> dict[str, Any]:
+def mass_limit(problem: Problem, seed: int, progress: Progress) -> dict[str, Any]:
     """Under a prior that is uniform in the chirp mass."""
-    cube = problem.cube
-    ((_, found),) = searched(problem, [cube], "chirp_mass", seed, _WANTED)
+    cube, stage = problem.cube, "finding the limit on the chirp mass"
+    ((_, found),) = searched(
+        problem, [cube], "chirp_mass", seed, _WANTED, progress=progress, stage=stage
+    )
     sources = cube.sources(np.linspace(np.zeros(cube.dimensions), np.ones(cube.dimensions), 1001))
     masses, strains = sources[:, CHIRP_MASS], sources[:, H0]
     return {

@@ -5,7 +5,7 @@ posterior are as accurate as the rest. A background is the common process here.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,16 +16,20 @@ from kalman_pta.inference.scout import adapted, find_peaks
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.signals.interface import Cube
 from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
 from kalman_pta.sampling.adaptation import initial_mixture
 from kalman_pta.sampling.importance import Weighted, sample_until
+from kalman_pta.sampling.space import LnDensity
 
 LEVEL = 0.95  # of a limit
+LOG_UNIFORM, UNIFORM = 0, 1  # priors, as powers that multiply the search's own
 _WANTED = 1500  # effective samples
 _FEWEST_EFFECTIVE = 300
 # A guide is corrected in slices of the limited parameter, which are thinnest around the limit.
 _SLICES = np.array([0, 0.25, 0.5, 0.7, 0.85, 0.92, 0.95, 0.975, 1])
+SLICES = len(_SLICES) - 1
 _PROBES = 32  # exact likelihoods in each slice
 _LARGEST_ERROR = 0.1  # of that correction, in ln B
 
@@ -50,11 +54,11 @@ class Part:
         return cls(Weighted(values[order], draws.ln_weights[order]), probes, draws.ln_mean_error)
 
     def corrected(self, ln_factors: FloatArray) -> "Part":
-        factors = np.exp(ln_factors - ln_factors.max()).reshape(-1, _PROBES)
+        factors = np.exp(ln_factors - ln_factors.max()).reshape(SLICES, -1)
         means, widths = factors.mean(axis=1) + 1e-300, np.diff(_SLICES)
         slices = np.searchsorted(_SLICES[1:-1], self.draws.shares.cumsum())
         ln_weights = self.draws.ln_weights + np.log(means)[slices] + ln_factors.max()
-        error = math.sqrt(widths**2 @ factors.var(axis=1) / _PROBES) / (widths @ means)
+        error = math.sqrt(widths**2 @ factors.var(axis=1) / factors.shape[1]) / (widths @ means)
         draws = replace(self.draws, ln_weights=ln_weights)
         return replace(self, draws=draws, error=math.hypot(self.error, error))
 
@@ -70,57 +74,72 @@ class Part:
 
 
 def searched(
-    problem: Problem, parts: Sequence[Cube], limited: str, seed: int, wanted: int = _WANTED
-) -> list[tuple[Part, Part]]:
-    """Each part under the search's prior, and under one that is uniform in the `limited` one."""
-    column, pending = (
-        problem.surrogate.exact.signal.parameters.index(limited),
-        dict(enumerate(parts)),
-    )
-    found: dict[int, tuple[Part, Part]] = {}
+    problem: Problem,
+    parts: Sequence[Cube],
+    limited: str,
+    seed: int,
+    wanted: int = _WANTED,
+    powers: Sequence[int] = (LOG_UNIFORM, UNIFORM),
+    progress: Progress = silent,
+    stage: str = "",
+) -> list[list[Part]]:
+    """Each part, under the search's prior times each of these `powers` of the `limited` one."""
+    column = problem.surrogate.exact.signal.parameters.index(limited)
+    pending = dict(enumerate(parts))
+    found: dict[int, list[Part]] = {}
+
+    def search_pending(problem: Problem) -> dict[int, list[Part]]:
+        exact, surrogate = problem.surrogate.exact, problem.surrogate.unfocused()
+        surrogate = surrogate.on_one_core() if len(pending) > 1 else surrogate
+        tick = counter(progress, stage, len(pending))
+
+        def one(index: int) -> list[Part]:
+            narrow, rng = Problem(surrogate, pending[index]), stream(seed, "spectrum", index)
+            own = _search_part(narrow, column, wanted, powers, rng)
+            tick()
+            return own
+
+        flat = [each for own in spread(one, pending, exact.cores) for each in own]
+        flat = corrected(flat, problem, stream(seed, "spectrum levels"), progress)
+        return {index: flat[len(powers) * n :][: len(powers)] for n, index in enumerate(pending)}
+
     for attempt in (1, 2):
-        found |= _search_parts(problem, pending, column, seed, wanted)
+        found |= search_pending(problem)
         pending = {n: part for n, part in pending.items() if any(x.at_edge for x in found[n])}
         if not pending or attempt == 2:
             break
         # A source in these parts would leave a background that the whole's guide did not need.
         probes = [each.probes for index in pending for each in found[index] if each.at_edge]
-        problem = problem.sharpened(np.concatenate(probes))[0]
+        problem, stage = problem.sharpened(np.concatenate(probes))[0], f"{stage}: some again"
     return list(found.values())
 
 
-def _search_parts(
-    problem: Problem, cubes: Mapping[int, Cube], column: int, seed: int, wanted: int
-) -> dict[int, tuple[Part, Part]]:
-    exact, surrogate, indices = problem.surrogate.exact, problem.surrogate.unfocused(), list(cubes)
-    surrogate = surrogate.on_one_core() if len(cubes) > 1 else surrogate
+def corrected(
+    parts: Sequence[Part], problem: Problem, rng: np.random.Generator, progress: Progress = silent
+) -> list[Part]:
+    """With the exact likelihood, if they were drawn from a guide."""
+    if not isinstance(guide := problem.surrogate, Guide):
+        return list(parts)
+    # All parts go together, since most of the cost is for each level of the background.
+    probes = np.concatenate([each.probes for each in parts])
+    factors, nodes = ln_corrections(guide, probes, rng.random(len(probes)), progress)
+    split = zip(parts, np.split(factors, len(parts)), np.split(nodes, len(parts)), strict=True)
+    return [replace(each.corrected(own), at_edge=at_edge(guide, at)) for each, own, at in split]
 
-    def one(index: int) -> list[Part]:
-        narrow = Problem(surrogate, cubes[index])
-        return _search_part(narrow, column, wanted, stream(seed, "spectrum", index))
 
-    found = [each for pair in spread(one, indices, exact.cores) for each in pair]
-    if isinstance(guide := problem.surrogate, Guide):
-        # All parts go together, since most of the cost is for each level of the background.
-        probes = np.concatenate([each.probes for each in found])
-        levels = stream(seed, "spectrum levels").random(len(probes))
-        factors, nodes = ln_corrections(guide, probes, levels)
-        parts = zip(found, np.split(factors, len(found)), np.split(nodes, len(found)), strict=True)
-        found = [
-            replace(each.corrected(own), at_edge=_at_edge(guide, at)) for each, own, at in parts
-        ]
-    return {index: (found[2 * n], found[2 * n + 1]) for n, index in enumerate(indices)}
+def tilted(problem: Problem, column: int, power: int) -> LnDensity:
+    """The posterior, under a prior that is multiplied by this power of one parameter."""
+    if power == LOG_UNIFORM:
+        return problem
+    return lambda points: problem(points) + power * np.log(problem.sources(points)[:, column])
 
 
 def _search_part(
-    problem: Problem, column: int, wanted: int, rng: np.random.Generator
+    problem: Problem, column: int, wanted: int, powers: Sequence[int], rng: np.random.Generator
 ) -> list[Part]:
-    def uniform(points: FloatArray) -> FloatArray:
-        return problem(points) + np.log(problem.sources(points)[:, column])
-
     for effort in (1, 3):
         proposal, found = initial_mixture(find_peaks(problem, 20 * effort, rng), problem), []
-        for target in (problem, uniform):
+        for target in (tilted(problem, column, power) for power in powers):
             proposal = adapted(target, proposal, problem, rng, effort)
             draws = sample_until(target, proposal, wanted, 4 * effort, rng)
             found.append(Part.of(draws, problem, column))
@@ -129,7 +148,7 @@ def _search_part(
     return found
 
 
-def _at_edge(guide: Guide, nodes: IntArray) -> bool:
-    return (
-        guide.survey.at_edge(nodes, np.repeat(np.diff(_SLICES), _PROBES) / _PROBES) > MOST_AT_EDGE
-    )
+def at_edge(guide: Guide, nodes: IntArray) -> bool:
+    """Of probes that come slice by slice, as many to each."""
+    each = len(nodes) // SLICES
+    return guide.survey.at_edge(nodes, np.repeat(np.diff(_SLICES), each) / each) > MOST_AT_EDGE

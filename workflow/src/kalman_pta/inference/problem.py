@@ -4,11 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from kalman_pta.likelihood.exact import Exact
+from kalman_pta.likelihood.guide import Guide
+from kalman_pta.likelihood.ratio import Tabulated
 from kalman_pta.likelihood.signals.interface import Cube, Starts
 from kalman_pta.likelihood.surrogate import Surrogate
+from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.progress import Progress, silent
 
 _BROAD = 0.25  # the width of a peak along the shared noise's coordinates
+_FEW_NODES = 4  # for each pulsar, which a guide would hardly thin
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +23,20 @@ class Problem:
 
     surrogate: Surrogate
     cube: Cube
+
+    @classmethod
+    def of(
+        cls, exact: Exact, cube: Cube, thin: bool = False, progress: Progress = silent
+    ) -> "Problem":
+        """On tables that hold every node, if they can. `thin` prefers a guide, which is quicker."""
+        pulsars = exact.pulsars
+        fitted = exact.common.harmonics or any(each.noise.harmonics for each in pulsars)
+        crowded = sum(len(each.rule.weights) for each in pulsars) > _FEW_NODES * len(pulsars)
+        thinned = thin and crowded and len(exact.algebras) == len(pulsars)
+        if fitted or thinned or not isinstance(exact.signal, Tabulated):
+            progress("fitting the noise")
+            return cls(Guide.build(exact, cube), cube)
+        return cls(Tabulation.build(exact, cube.priors), cube)
 
     @property
     def dimensions(self) -> int:

@@ -1,12 +1,14 @@
 """What a search returns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from kalman_pta.inference.sky_density import REGIONS, SkyDensity, rounded_area
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.signals.seams import QUANTILES
@@ -38,6 +40,21 @@ class SearchResult:
     background: dict[str, Any] | None = None  # if one was modelled
     correlations: pd.DataFrame | None = None
     galaxy: dict[str, Any] | None = None  # the limit on the chirp mass, if the distance was fixed
+    limits: pd.DataFrame | None = None  # at single frequencies
+    blind_spots_nhz: list[list[float]] = field(default_factory=list)  # the two ends of each
+
+    @cached_property
+    def _sky(self) -> SkyDensity | None:
+        if self.settings["priors"].get("sky"):
+            return None
+        return SkyDensity.of(*self.posterior[["alpha", "delta"]].to_numpy().T)
+
+    @property
+    def sky_areas_deg2(self) -> dict[str, float] | None:
+        """Of the smallest regions with 50% and 90% of the posterior, unless the sky was fixed."""
+        if self._sky is None:
+            return None
+        return {f"{100 * share:.0f}": self._sky.area(share) for share in REGIONS}
 
     @property
     def intervals(self) -> dict[str, dict[str, float]]:
@@ -74,6 +91,11 @@ class SearchResult:
                 lower, median, upper = interval.values()
                 aside = f"   (f = {median / NANOHERTZ:.5g} nHz)" if name == "omega" else ""
                 lines.append(f"  {name:{width}}{median:13.6g}   {lower:.6g} to {upper:.6g}{aside}")
+            if areas := self.sky_areas_deg2:
+                listed = (
+                    f"{share}% within {rounded_area(area)} deg²" for share, area in areas.items()
+                )
+                lines.append(f"  on the sky: {', '.join(listed)}")
         if self.galaxy:
             lines += _about_galaxy(self.galaxy, self.settings["background"] == "hd")
         if self.background:

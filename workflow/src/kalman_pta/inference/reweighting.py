@@ -18,13 +18,14 @@ from kalman_pta.likelihood.modes import Level
 from kalman_pta.likelihood.noise.rule import Rule
 from kalman_pta.likelihood.survey import Survey
 from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.sampling.bridge import Bridge, Bridged
 from kalman_pta.sampling.importance import POSTERIOR_ROWS, Weighted
 
 POOL = 20_000  # draws from the guide's posterior
 BUDGET = 24_000  # calls of the exact likelihood, for each reweighting
 MOST_AT_EDGE = 0.02  # of the posterior, beside a level of the background that was left out
-_WANTED, _FEWEST = 1500, 100  # effective samples
+_WANTED, _BRIEF, _FEWEST = 1500, 200, 100  # effective samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,15 +66,15 @@ class Reweighting:
 
 
 def to_exact(
-    guide: Guide, problem: Problem, pool: Weighted, rng: np.random.Generator
+    guide: Guide, problem: Problem, pool: Weighted, rng: np.random.Generator, brief: bool = False
 ) -> Reweighting:
-    """The common process, with every node of every pulsar."""
+    """The common process, with every node of every pulsar. A `brief` one is for ln B alone."""
 
     def ln_ratio(points: FloatArray, normals: FloatArray) -> FloatArray:
         return ln_corrections(guide, problem.sources(points), ndtr(normals[:, 0]))[0]
 
     bridge = Bridge(ln_ratio, problem, pool.resample(POOL, rng), np.zeros(1))
-    crossed = bridge.cross(_WANTED, BUDGET, rng)
+    crossed = bridge.cross(_BRIEF if brief else _WANTED, BUDGET, rng)
     points, normals = crossed.resample(POSTERIOR_ROWS, rng)
     sources = problem.sources(points)
     nodes = guide.draw_levels(sources, ndtr(normals[:, 0]))[0]
@@ -82,13 +83,15 @@ def to_exact(
 
 
 def ln_corrections(
-    guide: Guide, sources: FloatArray, levels: FloatArray
+    guide: Guide, sources: FloatArray, levels: FloatArray, progress: Progress = silent
 ) -> tuple[FloatArray, IntArray]:
     """Each source's exact ln Λ less the guide's, at the background's node that its level picks."""
     nodes, approximate = guide.draw_levels(sources, levels)
-    exact = np.empty(len(sources))
-    for level, draws in by_level(guide.survey.rule, nodes):
+    exact, chunks = np.empty(len(sources)), list(by_level(guide.survey.rule, nodes))
+    tick = counter(progress, "correcting with the exact likelihood", len(chunks))
+    for level, draws in chunks:
         exact[draws] = guide.exact(sources[draws], level)
+        tick()
     return exact - approximate, nodes
 
 

@@ -14,23 +14,26 @@ from kalman_pta.inference.arguments import (
     with_red_noise,
 )
 from kalman_pta.inference.background import fit_background
-from kalman_pta.inference.fit import Progress, fit_source, silent
+from kalman_pta.inference.blind_spots import blind_spots
+from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.follow_up import follow_up
 from kalman_pta.inference.galaxy import galaxy_flags, mass_limit
 from kalman_pta.inference.impostor import common_process_is_disfavoured
 from kalman_pta.inference.pairs import pair_correlations
 from kalman_pta.inference.result import SearchResult
 from kalman_pta.inference.screening import screen
-from kalman_pta.inference.spectrum import spectrum, spectrum_flags
+from kalman_pta.inference.spectrum import single_limits, spectrum, spectrum_flags
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import DECISIVE, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.numerics.progress import Progress, silent
 from kalman_pta.numerics.threads import available_cores, serial_blas
 from kalman_pta.physics.aliasing import lattice_step, nyquist_limit
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.observations import Series, Span, ToaSeries, with_distances
-from kalman_pta.standard import STANDARD, Default, chosen
+from kalman_pta.physics.units import NANOHERTZ
+from kalman_pta.standard import STANDARD, Default, chosen, single_frequencies_of
 
 _MODEL, _BACKGROUND = Default("pulsar"), Default("none")
 
@@ -58,6 +61,7 @@ def search(
     trust: Collection[str] = (),
     distances: Mapping[str, Distance] | None = None,
     standard: bool = False,
+    single_frequencies: int | None = None,
     _compressed: Mapping[str, Compressed | None] | None = None,
 ) -> SearchResult:
     """Search for one continuous wave.
@@ -65,8 +69,9 @@ def search(
     `model` is "pulsar" to integrate over each pulsar term's phase, "earth" to drop the pulsar
     terms, or "binary" for a source that chirps. For that, `distances` replace the pulsars' own.
     `frequency_bins` asks for ln B and upper limits against frequency: by default
-    20 bins for times of arrival and none for frequencies. The result depends on the seed, and
-    not on `cores` or on the order of pulsars or rows.
+    20 bins for times of arrival and none for frequencies. `single_frequencies` asks for limits at
+    that many, by default as many as the bins. The result depends on the seed, and not on `cores`
+    or on the order of pulsars or rows.
 
     For times of arrival, `red_noise` is "wander" or "fit", in place of the choice that the data
     were read with. `background` is "none", "common", or "hd" for Hellings-Downs correlations.
@@ -75,7 +80,9 @@ def search(
     """
     model, background = chosen("model", model, standard), chosen("background", background, standard)
     red_noise = red_noise or (STANDARD["red_noise"] if standard else None)
-    check_search(data, model, seed, live_points, frequency_bins, cores, standard)
+    check_search(
+        data, model, seed, live_points, frequency_bins, single_frequencies, cores, standard
+    )
     harmonics = harmonics_of(background, background_harmonics)
     data = with_red_noise(data, red_noise)
     check_background(data, background)
@@ -87,6 +94,7 @@ def search(
         frequency_bins = 20 if toas else 0
     if priors.omega[0] == priors.omega[1]:
         frequency_bins = min(frequency_bins, 1)
+    singles = single_frequencies_of(frequency_bins, single_frequencies, priors.omega)
     cores, signal = cores or available_cores(), SIGNALS[model]
     on_trust = list(screen(data, priors, trust, cores))
     fit = fit_source(
@@ -102,15 +110,13 @@ def search(
         if impostor:
             progress("asking whether a background could explain the source")
             impostor = not common_process_is_disfavoured(fit)
-        by_frequency = None
-        if frequency_bins:
-            under = ", with the common process" if shared else ""
-            progress(f"searching {frequency_bins} frequency bins{under}")
-            by_frequency = spectrum(fit.problem, frequency_bins, seed)
-        galaxy = None
-        if priors.distance_mpc:
-            progress("finding the limit on the chirp mass")
-            galaxy = mass_limit(fit.problem, seed)
+        problem = fit.problem
+        blind = (
+            blind_spots(problem.surrogate.exact, problem.cube) if frequency_bins + singles else []
+        )
+        bins = spectrum(problem, frequency_bins, blind, seed, progress) if frequency_bins else None
+        limits = single_limits(problem, singles, blind, seed, progress) if singles else None
+        galaxy = mass_limit(problem, seed, progress) if priors.distance_mpc else None
     posterior = pd.DataFrame((draws or fit).sources, columns=signal.parameters)
     posterior = posterior.assign(**signal.derived((draws or fit).sources))
     posterior = posterior.join(shared.spectra) if shared else posterior
@@ -139,8 +145,8 @@ def search(
         pulsars=detail.pulsars,
         pulsar_posterior=detail.draws,
         tracking=detail.tracking,
-        spectrum=by_frequency,
-        flags=(*answer.flags, *spectrum_flags(fit, by_frequency), *galaxy_flags(galaxy)),
+        spectrum=bins,
+        flags=(*answer.flags, *spectrum_flags(fit, bins), *galaxy_flags(galaxy)),
         warnings=tuple(warnings),
         diagnostics=diagnostics,
         settings={
@@ -150,6 +156,7 @@ def search(
             "seed": seed,
             "live_points": live_points,
             "frequency_bins": frequency_bins,
+            "single_frequencies": singles,
             "reference_mjd": Span.of(data).first_mjd,
             "red_noise": ", ".join(sorted(noises)) or "wander",
             "background": background,
@@ -160,4 +167,6 @@ def search(
         background=shared.summary if shared else None,
         correlations=pairs,
         galaxy=galaxy,
+        limits=limits,
+        blind_spots_nhz=[[omega / NANOHERTZ for omega in spot] for spot in blind],
     )

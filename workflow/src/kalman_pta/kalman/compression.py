@@ -10,15 +10,16 @@ Where the epochs are fewer than the grid's points, they are the grid, and this i
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 from scipy.sparse import csc_array
 
-from kalman_pta.kalman.marginal import marginalise
+from kalman_pta.kalman.marginal import marginalise, nuisance_columns
 from kalman_pta.kalman.model import LinearModel
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.memo import Memo
 
 _DEGREE = 7  # a wave that turns by a radian in each step is then right to 3 parts in a million
 _MARGIN = 4  # points beyond each end, where a spline is less accurate
@@ -32,6 +33,7 @@ class Compressed:
     times: FloatArray  # the grid
     root: FloatArray  # R
     data: FloatArray  # d
+    memo: Memo = field(default_factory=Memo)  # of whatever does not depend on d
 
 
 def grid(model: LinearModel, step: float) -> FloatArray:
@@ -59,12 +61,40 @@ def compress(model: LinearModel, step: float) -> Compressed:
     return Compressed(step, times, root, (data @ left) @ directions / sizes)
 
 
+def recompressed(like: Compressed, model: LinearModel) -> Compressed:
+    """The same for a model that differs only in its data y, which leaves R as it is.
+
+    With C the covariance of all that is integrated out, Rᵀ d is C⁻¹ y taken back to the grid.
+    """
+
+    def fixed() -> tuple[csc_array, FloatArray, FloatArray]:
+        basis, to_coefficients = _basis(like.times, model.times)
+        axes = np.linalg.solve(to_coefficients.T, like.root.T)  # these are orthogonal
+        return basis, axes / (axes**2).sum(axis=0), marginalise(model, 0.0, model.data).root
+
+    basis, axes, root = like.memo("projection", fixed)
+    columns, data = nuisance_columns(model), model.without_flat(model.data)
+    fit = columns @ (root.T @ (root @ (_weighted(model, data) @ columns)))
+    return replace(like, data=(basis.T @ _weighted(model, data - fit)) @ axes)
+
+
+def _weighted(model: LinearModel, data: FloatArray) -> FloatArray:
+    """N⁻¹ y, for the covariance N of the white noise and the epoch noise."""
+    weights, epochs = model.errors**-2, model.new_epoch.cumsum() - 1
+    total, summed = (np.bincount(epochs, each)[epochs] for each in (weights, weights * data))
+    return weights * (data - model.ecorr**2 * summed / (1 + model.ecorr**2 * total))
+
+
 def coarsened(fine: Compressed, model: LinearModel) -> Compressed:
     """The same with twice the step, without going back to the times of arrival."""
     times = grid(model, 2 * fine.step)
-    basis, to_coefficients = _basis(times, fine.times)
-    rotation, root = np.linalg.qr(fine.root @ (basis @ to_coefficients))
-    return Compressed(2 * fine.step, times, root, fine.data @ rotation)
+
+    def factors() -> tuple[FloatArray, FloatArray]:
+        basis, to_coefficients = _basis(times, fine.times)
+        return np.linalg.qr(fine.root @ (basis @ to_coefficients))
+
+    rotation, root = fine.memo(("coarsened", fine.step), factors)
+    return Compressed(2 * fine.step, times, root, fine.data @ rotation, fine.memo)
 
 
 def _basis(knots: FloatArray, times: FloatArray) -> tuple[csc_array, FloatArray]:

@@ -14,7 +14,6 @@ from kalman_pta.errors import InputError
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.observations import FrequencySeries, Series, Span, ToaSeries
-from kalman_pta.physics.timing_noise import tail_columns
 from kalman_pta.physics.wandering import step_decay
 
 # Unit design columns that agree to this many parts are taken to be the same column.
@@ -84,15 +83,23 @@ def _frequency_model(series: FrequencySeries, span: Span, free_slope: bool) -> L
     )
 
 
-def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
+def toa_order(series: ToaSeries) -> IntArray:
+    """The rows of a series, in the order that its model has them."""
+    return np.lexsort((_shuffled(series), series.epochs, _epoch_starts(series)))
+
+
+def _epoch_starts(series: ToaSeries) -> FloatArray:
     # An epoch lasts under a second, in which the wandering stands still. Giving its TOAs one
     # time keeps them together, even where two backends interleave.
     labels = np.unique(series.epochs, return_inverse=True)[1]
     starts = np.full(labels.max() + 1, np.inf)
     np.minimum.at(starts, labels, series.mjd)
-    order = np.lexsort((_shuffled(series), labels, starts[labels]))
-    clock, errors = span.seconds(starts[labels[order]]), series.errors[order]
-    tail = _red_tail(series, span)
+    return starts[labels]
+
+
+def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
+    order, tail = toa_order(series), series.tail_columns(span)
+    clock, errors = span.seconds(_epoch_starts(series)[order]), series.errors[order]
     return LinearModel(
         name=series.name,
         direction=series.direction,
@@ -105,20 +112,13 @@ def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
         integrated=True,
         wanders=series.wanders,
         steps=np.diff(clock, prepend=clock[0]),
-        new_epoch=np.diff(labels[order], prepend=-1) != 0,
+        new_epoch=np.append(True, np.diff(series.epochs[order]) != 0),
         ecorr=series.ecorr[order],
         flat=independent_columns(series.name, series.design[order], errors),
         gaussian=np.hstack([tail, series.processes])[order],
         red_columns=tail.shape[1] + series.red_columns,
         fits_red_noise=series.fits_red_noise,
     )
-
-
-def _red_tail(series: ToaSeries, span: Span) -> FloatArray:
-    """The release's red noise above the harmonics that are fitted. It could pass for a source."""
-    if not (series.fits_red_noise and series.red_tail):
-        return series.processes[:, :0]
-    return tail_columns(span.seconds(series.mjd), span.duration, *series.red_tail)
 
 
 def _shuffled(series: Series) -> IntArray:

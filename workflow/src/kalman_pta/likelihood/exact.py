@@ -5,7 +5,7 @@ is too slow to search with. Tables stand in for it, and it checks or corrects th
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -48,15 +48,21 @@ class Exact:
         harmonics: int = 0,
         cores: int = 1,
         compressed: Sequence[Compressed | None] | None = None,
+        tick: Callable[[], None] = lambda: None,
     ) -> "Exact":
-        """`harmonics` are the background's. `compressed` may hold each pulsar's `compression`."""
+        """`harmonics` are the background's. `compressed` may hold each pulsar's `compression`.
+
+        `tick` is called as each pulsar is done.
+        """
         common = common_noise(priors, harmonics)
 
         def one(n: int) -> Solver:
             fine = compressed[n] if compressed else None
             if fine is None:
                 fine = compression(models[n], priors, harmonics, not isinstance(signal, Tabulated))
-            return solver(models[n], fine, priors, common, _MEMORY / len(models))
+            found = solver(models[n], fine, priors, common, _MEMORY / len(models))
+            tick()
+            return found
 
         return cls(spread(one, range(len(models)), cores), signal, common, cores)
 

@@ -22,6 +22,7 @@ from kalman_pta.kalman.reduction import PulsarTable, wave_columns
 from kalman_pta.likelihood.noise.interface import Noise
 from kalman_pta.likelihood.noise.power_law import PowerLaw, ln_likelihood
 from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.memo import Memo
 from kalman_pta.physics.timing_noise import power_law_scales
 
 Level = tuple[float, float]  # the background's amplitude and index
@@ -63,7 +64,8 @@ class Diagonalised:
         """Up to `memory` bytes are spent on remembering the latest levels' modes."""
         self.model, self.times, self.common = model, compressed.times, common
         shapes = [compressed.root @ each.columns(model, self.times, 0) for each in (noise, common)]
-        rotation, self.reach = _reached_first(shapes)
+        memo, step = compressed.memo, compressed.step
+        rotation, self.reach = memo(("rotation", step), lambda: _reached_first(shapes))
         self.root, self.data = rotation.T @ compressed.root, compressed.data @ rotation
         self._response = np.interp(self.times, model.times, model.response)
         reached = self.root[: self.reach]
@@ -75,20 +77,17 @@ class Diagonalised:
 
         @cache
         def spectrum(index: float) -> tuple[FloatArray, FloatArray]:
-            variances, vectors = np.linalg.eigh(shape(index))
+            variances, vectors = memo(("axes", step, index), lambda: np.linalg.eigh(shape(index)))
             return variances.clip(0), self.data[: self.reach] @ vectors
 
         self.rule = noise.rule(model, spectrum, resolution)
         self._shapes = np.array([shape(index) for index in self.rule.indices])
-        self._latest: dict[Level, Modes] = {}
-        self._room = max(1, memory // (self._shapes.nbytes + 1))
+        self._latest = Memo(max(1, int(memory // (self._shapes.nbytes + 1))))
+        self._shared, self._key = memo, (step, len(self.rule.indices))
 
     def modes(self, level: Level) -> Modes:
         # A cache that wrapped the method would refer back to this object, and keep it in memory.
-        self._latest[level] = found = self._latest.pop(level, None) or self._modes(level)
-        if len(self._latest) > self._room:
-            del self._latest[next(iter(self._latest))]
-        return found
+        return self._latest(level, lambda: self._modes(level))
 
     def common_columns(self, level: Level) -> FloatArray:
         """B."""
@@ -170,16 +169,21 @@ class Diagonalised:
     def _scales(self, level: Level) -> FloatArray:
         return power_law_scales(self.model.span.duration, *level, self.common.harmonics)
 
-    def _modes(self, level: Level) -> Modes:
+    def _diagonalised(self, level: Level) -> tuple[FloatArray, FloatArray, float]:
+        """V, v and ln |I + B Bᵀ|."""
         # (I + B Bᵀ)^(-1/2), from B itself: a strong background would swamp the I in its square.
         axes, sizes, _ = np.linalg.svd(self.common_columns(level), full_matrices=False)
         whitener = np.eye(self.reach) + (axes * ((1 + sizes**2) ** -0.5 - 1)) @ axes.T
         variances, vectors = np.linalg.eigh(whitener @ self._shapes @ whitener)
-        transforms, variances = vectors.mT @ whitener, variances.clip(0)
+        return vectors.mT @ whitener, variances.clip(0), np.log1p(sizes**2).sum()
+
+    def _modes(self, level: Level) -> Modes:
+        found = self._shared((*self._key, level), lambda: self._diagonalised(level))
+        transforms, variances, ln_determinant = found
         data = transforms @ self.data[: self.reach]
         rows = zip(variances, data, (self.rule.amplitudes[r] for r in self.rule.rows), strict=True)
         ln_noise = np.concatenate([ln_likelihood(*row) for row in rows])
-        return Modes(transforms, variances, data, ln_noise - np.log1p(sizes**2).sum() / 2)
+        return Modes(transforms, variances, data, ln_noise - ln_determinant / 2)
 
 
 def _reached_first(shapes: Sequence[FloatArray]) -> tuple[FloatArray, int]:

@@ -8,6 +8,7 @@ from kalman_pta.errors import InputError
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.physics.distances import UNKNOWN, Distance, distance_of
 from kalman_pta.physics.pulsars import Pulsar
+from kalman_pta.physics.timing_noise import tail_columns
 from kalman_pta.physics.units import DAY
 
 
@@ -62,6 +63,12 @@ class ToaSeries:
     def red_noise(self) -> str:
         """The choice of `read_toas` that this series stands for."""
         return "fit" if self.fits_red_noise else "wander" if self.wanders else "power-law"
+
+    def tail_columns(self, span: "Span") -> FloatArray:
+        """The release's red noise above the harmonics that are fitted. It can pass for a source."""
+        if not (self.fits_red_noise and self.red_tail):
+            return self.processes[:, :0]
+        return tail_columns(span.seconds(self.mjd), span.duration, *self.red_tail)
 
     def with_red_noise(self, choice: str) -> "ToaSeries":
         check_red_noise(choice)

@@ -35,8 +35,11 @@ class PowerSpectrum:
             raise InputError(f"{names[1]} is {index:g}; it must be from 0 to {_STEEPEST}.")
         return cls(amplitude, index) if amplitude else None
 
+    def columns(self, times: FloatArray, span: float) -> FloatArray:
+        return power_law_columns(times, span, self.amplitude, self.index, RED_HARMONICS)
+
     def delays(self, times: FloatArray, span: float, normals: FloatArray) -> FloatArray:
-        return power_law_columns(times, span, self.amplitude, self.index, RED_HARMONICS) @ normals
+        return self.columns(times, span) @ normals
 
 
 def red_delays(

@@ -1,54 +1,107 @@
 """A search's result across the sky and across frequency."""
 
+import math
+from typing import TYPE_CHECKING, Any, cast
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from kalman_pta.inference.sky_density import REGIONS, SkyDensity, rounded_area
 from kalman_pta.likelihood.priors import DECISIVE
-from kalman_pta.plots.sky import leftwards, sky_axes
-from kalman_pta.plots.style import BLUE, GREY, ORANGE, RED, new_figure
+from kalman_pta.plots.sky import leftwards, map_mesh, sky_axes
+from kalman_pta.plots.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, new_figure
+
+if TYPE_CHECKING:
+    from kalman_pta.inference.result import SearchResult
+
+_SHADES = (BLUE, SKY)  # of the regions
+_SMALL = 400  # square degrees, below which the 90% region gets a close-up
 
 
-def draw_sky(posterior: pd.DataFrame, pulsars: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(6, 3.5))
-    figure.subplots_adjust(left=0.11, right=0.98, bottom=0.08, top=0.92)
-    axes = sky_axes(figure, ["20h", "16h", "12h", "8h", "4h"])
-    x = leftwards(np.degrees(posterior["alpha"]), 180)
-    axes.plot(
-        x, posterior["delta"], ".", color=BLUE, alpha=0.35, mew=0, ms=4, label="Posterior samples"
+def draw_sky(result: "SearchResult") -> Figure:
+    sky, pulsars = result._sky, result.pulsars
+    close = sky is not None and sky.area(REGIONS[-1]) < _SMALL
+    figure = Figure(figsize=(8.6 if close else 6, 3.5))
+    figure.subplots_adjust(
+        left=0.08 if close else 0.11, right=0.67 if close else 0.98, bottom=0.08, top=0.92
     )
-    x = leftwards(pulsars["ra_deg"], 180)
-    axes.plot(x, np.radians(pulsars["dec_deg"]), "*", color=ORANGE, ms=6, mew=0, label="Pulsars")
+    axes = sky_axes(figure, ["20h", "16h", "12h", "8h", "4h"])
+    x, y = leftwards(pulsars["ra_deg"], 180), np.radians(pulsars["dec_deg"])
+    handles = axes.plot(x, y, "*", color=ORANGE, ms=6, mew=0, label="Pulsars")
+    if sky:
+        x, y, alpha = map_mesh(360)
+        axes.contourf(x, y, sky.levels(alpha, y), [0, *REGIONS], colors=_SHADES)
+        for share, shade in zip(REGIONS, _SHADES, strict=True):
+            label = f"{share:.0%}: {rounded_area(sky.area(share))} deg$^2$"
+            handles.append(Patch(color=shade, label=label))
+    if sky is None or close:
+        ra, dec = sky.peak() if sky else result.settings["priors"]["sky"]
+        label, x = "Peak" if sky else "Fixed position", leftwards(math.degrees(ra), 180)
+        handles += axes.plot(x, dec, "o", color=BLACK, mfc="none", ms=14, mew=0.6, label=label)
+    if sky and close:
+        _close_up(figure.add_axes((0.75, 0.18, 0.24, 0.62)), sky, result.posterior)
     axes.set(xlabel="Right ascension", ylabel="Declination")
-    figure.legend(loc="upper center", ncols=2, markerscale=1.5)
+    figure.legend(handles=handles, loc="upper center", ncols=4)
     return figure
 
 
-def draw_spectrum(bins: pd.DataFrame, common_process: bool) -> Figure:
-    figure = new_figure(4.6, 4.6)
+def _close_up(axes: Any, sky: SkyDensity, posterior: pd.DataFrame) -> None:
+    from astropy.coordinates import angular_separation, offset_by
+
+    ra, dec = sky.peak()
+    away = angular_separation(ra, dec, *posterior[["alpha", "delta"]].to_numpy().T)
+    steps = np.linspace(-1.3, 1.3, 201) * min(np.quantile(away, 0.97), 0.5)
+    east, north = np.meshgrid(steps, steps)
+    alpha, delta = offset_by(ra, dec, np.arctan2(east, north), np.hypot(east, north))
+    levels = sky.levels(alpha.to_value("rad"), delta.to_value("rad"))
+    axes.contourf(np.degrees(east), np.degrees(north), levels, [0, *REGIONS], colors=_SHADES)
+    axes.set(aspect="equal", xlabel="Degrees east", ylabel="Degrees north")
+    axes.set_title(f"Around {math.degrees(ra):.3f}°, {math.degrees(dec):+.3f}°")
+    axes.invert_xaxis()
+
+
+def draw_spectrum(result: "SearchResult") -> Figure:
+    figure, single = new_figure(4.8, 5), result.limits
+    bins = cast(pd.DataFrame, result.spectrum)
     evidence, limits = figure.subplots(2, sharex=True)
     if bins["ln_bayes_factor"].abs().max() > 30:
         evidence.set_yscale("symlog", linthresh=1)
     for axes, column in ((evidence, "ln_bayes_factor"), (limits, "h0_upper_limit")):
-        axes.hlines(bins[column], bins["f_low_nhz"], bins["f_high_nhz"], color=BLUE)
-        axes.plot(bins["f_nhz"], bins[column], "o" if axes is evidence else "v", color=BLUE)
-        if len(flagged := bins[bins["flagged"]]):
-            axes.plot(flagged["f_nhz"], flagged[column], "x", color=RED, ms=8, label="Flagged")
+        axes.hlines(bins[column], bins["f_low_nhz"], bins["f_high_nhz"], color=BLUE, label="Bins")
+        if axes is evidence or single is None:
+            axes.plot(bins["f_nhz"], bins[column], "o" if axes is evidence else "v", color=BLUE)
+        for spot in result.blind_spots_nhz:
+            axes.axvspan(*spot, color=GREY, alpha=0.2, lw=0, label="Blind spots")
+    if single is not None:
+        points = single["f_nhz"], single["h0_upper_limit"]
+        limits.plot(*points, ".-", color=BLACK, lw=0.6, label="Single frequencies")
     evidence.axhline(DECISIVE, color=GREY, linestyle="--", linewidth=0.8, label="$B = 10$")
-    if common_process:
+    both = pd.concat([bins, single])
+    if len(capped := both[both["limited_by_prior"]]):
+        points = capped["f_nhz"], capped["h0_upper_limit"]
+        limits.plot(*points, "v", color=ORANGE, label="Set by the prior")
+    if len(flagged := both[both["flagged"]]):
+        for axes, column in ((evidence, "ln_bayes_factor"), (limits, "h0_upper_limit")):
+            axes.plot(flagged["f_nhz"], flagged[column], "x", color=RED, ms=8, label="Flagged")
+    if result.background is not None:
         evidence.set_title("With the common process, and no correlations")
     evidence.set_ylabel(r"$\ln B$ within each bin")
-    if len(capped := bins[bins["limited_by_prior"]]):
-        limits.plot(
-            capped["f_nhz"], capped["h0_upper_limit"], "v", color=ORANGE, label="Set by the prior"
-        )
-    limits.set(xscale="log", yscale="log", xlabel=r"Frequency $f = \Omega / 2\pi$ (nHz)")
-    limits.set_ylabel("95% upper limit on $h_0$")
-    limits.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    limits.xaxis.set_major_formatter("{x:g}")
-    limits.xaxis.set_minor_formatter(NullFormatter())
-    entries = {line.get_label(): line for axes in (evidence, limits) for line in axes.get_lines()}
-    named = [line for name, line in entries.items() if not str(name).startswith("_")]
-    figure.legend(handles=named, loc="outside upper center", ncols=3)
+    limits.set(yscale="log", ylabel="95% upper limit on $h_0$")
+    frequency_axis(limits)
+    entries = {
+        label: handle
+        for axes in (evidence, limits)
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries, loc="outside upper center", ncols=3)
     return figure
+
+
+def frequency_axis(axes: Any) -> None:
+    axes.set(xscale="log", xlabel=r"Frequency $f = \Omega / 2\pi$ (nHz)")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())

@@ -25,6 +25,13 @@ def leftwards(degrees: Any, centre: float) -> Any:
     return -np.radians((degrees - centre + 180) % 360 - 180)
 
 
+def map_mesh(rows: int) -> tuple[Any, Any, Any]:
+    """Points that cover a map with 12h at its centre: their x, their y = δ, and their α."""
+    up = np.pi * ((np.arange(rows) + 0.5) / rows - 0.5)
+    x, y = np.meshgrid(np.pi * ((np.arange(2 * rows) + 0.5) / rows - 1), up)
+    return x, y, np.pi - x
+
+
 def draw(table: pd.DataFrame) -> Figure:
     figure = new_figure(5.6, 2.9)
     axes = sky_axes(figure, ["120°", "60°", "0°", "300°", "240°"])

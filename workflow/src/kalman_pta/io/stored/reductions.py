@@ -1,5 +1,6 @@
 """One pulsar's timing data and its compression, as the workflow passes them between jobs."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 
 import numpy as np
@@ -33,9 +34,14 @@ def read_series(path: PathLike) -> tuple[ToaSeries, Span]:
     return ToaSeries(**values), span
 
 
+def read_array(paths: Iterable[PathLike]) -> list[ToaSeries]:
+    return [read_series(path)[0] for path in paths]
+
+
 def write_compressed(compressed: Compressed | None, path: PathLike) -> None:
     """None stands for a pulsar that is searched on its own epochs."""
-    write_archive(path, asdict(compressed) if compressed else {})
+    names = ("step", "times", "root", "data") if compressed else ()
+    write_archive(path, {name: getattr(compressed, name) for name in names})
 
 
 def read_compressed(path: PathLike) -> Compressed | None:

@@ -3,46 +3,61 @@
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, check_format, read_text, write_text
+from kalman_pta.io.stored.sky_maps import write_sky_posterior
 from kalman_pta.io.text.tables import read_csv, write_csv
 from kalman_pta.version import __version__
 
 if TYPE_CHECKING:
     from kalman_pta.inference.result import SearchResult
 
-_TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", "spectrum", "correlations")
+_OPTIONAL = ("spectrum", "correlations", "limits")
+_TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", *_OPTIONAL)
 _FIGURES = ("corner", "pulsars", "tracking", "sky", "spectrum", "correlations")
 # The summary is last, since it marks a result as whole.
 _FILES = (
     *(f"{name}.csv" for name in _TABLES),
     *(f"{name}.png" for name in _FIGURES),
+    "sky.fits",
+    "report.html",
     "bilby_result.json",
     "summary.json",
 )
 
 
-def _ours(folder: Path, background: bool) -> list[str]:
-    """A result's files. The correlations are among them if it, or the last, has a background."""
+def _optional_tables(summary: dict[str, Any]) -> set[str]:
+    settings = summary["settings"]
+    marks = (
+        settings["frequency_bins"],
+        summary.get("background"),
+        settings.get("single_frequencies"),
+    )
+    return {name for name, mark in zip(_OPTIONAL, marks, strict=True) if mark}
+
+
+def _ours(folder: Path, tables: Collection[str]) -> list[str]:
+    """A result's files. Unless it or the last has correlations or limits, those are the user's."""
+    others = {"correlations", "limits"} - set(tables)
     with suppress(ValueError, KeyError, TypeError):
-        background |= bool(json.loads(read_text(folder / "summary.json"))["background"])
-    return [name for name in _FILES if background or not name.startswith("correlations")]
+        others -= _optional_tables(json.loads(read_text(folder / "summary.json")))
+    return [name for name in _FILES if Path(name).stem not in others]
 
 
-def check_destination(folder: PathLike, force: bool, background: bool = False) -> None:
-    """Refuse, before any work is done, a folder that cannot take a result."""
+def check_destination(folder: PathLike, force: bool, tables: Collection[str] = ()) -> None:
+    """Refuse, before any work is done, a folder that cannot take a result with these `tables`."""
     folder = Path(folder)
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(f"{folder}: cannot write there, as {existing} is not a writable folder.")
     if not force and (
-        taken := [name for name in _ours(folder, background) if (folder / name).exists()]
+        taken := [name for name in _ours(folder, tables) if (folder / name).exists()]
     ):
         raise InputError(
             f"{folder}: it holds {taken[-1]} already. Choose another folder, or pass --force."
@@ -50,10 +65,10 @@ def check_destination(folder: PathLike, force: bool, background: bool = False) -
 
 
 @contextmanager
-def staged(folder: PathLike, force: bool, background: bool) -> Iterator[Path]:
+def staged(folder: PathLike, force: bool, tables: Collection[str]) -> Iterator[Path]:
     """A draft folder, whose files move into `folder` once they are all there."""
     folder = Path(folder).absolute()
-    check_destination(folder, force, background)
+    check_destination(folder, force, tables)
     draft = (folder if folder.exists() else folder.parent) / f".{folder.name}.{os.getpid()}.draft"
     draft.mkdir(parents=True, exist_ok=True)
     try:
@@ -61,8 +76,8 @@ def staged(folder: PathLike, force: bool, background: bool) -> Iterator[Path]:
         if not folder.exists():
             draft.rename(folder)
             return
-        check_destination(folder, force, background)
-        names = _ours(folder, background)
+        check_destination(folder, force, tables)
+        names = _ours(folder, tables)
         (folder / "summary.json").unlink(missing_ok=True)
         for name in names:
             if (draft / name).exists():
@@ -75,25 +90,35 @@ def staged(folder: PathLike, force: bool, background: bool) -> Iterator[Path]:
 
 def write_numbers(result: "SearchResult", folder: Path) -> None:
     """Everything but the figures."""
-    for name in _TABLES:
-        if (table := getattr(result, name)) is not None:
-            write_csv(table, folder / f"{name}.csv")
+    for name in tables_of(result):
+        write_csv(getattr(result, name), folder / f"{name}.csv")
+    if sky := result._sky:
+        write_sky_posterior(sky.flat(), folder / "sky.fits")
     write_text(_as_bilby_json(result), folder / "bilby_result.json")
+    write_text(json.dumps(summary_of(result), indent=2) + "\n", folder / "summary.json")
+
+
+def tables_of(result: "SearchResult") -> list[str]:
+    return [name for name in _TABLES if getattr(result, name) is not None]
+
+
+def summary_of(result: "SearchResult") -> dict[str, Any]:
     packages = ("numpy", "scipy", "numba", "bilby", "dynesty")
-    summary = {
+    return {
         "format_version": FORMAT_VERSION,
         "ln_bayes_factor": result.ln_bayes_factor,
         "ln_bayes_factor_error": result.ln_bayes_factor_error,
         "flags": result.flags,
         "warnings": result.warnings,
         "intervals": result.intervals,
+        "sky_areas_deg2": result.sky_areas_deg2,
+        "blind_spots_nhz": result.blind_spots_nhz,
         "background": result.background,
         "galaxy": result.galaxy,
         "diagnostics": result.diagnostics,
         "settings": result.settings,
         "versions": {"kalman-pta": __version__} | {name: version(name) for name in packages},
     }
-    write_text(json.dumps(summary, indent=2) + "\n", folder / "summary.json")
 
 
 def read_result(folder: PathLike) -> "SearchResult":
@@ -106,11 +131,7 @@ def read_result(folder: PathLike) -> "SearchResult":
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from None
     check_format(path, summary.get("format_version"))
-    optional = {
-        "spectrum": summary["settings"]["frequency_bins"],
-        "correlations": summary.get("background"),
-    }
-    stored = [name for name in _TABLES if optional.get(name, True)]
+    stored = set(_TABLES) - set(_OPTIONAL) | _optional_tables(summary)
     return SearchResult(
         ln_bayes_factor=summary["ln_bayes_factor"],
         ln_bayes_factor_error=summary["ln_bayes_factor_error"],
@@ -120,6 +141,7 @@ def read_result(folder: PathLike) -> "SearchResult":
         settings=summary["settings"],
         background=summary.get("background"),
         galaxy=summary.get("galaxy"),
+        blind_spots_nhz=summary.get("blind_spots_nhz", []),
         **dict.fromkeys(_TABLES)
         | {name: read_csv(Path(folder) / f"{name}.csv") for name in stored},
     )

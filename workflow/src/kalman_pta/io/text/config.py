@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import jsonschema
 import yaml
@@ -62,7 +62,7 @@ def validated(config: Mapping[str, Any], origins: Origins) -> Config:
         if error.validator == "pattern" and key == ("name",):
             cause = "it names a folder, so use only letters, digits and _ . + -"
         if error.validator == "enum":
-            choices: Any = error.validator_value
+            choices = list(map(str, cast(list[Any], error.validator_value)))
             cause = f"{error.instance!r} is not one of {', '.join(choices)}"
             raise origins.error(
                 key, f"{'.'.join(key)}: {cause}.{suggestion(str(error.instance), choices)}"

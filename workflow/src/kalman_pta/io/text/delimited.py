@@ -4,7 +4,8 @@ import csv
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class TextTable:
     lines: list[int]  # each row's line number
     headers: dict[str, str]  # the alias that each column goes by in this file
     cells: dict[str, list[str]]
+    faults: dict[int, InputError] = field(default_factory=dict)  # by row, in a lenient reading
 
     def error(self, row: int, cause: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}: {cause}")
@@ -62,8 +64,13 @@ class TextTable:
             raise self.error(row, f"{column} is {text[:40]!r}, which is not a number.") from None
 
 
-def read_table(path: PathLike, required: Aliases, optional: Aliases | None = None) -> TextTable:
-    """The named columns. Each may go by any of its aliases, in any letter case."""
+def read_table(
+    path: PathLike, required: Aliases, optional: Aliases | None = None, lenient: bool = False
+) -> TextTable:
+    """The named columns. Each may go by any of its aliases, in any letter case.
+
+    A `lenient` reading keeps a malformed row, and lists it among the table's `faults`.
+    """
     text = read_text(path)
     check_size(path, 0, text.count("\n") - _HEADER_WITHIN)
     lines = text.split("\n")
@@ -79,6 +86,7 @@ def read_table(path: PathLike, required: Aliases, optional: Aliases | None = Non
     places = [header.index(alias) for alias in found.values()]
     numbers: list[int] = []
     rows: list[list[str]] = []
+    faults: dict[int, InputError] = {}
     for number, cells in _rows(path, lines, start + 1, delimiter):
         if _key(cells[0]) == header[0] and [_key(cell) for cell in cells] == header:
             continue  # the header again, where files were joined
@@ -86,17 +94,28 @@ def read_table(path: PathLike, required: Aliases, optional: Aliases | None = Non
             continue  # units or a rule under the header
         short = len(cells) < (len(header) if delimiter == " " else max(places) + 1)
         if short or any(cell.strip() for cell in cells[len(header) :]):
-            raise InputError(
+            faults[len(rows)] = InputError(
                 f"{path}, line {number}: {len(cells)} fields, where the header has {len(header)}. "
                 "Is the line cut short, or does a value contain the delimiter?"
             )
+            if not lenient:
+                raise faults[len(rows)]
+            cells = [
+                cell if at == places[0] else ""
+                for at, cell in enumerate(cells + [""] * len(header))
+            ]
         numbers.append(number)
         rows.append(cells)
     if not rows:
         raise InputError(f"{path}: there are no rows below the header on line {start + 1}.")
     columns = {name: [row[at] for row in rows] for name, at in zip(found, places, strict=True)}
-    table = TextTable(path, numbers, found, columns)
-    _check_commas(table, [column for column in found if column != next(iter(required))])
+    table = TextTable(path, numbers, found, columns, faults)
+    for row, fault in _stray_commas(
+        table, [name for name in found if name != next(iter(required))]
+    ):
+        if not lenient:
+            raise fault
+        faults[row] = fault
     return table
 
 
@@ -144,18 +163,14 @@ def _rows(
                 raise InputError(f"{path}, line {number}: {error}.") from None
 
 
-def _check_commas(table: TextTable, columns: list[str]) -> None:
+def _stray_commas(table: TextTable, columns: list[str]) -> Iterator[tuple[int, InputError]]:
     """A comma is a decimal mark, unless points are too: then 55,000 could mean either."""
     joined = "".join(cell for column in columns for cell in table.cells[column])
     if "," in joined and "." in joined:
-        row, column = min(
-            (row, column)
-            for column in columns
-            for row, cell in enumerate(table.cells[column])
-            if "," in cell
-        )
-        raise table.error(
-            row,
-            f"{column} is {table.cells[column][row]!r}, but the file also has decimal points. "
-            "Use one decimal mark, and no thousands separators.",
-        )
+        for row, column in product(range(len(table.lines)), sorted(columns)):
+            if "," in (cell := table.cells[column][row]):
+                cause = f"{column} is {cell!r}, but the file also has decimal points."
+                yield (
+                    row,
+                    table.error(row, f"{cause} Use one decimal mark, and no thousands separators."),
+                )

@@ -75,7 +75,7 @@ def _value(table: TextTable, row: int, column: str, radians: bool) -> float | No
     if column not in table.cells:
         return None
     is_angle = column.endswith("_deg")
-    value = _degrees(table, row, column, radians) if is_angle else table.number(row, column)
+    value = degrees(table, row, column, radians) if is_angle else table.number(row, column)
     if math.isnan(value):
         if column in _REQUIRED:
             raise table.error(row, f"{column} is missing.")
@@ -86,7 +86,8 @@ def _value(table: TextTable, row: int, column: str, radians: bool) -> float | No
     return value
 
 
-def _degrees(table: TextTable, row: int, column: str, radians: bool) -> float:
+def degrees(table: TextTable, row: int, column: str, radians: bool = False) -> float:
+    """The angle in a column of ra_deg or dec_deg, in whichever form the file has it."""
     text, header = table.cells[column][row], table.headers[column]
     try:
         angle = parse_sexagesimal(text)

@@ -11,7 +11,10 @@ from kalman_pta.io.text.cells import guarded, unguarded
 if TYPE_CHECKING:
     import pandas as pd
 
-_TEXT_COLUMNS = ("pulsar", "other_pulsar", "name", "sigma_edge", "red_amplitude_edge", "flags")
+_TEXT_COLUMNS = (
+    *("pulsar", "other_pulsar", "name", "sigma_edge", "red_amplitude_edge"),
+    *("flags", "warnings", "problem"),
+)
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -48,6 +51,12 @@ def read_csv(path: PathLike) -> "pd.DataFrame":
         na_values={name: [""] for name in header if name not in text},
     )
     return table.assign(**{name: table[name].map(unguarded) for name in text})
+
+
+def read_stacked(paths: Iterable[PathLike]) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.concat(map(read_csv, paths), ignore_index=True)
 
 
 def latex_text(text: str) -> str:

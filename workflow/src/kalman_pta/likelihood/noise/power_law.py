@@ -11,6 +11,7 @@ in ξ, so every amplitude too small to see shares one node.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import softmax
@@ -78,7 +79,8 @@ class PowerLaw:
         low, high = self.index
         places, shares = np.polynomial.legendre.leggauss(rows if low < high else 1)
         indices = low + (high - low) * (1 + places) / 2
-        parts = [_amplitude_nodes(variances(each), self.amplitude, resolution) for each in indices]
+        settings = tuple(self.amplitude), resolution
+        parts = [_amplitude_nodes(variances(each).tobytes(), *settings) for each in indices]
         counts = [part.shape[1] for part in parts]
         amplitudes, weights, steps = np.hstack(parts)
         weights = weights * np.repeat(shares / 2, counts)
@@ -91,9 +93,10 @@ def ln_likelihood(variances: FloatArray, data: FloatArray, amplitudes: FloatArra
     return -(np.log(total) + data**2 / total).sum(axis=1) / 2
 
 
-def _amplitude_nodes(variances: FloatArray, bounds: Bounds, resolution: int) -> FloatArray:
+@lru_cache(maxsize=8192)  # they do not depend on the data, so an array's realisations share them
+def _amplitude_nodes(packed_variances: bytes, bounds: Bounds, resolution: int) -> FloatArray:
     """Amplitudes over their weights and their ξ."""
-    low, high = bounds
+    variances, (low, high) = np.frombuffer(packed_variances), bounds
     if low == high:
         return np.array([[low], [1.0], [0.0]])
     centres, widths = logarithmic_cells(low, high)

@@ -15,6 +15,7 @@ from kalman_pta.likelihood.per_pulsar import ByNode
 from kalman_pta.likelihood.priors import Bounds, Priors
 from kalman_pta.likelihood.solvers import Solver
 from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.healpix import Pixel
 from kalman_pta.physics.observations import Span
 from kalman_pta.sampling.space import LnDensity, Space
 
@@ -41,6 +42,9 @@ class Cube(Space, Protocol):
 
     def within(self, omega: Bounds) -> tuple[Self, float]:
         """The part of the prior with these frequencies, and its share of the whole."""
+
+    def within_pixel(self, pixel: Pixel) -> Self:
+        """The part of the prior on this piece of the sky."""
 
 
 class Quick(Protocol):

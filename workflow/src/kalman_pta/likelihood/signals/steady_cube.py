@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from kalman_pta.likelihood.priors import Bounds, Priors, log_uniform
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.healpix import Pixel
 from kalman_pta.physics.source import ALPHA, DELTA, H0, IOTA, OMEGA, PHI0, PSI
 from kalman_pta.sampling.space import fraction
 
@@ -24,6 +26,7 @@ class SteadyCube:
 
     priors: Priors
     duration: float
+    pixel: Pixel | None = None  # that the source lies in. `priors.sky` is then its centre
     dimensions = 7
     scale_axes = (FREQUENCY, STRAIN)
 
@@ -35,12 +38,15 @@ class SteadyCube:
         low, high = log_share(self.priors.omega, np.array(omega))
         return replace(self, priors=replace(self.priors, omega=omega)), float(high - low or 1)
 
+    def within_pixel(self, pixel: Pixel) -> "SteadyCube":
+        return replace(self, priors=replace(self.priors, sky=pixel.centre), pixel=pixel)
+
     def sources(self, points: FloatArray) -> FloatArray:
         """The source at each point, one to a row."""
         x = np.ascontiguousarray(points.T)
         sources = np.empty_like(x)
         sources[OMEGA] = log_uniform(self.priors.omega, x[FREQUENCY])
-        sources[ALPHA], sources[DELTA] = self.priors.sky or (2 * np.pi * x[_RA], _latitude(x[_DEC]))
+        sources[ALPHA], sources[DELTA] = self._position(x[_RA], x[_DEC])
         twist = fraction(x[_LEFT] - x[_RIGHT])
         sources[PSI] = np.pi / 2 * twist
         sources[PHI0] = 2 * np.pi * fraction(x[_RIGHT] + twist / 2 + self._turns(sources[OMEGA]))
@@ -73,6 +79,11 @@ class SteadyCube:
         if self.priors.sky:
             widths[:, [_RA, _DEC]] = broad
         return widths
+
+    def _position(self, across: FloatArray, up: FloatArray) -> tuple[Any, Any]:
+        if self.pixel:
+            return self.pixel.positions(across, up)
+        return self.priors.sky or (2 * np.pi * across, _latitude(up))
 
     def _turns(self, omega: FloatArray) -> FloatArray:
         return omega * self.duration / (4 * np.pi)

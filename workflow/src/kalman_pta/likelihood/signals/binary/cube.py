@@ -10,6 +10,7 @@ from kalman_pta.errors import InputError
 from kalman_pta.likelihood.priors import Bounds, Priors, log_uniform
 from kalman_pta.likelihood.signals.steady_cube import FREQUENCY, STRAIN, TILT, SteadyCube, log_share
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.healpix import Pixel
 from kalman_pta.physics.chirp import phases
 from kalman_pta.physics.inspiral import (
     DOUBLING,
@@ -39,6 +40,7 @@ class BinaryCube:
 
     priors: Priors
     span: Span
+    pixel: Pixel | None = None
     dimensions = MASS + 1
 
     @classmethod
@@ -86,6 +88,9 @@ class BinaryCube:
     def within(self, omega: Bounds) -> tuple["BinaryCube", float]:
         low, high = np.interp(log_share(self.priors.omega, np.array(omega)), _SHARES, self._below)
         return replace(self, priors=replace(self.priors, omega=omega)), float(high - low or 1)
+
+    def within_pixel(self, pixel: Pixel) -> "BinaryCube":
+        return replace(self, priors=replace(self.priors, sky=pixel.centre), pixel=pixel)
 
     def sources(self, points: FloatArray) -> FloatArray:
         plain = points[:, :MASS].copy()
@@ -147,7 +152,7 @@ class BinaryCube:
 
     @cached_property
     def _steady(self) -> SteadyCube:
-        return _Unturned(self.priors, self.duration)
+        return _Unturned(self.priors, self.duration, self.pixel)
 
     @cached_property
     def _reference(self) -> float:

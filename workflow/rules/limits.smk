@@ -1,0 +1,78 @@
+# Limits from the array of `timing.folder`: over the sky, and for known galaxies.
+
+
+rule timing_sky:
+    """The limit in every pixel, for one batch of frequency bins."""
+    input:
+        series=timing_files("series"),
+    output:
+        RESULTS / "fits" / "timing" / "sky_limits" / "{batch}.csv",
+    log:
+        LOGS / "timing_sky" / "{batch}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(4000),
+        runtime=minutes_for_batch(60 * TIMING["sky_nside"] ** 2 * SLOWNESS),
+    params:
+        settings=timing_settings(*plan.TIMING_SEARCH, "frequency_bins", "sky_nside", "trust")
+        | settings("seed"),
+        code=code("timing_sky"),
+    script:
+        "../scripts/timing_sky.py"
+
+
+rule sky_limits_table:
+    """All bins in one table, and a FITS file for each."""
+    input:
+        timing_batches("sky_limits", "sky_limits"),
+    output:
+        table=TABLES / "sky_limits.csv",
+        maps=directory(RESULTS / "sky_limits"),
+    log:
+        LOGS / "sky_limits_table.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        code=code("sky_limits_table"),
+    script:
+        "../scripts/sky_limits_table.py"
+
+
+rule timing_candidate:
+    """The targeted search of one row of the table of galaxies."""
+    input:
+        series=timing_files("series"),
+    output:
+        folder=directory(RESULTS / "candidates" / "{number}"),
+        row=RESULTS / "fits" / "timing" / "candidates" / "{number}.csv",
+    log:
+        LOGS / "timing_candidate" / "{number}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(4000),
+        runtime=growing(60),
+    params:
+        candidate=lambda wildcards: asdict(CANDIDATES[int(wildcards.number)]),
+        settings=timing_settings("priors", "background", "background_harmonics", "trust")
+        | settings("seed", "live_points"),
+        code=code("timing_candidate"),
+    script:
+        "../scripts/timing_candidate.py"
+
+
+use rule gather as candidates_table with:
+    input:
+        candidate_rows,
+    output:
+        reported(TABLES / "candidates.csv", "candidates_table"),
+    log:
+        LOGS / "candidates_table.log",

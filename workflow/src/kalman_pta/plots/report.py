@@ -1,0 +1,58 @@
+"""A search on one page, which holds its own figures and fetches nothing."""
+
+import base64
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import pandas as pd
+
+from kalman_pta.io.files import read_text, write_text
+from kalman_pta.io.stored.results import summary_of
+
+if TYPE_CHECKING:
+    from kalman_pta.inference.result import SearchResult
+
+_TEMPLATE = Path(__file__).with_name("report.html")
+
+
+def write_report(result: "SearchResult", figures: Sequence[Path], path: Path) -> None:
+    """`figures` are the search's PNG files."""
+    summary = summary_of(result)
+    # Everything that is filled in is escaped, so a name can never become markup.
+    templates = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    templates.filters["cell"] = _cell
+    headline, *details = re.split("\n(?:flag|warning): ", result.verdict)[0].split("\n")
+    page = templates.from_string(read_text(_TEMPLATE)).render(
+        result=result,
+        headline=headline,
+        details="\n".join(details),
+        images={each.stem: base64.b64encode(each.read_bytes()).decode() for each in figures},
+        intervals=pd.DataFrame(result.intervals).T.reset_index(names="parameter"),
+        parts={
+            name: list(_leaves(summary[name])) for name in ("settings", "diagnostics", "versions")
+        },
+    )
+    write_text(page.encode(errors="replace").decode(), path)
+
+
+def _leaves(values: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in values.items():
+        if isinstance(value, Mapping):
+            yield from _leaves(value, f"{above}{name} › ")
+        else:
+            yield f"{above}{name}", value
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_cell, value)) or "–"
+    if value is None or value != value:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.{8 if 1e4 <= abs(value) < 1e6 else 5}g}"
+    return str(value)
