@@ -1,13 +1,16 @@
 """Every other target, end to end at a small size."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from astropy.table import Table
 
 import kalman_pta as kp
+from kalman_pta.io.text.tables import read_csv
 from kalman_pta.io.timing.toas import write_toas
 from par_tim_files import TEMPO2, clock, offline, tim, toa, toas, write
 from samples import PULSARS, ROOT, SHORT, SMALL_CONFIG, snakemake
@@ -60,7 +63,9 @@ def test_timing_workflow_equals_a_direct_search(tmp_path):
     found = kp.read_result(tmp_path / "results/t/search")
     assert found.ln_bayes_factor == expected.ln_bayes_factor > 10
     assert found.spectrum.equals(expected.spectrum)
+    assert found.limits.equals(expected.limits)
     assert len(list(tmp_path.glob("results/t/search/*.png"))) == 5
+    assert (tmp_path / "results/t/search/report.html").read_text().count("<img") == 5
 
 
 def test_a_release_is_searched_again_when_a_clock_file_changes(tmp_path):
@@ -160,3 +165,41 @@ def test_binary_workflows_equal_direct_searches(tmp_path):
     assert binary["chirp_mass"].equals(steady["chirp_mass"])
     assert binary["chirp_mass_rank"].between(0, 1).sum() == 2
     assert (results / "figures/calibration_binary.png").exists()
+
+
+def test_a_real_array_gets_a_p_value_a_sensitivity_sky_maps_and_candidates(tmp_path):
+    source, schedule = kp.Source(omega=1e-7, h0=5e-14), kp.Schedule(8, 60)
+    write_toas(kp.simulate(PULSARS[::12], source, schedule=schedule, toas=True), tmp_path / "toas")
+    (tmp_path / "galaxies.csv").write_text(
+        "name,ra_deg,dec_deg,f_nhz,redshift\n=lost,10,112,9,0.1\nmerged,10,10,90000,0.1\n"
+        "$x^{$,200,-10,60,0.02\n"
+    )
+    priors = {"omega": [8e-8, 1.3e-7], "wander": [1e-20, 1e-20]}
+    sizes = {"null_realisations": 3, "false_alarm_rate": 0.25, "sky_nside": 1, "frequency_bins": 1}
+    sizes |= {"sensitivity_frequencies": 1, "sensitivity_strains": 2, "sensitivity_injections": 2}
+    timing = {"folder": "toas", "priors": priors, "candidates": "galaxies.csv", **sizes}
+    targets = ["significance", "sensitivity", "sky_limits", "candidates"]
+    config = SMALL_CONFIG | {"targets": targets, "timing": timing, "batch_size": 3}
+    output = snakemake(tmp_path, "--cores", 2, config=config).stdout
+    results = tmp_path / "results" / "small"
+    (verdict,), shares, limits, galaxies = (
+        read_csv(results / "tables" / f"{name}.csv").to_dict("records") for name in targets
+    )
+    assert verdict["ln_bayes_factor"] == kp.read_result(results / "search").ln_bayes_factor > 10
+    assert (verdict["realisations"], verdict["exceeding"], verdict["p_value"]) == (3, 0, 0.25)
+    assert [cell["injections"] for cell in shares] == [2, 2]
+    assert shares[1]["share"] == 1
+    stored = Table.read(results / "sky_limits" / "0.fits")
+    assert stored["H0_UPPER_LIMIT"].tolist() == [pixel["h0_upper_limit"] for pixel in limits]
+    assert "=lost is not searched: galaxies.csv, line 2: dec_deg is 112" in output
+    assert [row["name"] for row in galaxies] == ["=lost", "merged", "$x^{$"]
+    assert "double its frequency" in galaxies[1]["problem"]
+    # With H0 = 67.66 km/s/Mpc and q0 = -0.53, to second order in the redshift.
+    assert galaxies[2]["distance_mpc"] == pytest.approx(4431 * 0.02 * (1 + 0.765 * 0.02), rel=1e-3)
+    found = kp.read_result(results / "candidates" / "2").galaxy
+    assert galaxies[2]["chirp_mass_upper_limit"] == found["chirp_mass_upper_limit"]
+    assert all((results / "figures" / f"{name}.png").exists() for name in targets)
+
+    more = config | {"timing": timing | {"null_realisations": 6}}
+    plan = snakemake(tmp_path, "--dry-run", config=more).stdout
+    assert re.findall(r"output: results/small/fits/timing/(\S+)", plan) == ["nulls/3-5.csv"]

@@ -64,13 +64,23 @@ class Part:
 
     @property
     def limit(self) -> float:
-        shares = self.draws.shares
-        return float(np.quantile(self.draws.points, LEVEL, weights=shares, method="inverted_cdf"))
+        return self._quantile(LEVEL)
+
+    @property
+    def limit_error(self) -> float:
+        """Its standard error, as a share of it, from that of the posterior's mass beyond it."""
+        error = np.linalg.norm(self.draws.shares * ((self.draws.points <= self.limit) - LEVEL))
+        low, high = (self._quantile(np.clip(LEVEL + step * error, 0, 1)) for step in (-2, 2))
+        return math.log(high / low) / 4
 
     @property
     def doubtful(self) -> bool:
         few = self.draws.effective_size < _FEWEST_EFFECTIVE
         return few or self.error > _LARGEST_ERROR or self.at_edge
+
+    def _quantile(self, level: float) -> float:
+        shares = self.draws.shares
+        return float(np.quantile(self.draws.points, level, weights=shares, method="inverted_cdf"))
 
 
 def searched(

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from kalman_pta.inference.limits import SLICES, UNIFORM, Part, at_edge, corrected, searched, tilted
 from kalman_pta.inference.problem import Problem
@@ -26,7 +27,9 @@ from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.sampling.importance import Weighted, weigh
 from kalman_pta.sampling.mixture import Mixture
 
-_WANTED = 500  # effective samples in a pixel, with which its limit scatters by about 5%
+_WANTED, _PRECISE = 400, 0.04  # a pixel's effective samples, and the error of its limit
+_WANTED_ALONE = 3000  # for a pixel that is searched by itself, with no care for its tail
+_TAIL, _SOFTNESS = 9.0, 0.15  # the extra weight beyond a limit, and that step's width in ln h0
 _TRIAL = 200  # draws for each pixel, that measure its weight
 _ROUNDS = 2  # of scaling the target and adapting to it
 _BLOCK, _MOST_BLOCKS = 1000, 40  # draws for each pixel
@@ -46,7 +49,7 @@ def sky_limits(exact: Exact, cube: Cube, nside: int, seed: int) -> pd.DataFrame:
         found = dict(zip(found, _corrected(list(found.values()), problem, rng), strict=True))
     if rest := [n for n in range(count) if n not in found or found[n].doubtful]:
         cubes, seed = [cube.within_pixel(Pixel(n, nside)) for n in rest], derived_seed(seed, "sky")
-        alone = searched(problem, cubes, "h0", seed, _WANTED, [UNIFORM])
+        alone = searched(problem, cubes, "h0", seed, _WANTED_ALONE, [UNIFORM])
         found |= {n: part for n, (part,) in zip(rest, alone, strict=True)}
     limits = np.array([found[n].limit for n in range(count)])
     low, high = np.array(cube.priors.omega) / NANOHERTZ
@@ -59,6 +62,7 @@ def sky_limits(exact: Exact, cube: Cube, nside: int, seed: int) -> pd.DataFrame:
             "ra_deg": np.degrees(alpha),
             "dec_deg": np.degrees(delta),
             "h0_upper_limit": limits,
+            "h0_upper_limit_error": limits * [found[n].limit_error for n in range(count)],
             "limited_by_prior": limited_by_prior(limits, cube),
             "flagged": [found[n].doubtful for n in range(count)],
         }
@@ -73,11 +77,15 @@ class _Sky:
         self.uniform = tilted(problem, H0, UNIFORM)
 
     def levelled(self, proposal: Mixture, rng: np.random.Generator) -> Mixture:
-        """A proposal that visits each pixel about equally."""
+        """A proposal that visits each pixel about equally, and often goes beyond its limit."""
         everywhere, ln_masses = np.ones(self.count, dtype=bool), np.zeros(self.count)
+        limits = np.full(self.count, self.problem.cube.priors.h0[1])
 
         def target(points: FloatArray) -> FloatArray:
-            return self.uniform(points) - ln_masses[self._pixels(points)]
+            sources = self.problem.sources(points)
+            pixels = self._pixels(sources)
+            beyond = expit(np.log(sources[:, H0] / limits[pixels]) / _SOFTNESS)
+            return self.uniform(points) - ln_masses[pixels] + np.log1p(_TAIL * beyond)
 
         proposal = adapted(target, proposal, self.problem, rng, 1)
         for _ in range(_ROUNDS):
@@ -85,18 +93,20 @@ class _Sky:
             seen = np.array([each.ln_mean + np.log(len(each.points)) for each in draws.values()])
             ln_masses[:] = seen.max()
             ln_masses[list(draws)] = seen
+            limits[list(draws)] = [self._part(each).limit for each in draws.values()]
             proposal = adapted(target, proposal, self.problem, rng, 1)
         return proposal
 
     def parts(self, proposal: Mixture, rng: np.random.Generator) -> dict[int, Part]:
-        """Of the pixels that get enough effective samples."""
+        """Of the pixels that get enough samples."""
         pending, found = np.ones(self.count, dtype=bool), {}
         held: dict[int, Weighted] = {}
         for _ in range(_MOST_BLOCKS):
             for pixel, more in self._draws(proposal, _BLOCK, pending, rng).items():
                 held[pixel] = held[pixel].joined(more) if pixel in held else more
-                if held[pixel].effective_size >= _WANTED:
-                    found[pixel], pending[pixel] = Part.of(held.pop(pixel), self.problem, H0), False
+                enough = held[pixel].effective_size >= _WANTED
+                if enough and self._part(held[pixel]).limit_error < _PRECISE:
+                    found[pixel], pending[pixel] = self._part(held.pop(pixel)), False
             if not pending.any():
                 break
         return found
@@ -107,7 +117,7 @@ class _Sky:
         """Only those in the `wanted` pixels are weighed."""
         uniforms = rng.random((each * self.count, proposal.uniforms))
         points, valid = proposal.draw(uniforms)
-        pixels = self._pixels(points)
+        pixels = self._pixels(self.problem.sources(points))
         if not (kept := valid & wanted[pixels]).any():
             return {}
         draws, pixels = weigh(self.uniform, proposal, uniforms[kept]), pixels[kept]
@@ -116,8 +126,10 @@ class _Sky:
         groups = zip(numbers.tolist(), np.split(order, firsts[1:]), strict=True)
         return {n: Weighted(draws.points[rows], draws.ln_weights[rows]) for n, rows in groups}
 
-    def _pixels(self, points: FloatArray) -> IntArray:
-        sources = self.problem.sources(points)
+    def _part(self, draws: Weighted) -> Part:
+        return Part.of(draws, self.problem, H0)
+
+    def _pixels(self, sources: FloatArray) -> IntArray:
         return pixels_at(sources[:, ALPHA], sources[:, DELTA], self.nside)
 
 

@@ -67,6 +67,7 @@ def _limit_columns(
         "limited_by_prior": limited_by_prior(limits, cube),
         "flagged": [any(each.doubtful for each in parts) for parts in found],
         "distance_lower_limit_mpc": strain_times_distance(omegas, _QUOTED_MASS) / limits,
+        "h0_upper_limit_error": limits * [parts[-1].limit_error for parts in found],
     }
 
 

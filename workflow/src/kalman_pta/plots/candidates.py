@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.plots.style import BLUE, GREY, ORANGE, PAGE, RED, new_figure
@@ -29,7 +30,12 @@ def draw(table: pd.DataFrame) -> Figure:
         for chosen, colour, name in (kind for kind in kinds if kind[0].any()):
             named = name if axes is panels[1] else None
             axes.plot(rows[column][chosen], places[chosen], mark, color=colour, ms=5, label=named)
-        axes.set(xlabel=label, xscale="log" if mark == "<" and searched.any() else "linear")
+        axes.set_xlabel(label)
+        if mark == "<" and searched.any():
+            decades = np.log10(rows[column].dropna())
+            ends = np.floor(decades.min() - 0.05), np.ceil(decades.max() + 0.05)
+            axes.set(xscale="log", xlim=10 ** np.array(ends))
+            axes.xaxis.set_minor_formatter(NullFormatter())
         axes.grid(axis="y", linewidth=0.3)
     if rows["ln_bayes_factor"].abs().max() > 30:
         panels[0].set_xscale("symlog", linthresh=1)

@@ -8,9 +8,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
+from scipy.ndimage import gaussian_filter
 
 from kalman_pta.inference.sky_density import REGIONS, SkyDensity, rounded_area
 from kalman_pta.likelihood.priors import DECISIVE
+from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.plots.sky import leftwards, map_mesh, sky_axes
 from kalman_pta.plots.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, new_figure
 
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from kalman_pta.inference.result import SearchResult
 
 _SHADES = (BLUE, SKY)  # of the regions
+_SMOOTHING = 0.035  # of the inner region's width
 _SMALL = 400  # square degrees, below which the 90% region gets a close-up
 
 
@@ -33,7 +36,7 @@ def draw_sky(result: "SearchResult") -> Figure:
     handles = axes.plot(x, y, "*", color=ORANGE, ms=6, mew=0, label="Pulsars")
     if sky:
         x, y, alpha = map_mesh(360)
-        axes.contourf(x, y, sky.levels(alpha, y), [0, *REGIONS], colors=_SHADES)
+        _shade(axes, x, y, sky.levels(alpha, y), "wrap")
         for share, shade in zip(REGIONS, _SHADES, strict=True):
             label = f"{share:.0%}: {rounded_area(sky.area(share))} deg$^2$"
             handles.append(Patch(color=shade, label=label))
@@ -48,6 +51,13 @@ def draw_sky(result: "SearchResult") -> Figure:
     return figure
 
 
+def _shade(axes: Any, x: FloatArray, y: FloatArray, levels: FloatArray, sideways: Any) -> None:
+    """The regions, smoothed by just enough to hide the corners of the cells."""
+    points = _SMOOTHING * math.sqrt((levels < REGIONS[0]).sum())
+    smooth = gaussian_filter(levels, points, mode=("nearest", sideways))
+    axes.contourf(x, y, smooth, [0, *REGIONS], colors=_SHADES)
+
+
 def _close_up(axes: Any, sky: SkyDensity, posterior: pd.DataFrame) -> None:
     from astropy.coordinates import angular_separation, offset_by
 
@@ -57,7 +67,7 @@ def _close_up(axes: Any, sky: SkyDensity, posterior: pd.DataFrame) -> None:
     east, north = np.meshgrid(steps, steps)
     alpha, delta = offset_by(ra, dec, np.arctan2(east, north), np.hypot(east, north))
     levels = sky.levels(alpha.to_value("rad"), delta.to_value("rad"))
-    axes.contourf(np.degrees(east), np.degrees(north), levels, [0, *REGIONS], colors=_SHADES)
+    _shade(axes, np.degrees(east), np.degrees(north), levels, "nearest")
     axes.set(aspect="equal", xlabel="Degrees east", ylabel="Degrees north")
     axes.set_title(f"Around {math.degrees(ra):.3f}°, {math.degrees(dec):+.3f}°")
     axes.invert_xaxis()

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from kalman_pta.plots.style import BLUE, PAGE, RED, new_figure
 
@@ -27,6 +28,7 @@ def draw(nulls: pd.DataFrame, summary: pd.DataFrame) -> Figure:
     tail.step(values, np.arange(len(values), 0, -1) / len(values), where="pre", color=BLUE)
     counts.axvline(observed, color=RED, label=rf"The data, $\ln B = {observed:.2f}$")
     tail.axvline(observed, color=RED)
+    counts.yaxis.set_major_locator(MaxNLocator(integer=True))
     counts.set(xlabel=r"$\ln B$", ylabel="Data sets")
     tail.set(xlabel=r"$\ln B$", ylabel=r"Share with at least this $\ln B$", yscale="log")
     tail.set_title(

@@ -24,7 +24,8 @@ def write_sky_limits(limits: "pd.DataFrame", folder: Path) -> None:
     for number, pixels in limits.groupby("bin"):
         low, high = pixels[["f_low_nhz", "f_high_nhz"]].iloc[0]
         cards = {"ORDERING": "RING", "F_LOW": (low, "nHz"), "F_HIGH": (high, "nHz")}
-        columns = {"H0_UPPER_LIMIT": pixels["h0_upper_limit"].to_numpy()}
+        names = ("h0_upper_limit", "h0_upper_limit_error")
+        columns = {name.upper(): pixels[name].to_numpy() for name in names}
         for name in ("limited_by_prior", "flagged"):
             columns[name.upper()] = pixels[name].to_numpy(np.int16)
         _write(columns, cards, folder / f"{number}.fits")

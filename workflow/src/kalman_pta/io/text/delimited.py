@@ -20,6 +20,7 @@ Aliases = Mapping[str, Sequence[str]]
 _DELIMITERS = (",", ";", "\t", "|", " ")
 # A spreadsheet's errors, such as #DIV/0!, are not comments.
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|//|```")
+_UNIT = re.compile(r"(?i)\b(deg|degrees|rad|n?hz|mpc|hh?:mm?)\b|--|==")
 _HEADER_WITHIN = 500  # lines
 
 
@@ -90,7 +91,8 @@ def read_table(
     for number, cells in _rows(path, lines, start + 1, delimiter):
         if _key(cells[0]) == header[0] and [_key(cell) for cell in cells] == header:
             continue  # the header again, where files were joined
-        if not rows and not any(re.search(r"\d[\d.,]|^\W*\d", cell) for cell in cells):
+        numberless = not any(re.search(r"\d[\d.,]|^\W*\d", cell) for cell in cells)
+        if not rows and numberless and (not lenient or any(map(_UNIT.search, cells))):
             continue  # units or a rule under the header
         short = len(cells) < (len(header) if delimiter == " " else max(places) + 1)
         if short or any(cell.strip() for cell in cells[len(header) :]):
