@@ -19,6 +19,9 @@ _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(9, -1, -1))
 _COS = tuple((-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
 _ATANH = tuple(1 / (2 * k + 1) for k in range(8, -1, -1))
 _LN2 = math.log(2)
+# Adding this leaves a whole number's biased exponent in the low bits. A cast to an integer would
+# do as well, but only AVX-512 has a vector instruction for that.
+_AS_EXPONENT = 2.0**52 + 1023
 _BITS_OF_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 
@@ -62,7 +65,7 @@ def exp(x: float) -> float:
     """e^x for x up to 700, to 3 parts in 1e10. It levels off at e^-200, clear of denormals."""
     x = x if x > -200.0 else -200.0
     power = np.rint(x * (1 / _LN2))
-    return _polynomial(_EXP, x - power * _LN2) * _float_of((np.int64(power) + 1023) << 52)
+    return _polynomial(_EXP, x - power * _LN2) * _float_of(_bits_of(power + _AS_EXPONENT) << 52)
 
 
 @inlined
