@@ -17,6 +17,7 @@ def pytest_collection_modifyitems(items):
         "test_background",
         "test_significance",
         "test_binaries",
+        "test_workflow",
     ]
     order = {name: place for place, name in enumerate(slowest)}
     items.sort(key=lambda item: order.get(item.path.stem, len(order)))

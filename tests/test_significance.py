@@ -123,17 +123,20 @@ def test_a_candidate_is_left_out_of_the_noise():
 
 @pytest.mark.system
 def test_p_values_are_uniform_when_there_is_no_source():
-    """Each array has a background that its search ignores, and a fit of the noise of its own."""
-    nulls, exceeding = 7, []
-    search = settings_of() | {"background": "none", "background_harmonics": None}
-    for seed in range(24):
-        noise = {"background": 1e-14, "red_amplitude": 1e-14, "seed": seed}
+    """Each array has red noise that fools its search, and a fit of the noise of its own."""
+    priors = replace(PRIORS, omega=(1e-7, 1e-7), wander=(1e-22, 1e-22))
+    nulls, observed, exceeding = 7, [], []
+    for seed in range(20):
+        noise = {"background": 3e-14, "red_amplitude": 3e-14, "seed": seed}
         data = kp.simulate(PULSARS[::16], kp.Source(h0=0), schedule=SPARSE, toas=True, **noise)
-        draws = real_array.noise_draws(real_array.fit_noise(data, settings_of(), cores=1))
-        table = real_array.null_batch(data, draws, search | {"seed": seed}, range(nulls), silent)
-        observed = repeated_search(data, search)(data, seed).ln_bayes_factor
-        exceeding.append(significance(observed, table)["exceeding"][0])
-    print(np.bincount(exceeding))
+        settings = settings_of() | {"priors": priors.as_lists(), "seed": seed}
+        draws = real_array.noise_draws(real_array.fit_noise(data, settings, cores=1))
+        settings |= {"background": "none", "background_harmonics": None}
+        table = real_array.null_batch(data, draws, settings, range(nulls), silent)
+        observed.append(repeated_search(data, settings)(data, seed).ln_bayes_factor)
+        exceeding.append(significance(observed[-1], table)["exceeding"][0])
+    print("RANKS", np.bincount(exceeding), np.round(observed))
+    assert np.median(observed) > np.log(10)
     # A p-value is one of eight steps, so each is spread evenly over its step.
     spread = (exceeding + np.random.default_rng(0).random(len(exceeding))) / (nulls + 1)
     assert stats.kstest(spread, "uniform").pvalue > 0.01

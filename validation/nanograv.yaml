@@ -2,7 +2,7 @@
 #   --config "timing={folder: [FOLDER, ...], clock_dir: FOLDER}"
 name: nanograv
 targets: [sky_limits]
-batch_size: 4
+batch_size: 20
 timing:
   model: pulsar
   red_noise: fit

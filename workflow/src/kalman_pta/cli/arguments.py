@@ -38,7 +38,7 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument(
         "preset",
         nargs="?",
-        help="paper, paper-exact, timing, calibration, calibration-background or "
+        help="paper, paper-exact, timing, significance, calibration, calibration-background or "
         "calibration-binary",
     )
     _force(init)
