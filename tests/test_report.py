@@ -88,7 +88,7 @@ def test_a_log_shows_some_steps_and_is_never_silent_for_long():
         "[  0.0 s] mapping",
         "[ 12.0 s] mapping: 3 of 60, about 4 min left",
         "[ 24.0 s] mapping: 6 of 60, about 4 min left",
-        "[ 54.0 s] still mapping",
+        "[ 54.0 s] still mapping: 6 of 60",
     ]
 
 

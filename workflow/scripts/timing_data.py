@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake) as progress:
+    progress("reading the times of arrival")
     data = read_toas(**snakemake.params.timing, cores=snakemake.threads, progress=progress)
     if path := snakemake.params.distances:
         data = with_distances(data, read_distances(path))

@@ -56,10 +56,11 @@ class Log:
         self._began = self._last = clock()
 
     def __call__(self, message: str) -> None:
-        if not isinstance(message, Step):
-            self._stage = message
-        elif self._clock() - self._last < _BETWEEN_STEPS:
-            return
+        self._stage = message
+        if isinstance(message, Step):
+            self._stage = f"{message.stage}: {message.done} of {message.total}"
+            if self._clock() - self._last < _BETWEEN_STEPS:
+                return
         self._say(message)
 
     def beat(self) -> None:

@@ -63,5 +63,5 @@ def _timed(
         for count, (each, answer) in enumerate(zip(waiting, answers, strict=True), 1):
             bar.update(len(each.tim.toas))
             if bar.disable and progress:
-                progress(f"timed {each.entry.name} with PINT, {count} of {len(waiting)}")
+                progress(f"reading: PINT has timed {each.entry.name}, {count} of {len(waiting)}")
             yield each, answer
