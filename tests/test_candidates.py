@@ -20,6 +20,7 @@ def read(tmp_path, text, encoding="utf-8"):
     "text",
     [
         HEADER + GOOD,
+        HEADER + GOOD.replace(" ", "\N{NO-BREAK SPACE}"),
         HEADER + ",deg,deg,nHz,Mpc,\n" + GOOD,
         "Galaxy;RA;Dec;Frequency (nHz);Distance (Mpc)\r\n3C 66B;02:30:00;−42:30:00;60,5;94,5\r\n",
         "# mine\nnote\tdistance\tf_hz\tdec\tra\tobject\nhm\t94.5\t6.05e-8\t-42.5\t37.5\t3C 66B\n",

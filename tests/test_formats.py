@@ -7,6 +7,7 @@ import bilby
 import numpy as np
 import pytest
 import yaml
+from astropy.table import Table
 
 import kalman_pta as kp
 from kalman_pta.cli.arguments import build_parser
@@ -82,6 +83,16 @@ def test_files_with_a_binary_open():
     assert "upper limit on the chirp mass: 9.51e+08" in result.verdict
     assert read_series(folder / "series.npz")[0].distance == kp.Distance(1.1, 0.1, "parallax")
     assert kp.read_toas(folder / "toas")[0].distance == kp.Distance(1.1, 0.1, "parallax", "pdist")
+
+
+def test_files_with_single_frequencies_and_maps_open():
+    folder = FIRST.with_name("1-limits")
+    result = kp.read_result(folder / "search")
+    assert result.limits["h0_upper_limit"][0] == 7.226406578031512e-13
+    assert result.spectrum["blind_spot"].tolist() == [False, False]
+    assert Table.read(folder / "search" / "sky.fits")["PROB"].sum() == pytest.approx(1)
+    limits = Table.read(folder / "sky_limits" / "0.fits")["H0_UPPER_LIMIT"]
+    assert limits[0] == 2.7346716605753572e-14
 
 
 def test_later_formats_and_pickles_are_refused(tmp_path):

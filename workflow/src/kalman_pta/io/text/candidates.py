@@ -65,7 +65,7 @@ def _too_large_for_hours(text: str) -> bool:
 
 
 def _candidate(table: TextTable, row: int) -> Candidate:
-    name = unguarded(table.cells["name"][row].strip())
+    name = unguarded(" ".join(table.cells["name"][row].split()))
     try:
         if row in table.faults:
             raise table.faults[row]
