@@ -1,13 +1,12 @@
-# A p-value, a sensitivity curve and maps of the sky for a real array. For EPTA's this takes under
-# an hour on 2 cores. Name your folder here, or with:  --config "timing={folder: FOLDER}"
+# A p-value, a sensitivity curve and maps of the sky for a real array. Name your folder here, or
+# with:  --config "timing={folder: FOLDER}"
 name: significance
 targets: [timing, significance, sensitivity, sky_limits]
 batch_size: 20
 timing:
   folder: results/example-toas # config/timing.yaml says how to simulate this one
-  model: pulsar
-  red_noise: fit
-  background: common
+  # The quickest search that suits a release. docs/significance.md gives the cost of better ones.
+  red_noise: power-law
   null_realisations: 200
   sensitivity_frequencies: 5
   sensitivity_strains: 4

@@ -2,7 +2,7 @@
 
     python validation/against_nanograv.py SKY_LIMITS.csv 15yr_cw_3d_limits_v4.npz FIGURE.png
 
-The table is the `sky_limits` target's, with `nanograv.yaml` of this folder. The archive is the one in the
+The table is the `sky_limits` target's, with this folder's `nanograv.yaml`. The archive is from the
 GitHub repository nanograv/15yr_cw_analysis. Both have the same bins, and pixels in ring order.
 """
 
