@@ -135,7 +135,6 @@ def test_p_values_are_uniform_when_there_is_no_source():
         table = real_array.null_batch(data, draws, settings, range(nulls), silent)
         observed.append(repeated_search(data, settings)(data, seed).ln_bayes_factor)
         exceeding.append(significance(observed[-1], table)["exceeding"][0])
-    print("RANKS", np.bincount(exceeding), np.round(observed))
     assert np.median(observed) > np.log(10)
     # A p-value is one of eight steps, so each is spread evenly over its step.
     spread = (exceeding + np.random.default_rng(0).random(len(exceeding))) / (nulls + 1)
