@@ -5,8 +5,10 @@ targets: [timing, significance, sensitivity, sky_limits]
 batch_size: 20
 timing:
   folder: results/example-toas # config/timing.yaml says how to simulate this one
-  # The quickest search that suits a release. docs/significance.md gives the cost of better ones.
-  red_noise: power-law
+  # docs/significance.md gives the cost of this search, and of others.
+  model: pulsar
+  red_noise: fit
+  background: common
   null_realisations: 200
   sensitivity_frequencies: 5
   sensitivity_strains: 4
