@@ -74,6 +74,17 @@ def test_a_pulsar_under_both_its_names_is_refused(tmp_path):
         kp.read_toas(tmp_path / "data", clock_dir=offline(tmp_path), cores=1)
 
 
+def test_without_extended_precision_par_files_are_refused_and_feathers_read(tmp_path, monkeypatch):
+    folder = write(tmp_path / "data", {"a.par": TEMPO2, "a.tim": tim(*toas())})
+    write_toas(kp.simulate(PULSARS[:1], schedule=SHORT, toas=True), folder)
+    options = {"clock_dir": offline(tmp_path), "cores": 1}
+    assert len(kp.read_toas(folder, **options)) == 2
+    monkeypatch.setattr(np, "longdouble", np.float64)
+    with pytest.raises(kp.InputError, match=r"a\.par: timing a par file needs extended precision"):
+        kp.read_toas(folder, **options)
+    assert len(kp.read_toas(folder, exclude=[NAME], **options)) == 1
+
+
 def noise_json(**values):
     return json.dumps({f"{NAME}_{key}": value for key, value in values.items()})
 

@@ -9,7 +9,7 @@ import numpy as np
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.clocks import Clocks, Corrections
 from kalman_pta.io.timing.distances import from_parallax
-from kalman_pta.io.timing.pint_timing import BUNDLED_EPHEMERIS, Request, Timing
+from kalman_pta.io.timing.pint_timing import BUNDLED_EPHEMERIS, Request, Timing, require_precision
 from kalman_pta.io.timing.record import ParNoise, TimingRecord, Wideband, checked_record
 from kalman_pta.io.timing.release import Entry
 from kalman_pta.io.timing.sites import site_of
@@ -42,6 +42,7 @@ class Pending:
 def prepare(entry: Entry, clocks: Clocks) -> Pending:
     if entry.tim is None:
         raise InputError(entry.fault)
+    require_precision(entry.path)
     par = read_par(entry.path)
     tim = read_tim(entry.tim, par.tempo2)
     tim.toas = toas = within_dates(tim.toas, par)

@@ -75,6 +75,18 @@ def kept(request: Request) -> Timing | None:
         return None
 
 
+def require_precision(par: Path) -> None:
+    """PINT itself only warns, and goes on to give residuals that are mostly rounding."""
+    from pint.utils import check_longdouble_precision
+
+    if not check_longdouble_precision():
+        raise InputError(
+            f"{par}: timing a par file needs extended precision, and NumPy has none on this "
+            "machine. On Apple silicon, use an x86-64 Python under Rosetta, or Linux in a "
+            "container. Feather files need neither."
+        )
+
+
 def timed(request: Request) -> Timing | str:
     """The answer, or the cause of PINT's refusal."""
     try:
