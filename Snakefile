@@ -39,7 +39,7 @@ if RELEASE:
 
 
 onstart:
-    save_config(config, RESULTS / "config.yaml")
+    begin()
 
 
 onsuccess:

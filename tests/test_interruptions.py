@@ -1,15 +1,19 @@
 """Whatever stops a run, the same command finishes it with the same numbers."""
 
+import errno
+import fcntl
 import os
 import resource
 import signal
 import subprocess
+import sys
 import time
 
 import psutil
 import pytest
 
 from kalman_pta.io.files import atomic
+from kalman_pta.io.lock import claim
 from samples import SMALL_CONFIG, snakemake, snakemake_command
 
 CONFIG = SMALL_CONFIG | {"realisations": 6}
@@ -23,6 +27,32 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
         draft.write_text("half")
         raise KeyboardInterrupt
     assert [(each, each.read_text()) for each in tmp_path.iterdir()] == [(path, "whole")]
+
+
+def test_a_name_in_use_is_refused_until_its_holder_is_killed(tmp_path):
+    hold = (
+        "from pathlib import Path; from kalman_pta.io.lock import claim;"
+        "claim(Path('results/small')); print(flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", hold], cwd=tmp_path, **pipes) as holder:
+        holder.stdout.readline()
+        refused = snakemake(tmp_path, "build_array", "--cores", 1, check=False)
+        holder.kill()
+    assert refused.returncode == 1
+    assert refused.stdout.splitlines()[-1].startswith(f"error: another run (process {holder.pid} ")
+    assert [path.name for path in (tmp_path / "results/small").iterdir()] == [".lock"]
+    snakemake(tmp_path, "build_array", "--cores", 1)
+    assert (tmp_path / "results/small/pulsars.csv").exists()
+
+
+def test_a_file_system_without_locks_gets_a_warning(tmp_path, monkeypatch, capsys):
+    def flock(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+    claim(tmp_path)
+    assert "cannot be locked (No locks available)" in capsys.readouterr().err
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +79,8 @@ def test_stopped_run_resumes_without_repeating_a_batch(stop, expected, tmp_path)
             assert process.poll() is None
             time.sleep(0.05)
         logs.sort(key=lambda log: log.stat().st_mtime_ns)
+        with (tmp_path / "results/small/.lock").open() as lock, pytest.raises(BlockingIOError):
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         jobs = psutil.Process(process.pid).children(recursive=True)
         os.killpg(process.pid, stop)
     psutil.wait_procs(jobs, timeout=5)

@@ -14,6 +14,7 @@ from kalman_pta.experiments.setup import check_target, prepared
 from kalman_pta.io.text.candidates import read_candidates
 from kalman_pta.io.text.config import save_config
 from kalman_pta.io.download import is_url
+from kalman_pta.io.lock import claim
 from kalman_pta.io.timing.inputs import input_files
 from kalman_pta.io.timing.release import list_release
 from kalman_pta.likelihood.signals.registry import SIGNALS
@@ -126,6 +127,12 @@ def check(target):
 def summary_files():
     flags = [TABLES / "flagged.csv"] if all_scores() else []
     return [TABLES / "versions.csv", *flags]
+
+
+def begin():
+    with plain_errors():
+        claim(RESULTS)
+    save_config(config, RESULTS / "config.yaml")
 
 
 def count_flags():
