@@ -1,3 +1,7 @@
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
 import pytest
 
 from kalman_pta.io.timing import pint_timing
@@ -7,6 +11,18 @@ from kalman_pta.io.timing import pint_timing
 def own_cache(tmp_path, monkeypatch):
     """PINT's answers go to a folder of the test's own."""
     monkeypatch.setattr(pint_timing, "cache_folder", lambda: tmp_path / "cache")
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """The address at which `tmp_path` is served, on loopback."""
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    ) as http:
+        threading.Thread(target=http.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{http.server_port}"
+        http.shutdown()
 
 
 def pytest_collection_modifyitems(items):

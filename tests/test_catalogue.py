@@ -3,9 +3,6 @@
 import hashlib
 import socket
 import tarfile
-import threading
-from functools import partial
-from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
@@ -41,17 +38,6 @@ F0       100
 def database(tmp_path):
     (tmp_path / "psrcat.db").write_text(DATABASE)
     return tmp_path / "psrcat.db"
-
-
-@pytest.fixture
-def server(tmp_path, monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with HTTPServer(
-        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)
-    ) as http:
-        threading.Thread(target=http.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{http.server_port}"
-        http.shutdown()
 
 
 def test_b_name_gives_spin_position_distance_and_errors(database):

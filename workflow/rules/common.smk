@@ -22,7 +22,8 @@ from kalman_pta.locations import PACKAGE
 from kalman_pta.standard import single_frequencies_of
 
 # Snakemake pastes this into shell commands as it is, which fails on a path with spaces.
-sys.executable = shlex.quote(sys.executable)
+if Path(sys.executable).exists():  # a module is read again for each `use rule`
+    sys.executable = shlex.quote(sys.executable)
 
 
 @contextmanager
@@ -35,7 +36,6 @@ def plain_errors():
         os._exit(1)
 
 
-BASE = Path(workflow.basedir)
 with plain_errors():
     given = [*workflow.configfiles[-1:], *workflow.config_settings.configfiles]
     config.update(prepared(config, given, workflow.config_settings.config, BASE))
@@ -136,8 +136,8 @@ def begin():
 
 
 def count_flags():
-    if any(job.name == "flagged_table" for job in workflow.dag.jobs):
-        path = TABLES / "flagged.csv"
+    path = TABLES / "flagged.csv"
+    if any(str(path) in job.output for job in workflow.dag.jobs):
         print(f"Flagged analyses: {len(path.read_text().splitlines()) - 1} (listed in {path})")
 
 

@@ -11,7 +11,13 @@ from kalman_pta.locations import PROJECT
 
 _COPY = Path(".kalman-pta")
 _SNAKEFILE = ("--snakefile", f"{_COPY}/Snakefile")
-_PARTS = ("Snakefile", "envs/environment.yaml", "config/**/*", "profiles/**/*")
+_PARTS = (
+    "Snakefile",
+    "workflow/Snakefile",
+    "envs/environment.yaml",
+    "config/**/*",
+    "profiles/**/*",
+)
 _WORKFLOW = tuple(f"workflow/{name}/*.*" for name in ("report", "rules", "schemas", "scripts"))
 
 
