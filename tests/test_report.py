@@ -92,6 +92,16 @@ def test_a_log_shows_some_steps_and_is_never_silent_for_long():
     ]
 
 
+@pytest.mark.parametrize(("times", "shown"), [((1, 2), []), ((11, 12), ["1 of 2", "2 of 2"])])
+def test_a_log_shows_the_last_step_if_it_showed_another(times, shown):
+    lines, now = [], 0
+    log = Log(lines.append, lambda: now)
+    log("mapping")
+    for done, now in enumerate(times, 1):
+        log(Step("mapping", done, 2, now))
+    assert [line.split(": ")[1].split(",")[0] for line in lines[1:]] == shown
+
+
 @pytest.mark.parametrize("terminal", [True, False])
 def test_only_a_terminal_gets_a_bar(terminal, monkeypatch):
     stream, clock = io.StringIO(), iter(range(0, 10**6, 5))

@@ -53,15 +53,18 @@ class Log:
 
     def __init__(self, write: Progress, clock: Callable[[], float] = time.monotonic) -> None:
         self._write, self._clock, self._stage = write, clock, "starting"
-        self._began = self._last = clock()
+        self._began = self._last = self._stage_began = clock()
 
     def __call__(self, message: str) -> None:
-        self._stage = message
-        if isinstance(message, Step):
-            self._stage = f"{message.stage}: {message.done} of {message.total}"
-            if self._clock() - self._last < _BETWEEN_STEPS:
-                return
-        self._say(message)
+        if not isinstance(message, Step):
+            self._say(message)
+            self._stage, self._stage_began = message, self._last
+            return
+        self._stage = f"{message.stage}: {message.done} of {message.total}"
+        # A log that ended short of the last step would look stalled.
+        ends_long_stage = message.done == message.total and self._last > self._stage_began
+        if ends_long_stage or self._clock() - self._last >= _BETWEEN_STEPS:
+            self._say(message)
 
     def beat(self) -> None:
         if self._clock() - self._last >= _LONGEST_SILENCE:
