@@ -9,12 +9,14 @@ from astropy.units import rad
 from astropy_healpix import HEALPix
 
 import kalman_pta as kp
+from kalman_pta.experiments.timing import sky_batch
 from kalman_pta.inference import sky_limits
 from kalman_pta.inference.repeated import RepeatedSearch
 from kalman_pta.inference.sky_density import SkyDensity
 from kalman_pta.io.stored.sky_maps import write_sky_posterior
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.healpix import Pixel
+from kalman_pta.numerics.progress import silent
 from kalman_pta.physics.observations import Span
 from samples import PULSARS, prior_draws, tabulate
 
@@ -93,12 +95,27 @@ def test_sky_limits_equal_plain_monte_carlo_by_either_route(monkeypatch):
         assert errors.std() < 0.08
 
 
-def test_single_frequencies_see_past_the_blind_spot_that_raises_two_bins():
+def with_astrometry():
     data = []
     for series in kp.simulate(PULSARS[::8], kp.Source(h0=0), schedule=SCHEDULE, toas=True):
         years = (series.mjd - series.mjd[0]) / 365.25
         astrometry = [f(2 * np.pi * years) * years**n for f in (np.sin, np.cos) for n in (0, 1)]
         data.append(replace(series, design=np.column_stack([series.design, *astrometry])))
+    return data
+
+
+def test_a_map_of_limits_is_marked_if_its_bin_reaches_into_a_blind_spot():
+    priors = kp.Priors(omega=(1e-7, 2.5e-7), h0=(1e-18, 1e-11), wander=(1e-22, 1e-22)).as_lists()
+    settings = {"model": "earth", "priors": priors, "background": "none", "trust": [], "seed": 1}
+    settings |= {"background_harmonics": None, "frequency_bins": 2, "sky_nside": 1}
+    maps = sky_batch(with_astrometry(), settings, [0, 1], silent)
+    yearly = (maps["f_low_nhz"] < YEARLY) & (maps["f_high_nhz"] > YEARLY)
+    assert maps["blind_spot"].tolist() == yearly.tolist() == 12 * [False] + 12 * [True]
+    assert maps["h0_upper_limit"][yearly].min() > maps["h0_upper_limit"][~yearly].max()
+
+
+def test_single_frequencies_see_past_the_blind_spot_that_raises_two_bins():
+    data = with_astrometry()
     priors = kp.Priors(omega=(1e-7, 4e-7), h0=(1e-18, 1e-11), wander=(1e-22, 1e-22))
     result = kp.search(data, priors=priors, frequency_bins=2, live_points=400)
     ((low, high),), limits = result.blind_spots_nhz, result.limits

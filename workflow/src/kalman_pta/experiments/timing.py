@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from kalman_pta.experiments.plan import priors_of
+from kalman_pta.inference.blind_spots import blind_spots, overlap
 from kalman_pta.inference.repeated import Evidence, RepeatedSearch
 from kalman_pta.inference.result import SearchResult
 from kalman_pta.inference.screening import screen
@@ -23,6 +24,7 @@ from kalman_pta.numerics.progress import Progress, counter
 from kalman_pta.numerics.streams import derived_seed
 from kalman_pta.numerics.threads import serial_blas
 from kalman_pta.physics.observations import Series, Span, ToaSeries
+from kalman_pta.physics.units import NANOHERTZ
 
 Found = TypeVar("Found", SearchResult, Evidence)
 
@@ -60,7 +62,10 @@ def sky_batch(
             maps.append(sky_limits(exact, parts[number], settings["sky_nside"], seed))
             maps[-1].insert(0, "bin", number)
             tick()
-    return pd.concat(maps, ignore_index=True)
+        blind = blind_spots(exact, search.cube)
+    limits = pd.concat(maps, ignore_index=True)
+    low, high = NANOHERTZ * limits[["f_low_nhz", "f_high_nhz"]].to_numpy().T
+    return limits.assign(blind_spot=overlap(low, high, blind))
 
 
 def logged_search(

@@ -35,9 +35,9 @@ def draw(limits: pd.DataFrame) -> Figure:
             where = leftwards(marked["ra_deg"], 180), np.radians(marked["dec_deg"])
             axes.plot(*where, mark, color=colour, ms=2)
         low, high = pixels[["f_low_nhz", "f_high_nhz"]].iloc[0]
-        title = f"{low:.3g} to {high:.3g} nHz\nmedian ${scientific(np.median(values))}$"
+        band = f"{low:.3g} to {high:.3g} nHz" + ", blind spot" * bool(pixels["blind_spot"].any())
         axes.set(xticks=[], yticks=[])
-        axes.set_title(title, size=8, pad=3)
+        axes.set_title(f"{band}\nmedian ${scientific(np.median(values))}$", size=8, pad=3)
     ticks = [1 / _SPREAD, 0.5, 1, 2, _SPREAD]
     bar = figure.colorbar(
         mesh,

@@ -26,7 +26,7 @@ def write_sky_limits(limits: "pd.DataFrame", folder: Path) -> None:
         cards = {"ORDERING": "RING", "F_LOW": (low, "nHz"), "F_HIGH": (high, "nHz")}
         names = ("h0_upper_limit", "h0_upper_limit_error")
         columns = {name.upper(): pixels[name].to_numpy() for name in names}
-        for name in ("limited_by_prior", "flagged"):
+        for name in ("limited_by_prior", "flagged", "blind_spot"):
             columns[name.upper()] = pixels[name].to_numpy(np.int16)
         _write(columns, cards, folder / f"{number}.fits")
 
