@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from kalman_pta.plots.style import GREY, new_figure
 
@@ -16,7 +17,8 @@ def sky_axes(figure: Figure, labels: list[str]) -> Any:
     axes.set_yticks(np.radians([-60, -30, 0, 30, 60]))
     axes.grid(linewidth=0.3)
     for longitude, text in zip((-120, -60, 0, 60, 120), labels, strict=True):
-        axes.text(np.radians(longitude), np.radians(-52), text, color=GREY, ha="center", size=8)
+        label = axes.text(*np.radians([longitude, -52]), text, color=GREY, ha="center", size=8)
+        label.set_path_effects([withStroke(linewidth=2, foreground="white")])
     return axes
 
 
