@@ -89,7 +89,7 @@ def draw_maps(figure: SubFigure, cells: pd.DataFrame) -> None:
 
 def draw(cells: pd.DataFrame) -> Figure:
     figure = style.new_figure(style.PAGE, 3.9)
-    left, right = figure.subfigures(1, 2, width_ratios=[3, 2])
+    left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[3, 2]).flat
     draw_bands(left, cells)
     draw_maps(right, cells)
     return figure

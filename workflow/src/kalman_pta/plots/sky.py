@@ -17,7 +17,8 @@ def sky_axes(figure: Figure, labels: list[str]) -> Any:
     axes.set_yticks(np.radians([-60, -30, 0, 30, 60]))
     axes.grid(linewidth=0.3)
     for longitude, text in zip((-120, -60, 0, 60, 120), labels, strict=True):
-        label = axes.text(*np.radians([longitude, -52]), text, color=GREY, ha="center", size=8)
+        x, y = np.radians([longitude, -52])
+        label = axes.text(x, y, text, color=GREY, ha="center", size=8)
         label.set_path_effects([withStroke(linewidth=2, foreground="white")])
     return axes
 
