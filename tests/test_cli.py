@@ -51,7 +51,7 @@ def test_bilby_opens_the_result(searched):
         kp.read_result(searched[1]),
     )
     assert result.log_bayes_factor == ours.ln_bayes_factor
-    assert result.posterior.equals(ours.posterior)
+    assert result.posterior[list(ours.posterior)].equals(ours.posterior)
     assert result.priors["omega"].maximum == 1e-6
 
 

@@ -27,6 +27,16 @@ def test_circle_integral_equals_brute_force():
     assert ln_mean_on_circle(p, q, d) == pytest.approx(expected, abs=2e-4)
 
 
+def test_circle_integral_holds_on_both_sides_of_the_change_of_rule():
+    rng = np.random.default_rng(0)
+    total, share, turn = rng.uniform([[0], [0], [0]], [[9], [1], [np.pi / 2]], (3, 3000))
+    p, q, d = total * share * np.cos(turn), total * share * np.sin(turn), total * (1 - share) / 3
+    angle = midpoints(0, 2 * np.pi, 200)
+    basis = np.array([np.cos(angle), np.sin(angle), np.cos(2 * angle)])
+    expected = np.log(np.exp(np.column_stack([p, q, d]) @ basis).mean(axis=1))
+    assert ln_mean_on_circle(p, q, d) == pytest.approx(expected, abs=2e-4)
+
+
 def test_circle_integral_is_a_bessel_function_without_the_second_harmonic():
     size = np.geomspace(1e-3, 1e10, 60)
     found = ln_mean_on_circle(0.6 * size, 0.8 * size, 0 * size)

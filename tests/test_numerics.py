@@ -35,6 +35,9 @@ def test_elementary_functions_equal_numpy():
         assert elementary.sincos(20 * x) == pytest.approx(
             (np.sin(20 * x), np.cos(20 * x)), abs=2e-12
         )
+    for x in rng.uniform(-7, 7, 500).astype(np.float32):
+        assert elementary.cosh(x) == pytest.approx(np.cosh(x), rel=1e-5)
+        assert elementary.sinh(x / 3) == pytest.approx(np.sinh(x / 3), rel=1e-6)
 
 
 def test_imports_point_down_the_layers():

@@ -7,6 +7,7 @@ import sys
 from dataclasses import replace
 from html.parser import HTMLParser
 
+import numba
 import pytest
 
 import kalman_pta as kp
@@ -113,3 +114,13 @@ def test_only_a_terminal_gets_a_bar(terminal, monkeypatch):
         progress(Step("mapping", 1, 4, 5.0))
     assert "] mapping\n" in stream.getvalue()
     assert ("\r" in stream.getvalue()) == ("| 1 of 4, 00:" in stream.getvalue()) == terminal
+
+
+def test_a_stage_says_once_that_it_waits_for_the_compiler_and_only_if_it_does(capsys):
+    first, second = numba.njit(lambda: 1), numba.njit(lambda: 2)
+    with shown_progress() as progress:
+        for stage in ("cold", "warm"):
+            progress(stage)
+            first(), second()
+    lines = [line.split("]")[1].split()[0] for line in capsys.readouterr().err.splitlines()]
+    assert lines == ["cold", "compiling,", "warm"]

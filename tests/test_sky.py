@@ -11,8 +11,10 @@ from astropy_healpix import HEALPix
 import kalman_pta as kp
 from kalman_pta.experiments.timing import sky_batch
 from kalman_pta.inference import sky_limits
+from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.repeated import RepeatedSearch
 from kalman_pta.inference.sky_density import SkyDensity
+from kalman_pta.inference.spectrum import spectrum
 from kalman_pta.io.stored.sky_maps import write_sky_posterior
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.healpix import Pixel
@@ -129,3 +131,13 @@ def test_single_frequencies_see_past_the_blind_spot_that_raises_two_bins():
     fixed = replace(priors, omega=(omega, omega * (1 + 1e-9)), h0=(1e-18, 20 * limit))
     (expected,) = plain_limits(data, fixed, 300_000, lambda sources: 0 * sources[:, 0])
     assert limit == pytest.approx(expected, rel=0.12, abs=0)
+
+
+def test_bins_of_wandering_pulsars_equal_plain_monte_carlo():
+    data = kp.simulate(PULSARS[::12], kp.Source(h0=0), schedule=SCHEDULE, toas=True, sigma=3e-17)
+    priors = kp.Priors(omega=(2e-8, 8e-8), h0=(1e-18, 4e-14), wander=(1e-21, 1e-17))
+    whole = tabulate(data, priors, "pulsar")
+    assert whole.rough().likelihood.rows.starts[-1] < whole.likelihood.rows.starts[-1] / 3
+    bins = spectrum(Problem(whole, SIGNALS["pulsar"].cube(priors, Span.of(data))), 2, [], 1, silent)
+    expected = plain_limits(data, priors, 400_000, lambda sources: sources[:, 0] > 4e-8)
+    assert bins["h0_upper_limit"].to_numpy() == pytest.approx(expected, rel=0.08, abs=0)

@@ -62,7 +62,7 @@ FIGURE_TABLES = {
     "likelihood": ["likelihood"],
     "gain": ["gain"],
     "spectrum": ["spectrum"],
-    "performance": ["performance"],
+    "performance": ["performance", "performance_standard"],
     "calibration_pp": ["calibration_pp"],
     "calibration_bias": ["calibration_bias"],
     "calibration_detection": ["calibration_detection"],

@@ -132,17 +132,18 @@ rule pulsars_table:
 
 
 rule performance_table:
-    """Time and memory against the number of pulsars and of epochs."""
+    """Time and memory against the number of pulsars, and of epochs or TOAs."""
     output:
         TABLES / "performance.csv",
+        TABLES / "performance_standard.csv",
     log:
         LOGS / "performance_table.log",
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(20),
+        mem_mb=growing(4000),
+        runtime=growing(60),
     params:
         code=code("performance_table"),
     script:

@@ -10,6 +10,7 @@ from typing import Any
 from kalman_pta.version import __version__
 
 _HOMES = {
+    "BilbyLikelihood": "inference.bilby_likelihood",
     "Distance": "physics.distances",
     "InputError": "errors",
     "InputWarning": "errors",

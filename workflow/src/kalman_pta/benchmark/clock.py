@@ -1,11 +1,18 @@
-"""CPU time, of a function or of a whole process."""
+"""The CPU time of a function, and the time and memory of a whole process."""
 
-import resource
+import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
 
 
 def cpu_seconds(work: Callable[[], object], repeats: int = 5) -> float:
@@ -23,13 +30,20 @@ def cpu_seconds(work: Callable[[], object], repeats: int = 5) -> float:
     return statistics.median(rounds)
 
 
-def process_seconds(*words: str, repeats: int = 3) -> float:
-    """The median time of `kalman-pta WORDS`, from start to exit."""
-    rounds = []
-    for _ in range(repeats):
-        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        subprocess.run(
-            [sys.executable, "-m", "kalman_pta", *words], check=True, capture_output=True
-        )
-        rounds.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
-    return statistics.median(rounds)
+def process_cost(*words: object, **environment: str) -> Cost:
+    """Of `kalman-pta WORDS`, from start to exit."""
+    command = [sys.executable, "-m", "kalman_pta", *map(str, words)]
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(command, stdout=log, stderr=log, env=os.environ | environment)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            log.seek(0)
+            raise RuntimeError(f"kalman-pta {words[0]} failed:\n{log.read()}")
+    unit = 1 if sys.platform == "darwin" else 1024
+    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6)
+
+
+def process_seconds(*words: object) -> float:
+    """The median of three."""
+    return statistics.median(process_cost(*words).seconds for _ in range(3))

@@ -1,13 +1,15 @@
-"""Time and memory against the number of pulsars and of epochs (paper, section 8)."""
+"""Time and memory against the number of pulsars and of epochs (paper, section 8), or of TOAs."""
 
 import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from typing import cast
 
 import numpy as np
 import pandas as pd
 
+from kalman_pta.benchmark import large
 from kalman_pta.benchmark.clock import cpu_seconds
 from kalman_pta.inference.fit import Fit, fit_source
 from kalman_pta.io.text.pulsar_table import read_pulsars
@@ -20,6 +22,7 @@ from kalman_pta.physics.simulation import Simulation
 from kalman_pta.physics.source import Source
 
 _FACTORS = (1, 2, 4, 10)
+_PULSARS, _TOA_FACTORS = (12, large.PULSARS, 47), (1, 3, 10)
 
 
 def growth() -> pd.DataFrame:
@@ -36,6 +39,21 @@ def growth() -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=["varied", "pulsars", "epochs", "task", "seconds", "megabytes"]
     )
+
+
+def standard_growth() -> pd.DataFrame:
+    """Of the whole process of `--standard` with no bins, around EPTA's size."""
+    large.compile_kernels(*large.STANDARD)
+
+    @cache
+    def cost(pulsars: int, each: int) -> tuple[float, ...]:
+        data = large.large_array(pulsars, each)
+        toas = sum(len(series.mjd) for series in data)
+        return pulsars, toas, *large.search_cost(data, *large.STANDARD)
+
+    rows = [("pulsars", *cost(count, large.TOAS)) for count in _PULSARS]
+    rows += [("toas", *cost(large.PULSARS, factor * large.TOAS)) for factor in _TOA_FACTORS]
+    return pd.DataFrame(rows, columns=["varied", "pulsars", "toas", "seconds", "megabytes"])
 
 
 def _copies(count: int) -> list[Pulsar]:

@@ -54,33 +54,47 @@ def enterprise_parameters(source: Source) -> dict[str, float]:
 
 
 def enterprise_likelihood(
-    pulsars: Sequence[Any], noise: Sequence[Any], values: dict[str, float], first_mjd: float
+    pulsars: Sequence[Any],
+    noise: Sequence[Any],
+    values: dict[str, float],
+    first_mjd: float,
+    **more: float,
 ) -> LnLikelihood:
-    """The Earth term over each pulsar's `noise` model, whose parameters are fixed at `values`."""
+    """A wave over each pulsar's `noise` model, whose parameters are fixed at `values`.
+
+    It is a steady Earth term, unless there are `more` arguments for `cw_delay`.
+    """
     from enterprise.signals import deterministic_signals, parameter, signal_base
     from enterprise_extensions.deterministic import cw_delay
 
     names = enterprise_parameters(Source())
     free = {name: parameter.Uniform(-100, 100)(name) for name in names}
-    wave = deterministic_signals.Deterministic(cw_delay(**free, tref=first_mjd * DAY), name="cw")
+    delay = cw_delay(**free, **more, tref=first_mjd * DAY)
+    wave = deterministic_signals.Deterministic(delay, name="cw")
     array = signal_base.PTA([(own + wave)(each) for each, own in zip(pulsars, noise, strict=True)])
     array.set_default_params(values)
     return lambda source: float(array.get_lnlikelihood(enterprise_parameters(source)))
 
 
-def white_enterprise_likelihood(data: Sequence[ToaSeries]) -> LnLikelihood:
-    """enterprise's cheapest model: fixed white noise, and the timing model integrated out once."""
+def enterprise_pulsar(series: ToaSeries) -> Any:
     from enterprise.pulsar import FeatherPulsar
+
+    pulsar = FeatherPulsar()
+    pulsar.name, pulsar.pos = series.name, series.direction
+    pulsar.toas, pulsar.residuals = series.mjd * DAY, series.residuals
+    pulsar.toaerrs, pulsar.Mmat = series.errors, series.design
+    pulsar.pdist = series.distance.kpc, series.distance.error_kpc
+    return pulsar
+
+
+def white_noise() -> Any:
+    """enterprise's cheapest model: fixed white noise, and the timing model integrated out once."""
     from enterprise.signals import gp_signals, parameter, white_signals
 
-    pulsars = []
-    for series in data:
-        pulsar = FeatherPulsar()
-        pulsar.name, pulsar.pos, pulsar.pdist = series.name, series.direction, (1.0, 0.2)
-        pulsar.toas, pulsar.residuals = series.mjd * DAY, series.residuals
-        pulsar.toaerrs, pulsar.Mmat = series.errors, series.design
-        pulsars.append(pulsar)
-    noise = gp_signals.MarginalizingTimingModel() + white_signals.MeasurementNoise(
-        parameter.Constant(1)
-    )
-    return enterprise_likelihood(pulsars, [noise] * len(data), {}, Span.of(data).first_mjd)
+    errors = white_signals.MeasurementNoise(parameter.Constant(1))
+    return gp_signals.MarginalizingTimingModel() + errors
+
+
+def white_enterprise_likelihood(data: Sequence[ToaSeries]) -> LnLikelihood:
+    pulsars, first_mjd = list(map(enterprise_pulsar, data)), Span.of(data).first_mjd
+    return enterprise_likelihood(pulsars, [white_noise()] * len(data), {}, first_mjd)

@@ -1,17 +1,19 @@
-"""Every measurement of `kalman-pta benchmark`, on the paper's 47 × 522 array and one core."""
+"""Every measurement of `kalman-pta benchmark`, on one core: the paper's array, then EPTA's size."""
 
 import itertools
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
 
-from kalman_pta.benchmark import peers
+from kalman_pta.benchmark import chirping, large, peers
 from kalman_pta.benchmark.baseline import numpy_likelihood
-from kalman_pta.benchmark.clock import cpu_seconds, process_seconds
+from kalman_pta.benchmark.clock import cpu_seconds, process_cost, process_seconds
 from kalman_pta.inference.fit import fit_source
+from kalman_pta.inference.repeated import RepeatedSearch
 from kalman_pta.io.text.frequencies import write_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.kalman.full import FullFilter
@@ -21,7 +23,8 @@ from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.ratio import Likelihood
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.tabulation import Tabulation
-from kalman_pta.physics.observations import FrequencySeries, Series, Span
+from kalman_pta.physics.observations import FrequencySeries, Series, Span, ToaSeries
+from kalman_pta.physics.resimulation import resimulate
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import Simulation
 from kalman_pta.physics.source import Source
@@ -29,6 +32,8 @@ from kalman_pta.physics.source import Source
 _SIGMA = 1e-15  # strong enough for the filters' agreement to mean something
 _SOURCE = Source(h0=2e-14)
 _AGREEMENT = 0.01  # in ln Λ
+_MISSING = "not installed: pip install '.[peers]'"
+_NULLS = 3
 _NAMES = {"earth": "Earth term", "pulsar": "pulsar terms"}
 
 
@@ -49,6 +54,8 @@ def measurements() -> Iterator[Measurement]:
     yield from _reduced(paper.frequencies())
     yield from _analyses(paper)
     yield from _commands(paper.frequencies())
+    yield from _chirps(array := large.large_array())
+    yield from _large_searches(array)
 
 
 def _likelihood(data: Sequence[Series], priors: Priors, model: str = "earth") -> Likelihood:
@@ -57,19 +64,29 @@ def _likelihood(data: Sequence[Series], priors: Priors, model: str = "earth") ->
 
 
 def _compared(
-    name: str, build: Callable[[], peers.LnLikelihood], ours: float, target: float | None = None
+    name: str,
+    build: Callable[[], peers.LnLikelihood],
+    ours: float,
+    target: float | None = None,
+    source: Source = _SOURCE,
 ) -> Measurement:
-    """Time a likelihood, once it is seen to give the same ln Λ as our reduced one."""
+    """Time a likelihood, once it is seen to give the same ln Λ as `ours`."""
     ln_likelihood = build()
-    gap = abs(ln_likelihood(_SOURCE) - ln_likelihood(replace(_SOURCE, h0=0)) - ours)
+    gap = abs(_ln_ratio(ln_likelihood, source) - ours)
     if not gap < _AGREEMENT:
         return Measurement(name, note=f"not timed: its ln Λ differs from ours by {gap:.2g}")
+    seconds, note = _seconds_each(ln_likelihood, source), f"ln Λ agrees to {gap:.0e}"
+    return Measurement(name, seconds, cpu_seconds(build, 1), target, note=note)
+
+
+def _ln_ratio(ln_likelihood: peers.LnLikelihood, source: Source) -> float:
+    return ln_likelihood(source) - ln_likelihood(replace(source, h0=0))
+
+
+def _seconds_each(ln_likelihood: peers.LnLikelihood, source: Source) -> float:
     # A new source each time, since enterprise remembers the last ones.
-    sources = itertools.cycle([replace(_SOURCE, phi0=0.01 * k) for k in range(500)])
-    seconds = cpu_seconds(lambda: ln_likelihood(next(sources)))
-    return Measurement(
-        name, seconds, cpu_seconds(build, 1), target, note=f"ln Λ agrees to {gap:.0e}"
-    )
+    sources = itertools.cycle([replace(source, phi0=0.01 * k) for k in range(500)])
+    return cpu_seconds(lambda: ln_likelihood(next(sources)))
 
 
 def _filters(simulation: Simulation) -> Iterator[Measurement]:
@@ -81,7 +98,6 @@ def _filters(simulation: Simulation) -> Iterator[Measurement]:
         return lambda source: ln_likelihood(source.as_array(), sigma)
 
     yield _compared("baseline: NumPy filter", lambda: on_sources(numpy_likelihood(data)), ours)
-    missing = "not installed: pip install '.[peers]'"
     if find_spec("enterprise_extensions"):
         toas = [replace(series, wanders=False) for series in replace(simulation, sigma=0.0).toas()]
         on_toas = _likelihood(toas, exact)(_SOURCE.as_array()[None])[0]
@@ -89,11 +105,11 @@ def _filters(simulation: Simulation) -> Iterator[Measurement]:
             "peer: enterprise", lambda: peers.white_enterprise_likelihood(toas), on_toas
         )
     else:
-        yield Measurement("peer: enterprise", note=missing)
+        yield Measurement("peer: enterprise", note=_MISSING)
     if find_spec("celerite2"):
         yield _compared("peer: celerite2", lambda: peers.celerite_likelihood(data, _SIGMA), ours)
     else:
-        yield Measurement("peer: celerite2", note=missing)
+        yield Measurement("peer: celerite2", note=_MISSING)
     yield _compared(
         "full filter", lambda: on_sources(FullFilter(data).ln_likelihood), ours, 1 / 250
     )
@@ -136,7 +152,39 @@ def _commands(data: Sequence[FrequencySeries]) -> Iterator[Measurement]:
         write_frequencies(data, table := f"{scratch}/data.csv.gz")
         words = ("search", table, "--model", "earth", "--cores", "1", "--force", "--out", scratch)
         seconds = process_seconds(*words)
+        first = process_cost(*words, XDG_CACHE_HOME=f"{scratch}/cache").seconds
     yield Measurement(
         "kalman-pta search --model earth", seconds, target_units=1000, note="with figures"
     )
+    yield Measurement("  the first time, compiling", first, target_units=2000)
     yield Measurement("kalman-pta --help", process_seconds("--help"), target_seconds=0.3)
+
+
+def _chirps(data: Sequence[ToaSeries]) -> Iterator[Measurement]:
+    ours, source = chirping.our_likelihood(data), chirping.BINARY
+    setup = cpu_seconds(lambda: chirping.our_likelihood(data), 1)
+    size = f"{len(data)} pulsars, {sum(len(series.mjd) for series in data):,} TOAs from here on"
+    yield Measurement("background and chirp", _seconds_each(ours, source), setup, note=size)
+    if not find_spec("enterprise_extensions"):
+        yield Measurement("  peer: enterprise", note=_MISSING)
+        return
+    theirs, ratio = partial(chirping.enterprise_likelihood, data), _ln_ratio(ours, source)
+    yield _compared("  peer: enterprise", theirs, ratio, source=source)
+
+
+def _large_searches(data: Sequence[ToaSeries]) -> Iterator[Measurement]:
+    for name, options, target in (
+        ("kalman-pta search, with 20 bins", (), 8000),
+        ("  --standard, with no bins", large.STANDARD, 30_000),
+    ):
+        large.compile_kernels(*options)
+        seconds, megabytes = large.search_cost(data, *options)
+        yield Measurement(name, seconds, target_units=target, note=f"{megabytes / 1000:.1f} GB")
+    fitted = [series.with_red_noise("fit") for series in data]
+    search = RepeatedSearch(fitted, "pulsar", Priors.for_toas(), "common", None)
+    red, seeds = {series.name: large.RED_NOISE for series in data}, itertools.count()
+
+    def null() -> None:
+        search(resimulate(fitted, large.BACKGROUND, red, seed := next(seeds)), seed)
+
+    yield Measurement("a null realisation", cpu_seconds(null, _NULLS), target_units=1500)

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from kalman_pta.numerics.progress import Log, Progress, Step, beating
+from kalman_pta.numerics.progress import Aside, Log, Progress, Step, beating
 
 _COUNTED = "{percentage:3.0f}% |{bar}| {n} of {total}, {remaining} left"
 _UNCOUNTED = "  {elapsed} so far"
+_COMPILING = Aside("compiling, which later runs will not have to wait for")
 
 
 class _Terminal:
@@ -23,6 +24,10 @@ class _Terminal:
         from tqdm import tqdm
 
         with self._lock:
+            if isinstance(message, Aside):
+                with tqdm.external_write_mode(file=sys.stderr):
+                    self._log(message)
+                return
             if isinstance(message, Step) and self._bar is not None:
                 self._bar.total, self._bar.bar_format = message.total, _COUNTED
                 self._bar.update(message.done - self._bar.n)
@@ -44,15 +49,31 @@ class _Terminal:
 
 
 @contextmanager
+def _compiling_noted(progress: Progress) -> Iterator[None]:
+    """numba's event comes only for a kernel that it did not find in the cache."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, event: Any) -> None:
+            progress(_COMPILING)
+
+        def on_end(self, event: Any) -> None:
+            """The next stage's line says as much."""
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+@contextmanager
 def shown_progress() -> Iterator[Progress]:
     log = Log(lambda line: print(line, file=sys.stderr, flush=True))
     if not sys.stderr.isatty():
-        with beating(log.beat):
+        with beating(log.beat), _compiling_noted(log):
             yield log
         return
     terminal = _Terminal(log)
     try:
-        with beating(terminal.beat):
+        with beating(terminal.beat), _compiling_noted(terminal):
             yield terminal
     finally:
         terminal.close()

@@ -86,11 +86,12 @@ def _jointly(
     priors, live_points = priors_of(settings["priors"]), settings["live_points"]
     joint = joint_fit(each.data, priors, fast["seed"], live_points, checkpoints, checkpoint_seconds)
     gap = abs(joint.ln_bayes_factor - fast["ln_bayes_factor"])
+    error = np.hypot(joint.ln_bayes_factor_error, fast["ln_bayes_factor_error"])
     disagreement = f"the fast search gives ln B = {fast['ln_bayes_factor']:.2f}"
     row = fast | {
         "ln_bayes_factor": joint.ln_bayes_factor,
         "ln_bayes_factor_error": joint.ln_bayes_factor_error,
-        "flags": disagreement if gap > 4 * joint.ln_bayes_factor_error + 0.1 else fast["flags"],
+        "flags": disagreement if gap > 3 * error else fast["flags"],
         "nested_calls": joint.calls,
     }
     return row, joint.sources

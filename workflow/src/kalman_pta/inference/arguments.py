@@ -20,8 +20,6 @@ def check_search(
     cores: int | None,
     standard: bool,
 ) -> None:
-    if model not in SIGNALS:
-        raise InputError(f"model is {model!r}; choose from {', '.join(SIGNALS)}.")
     for name, value, least, most in (
         ("seed", seed, 0, 2**63),
         ("live_points", live_points, 400, 100_000),
@@ -31,10 +29,16 @@ def check_search(
     ):
         if value is not None and not least <= value <= most:
             raise InputError(f"{name} is {value}; it must be from {least} to {most:,}.")
-    if len({type(series) for series in data}) != 1:
-        raise InputError("data: give one or more pulsars, all with frequencies or all with TOAs.")
+    check_data(data, model)
     if standard and not isinstance(data[0], ToaSeries):
         raise InputError('standard is for times of arrival. For frequencies, give model="binary".')
+
+
+def check_data(data: Sequence[Series], model: str) -> None:
+    if model not in SIGNALS:
+        raise InputError(f"model is {model!r}; choose from {', '.join(SIGNALS)}.")
+    if len({type(series) for series in data}) != 1:
+        raise InputError("data: give one or more pulsars, all with frequencies or all with TOAs.")
     check_size("data", len(data), sum(len(series.mjd) for series in data))
     names = [series.name for series in data]
     for series in data:

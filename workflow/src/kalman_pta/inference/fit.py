@@ -102,16 +102,30 @@ def fit_source(
 
     `compressed`, if given, holds each pulsar's compression for these settings.
     """
+    with serial_blas():
+        problem = posed(data, model, priors, free_slope, cores, progress, harmonics, compressed)
+        return _persevere(problem, live_points, stream(seed, "search"), progress)
+
+
+def posed(
+    data: Sequence[Series],
+    model: str,
+    priors: Priors,
+    free_slope: bool = True,
+    cores: int = 1,
+    progress: Progress = silent,
+    harmonics: int = 0,
+    compressed: Mapping[str, Compressed | None] | None = None,
+) -> Problem:
+    """The part of `fit_source` that passes over the data."""
     span, ordered = Span.of(data), sorted(data, key=lambda series: series.name)
     signal = SIGNALS[model]
     cube = signal.cube(priors, span)
-    with serial_blas():
-        tick = counter(progress, f"filtering {len(data)} pulsars", len(data))
-        models = spread(lambda series: linear_model(series, span, free_slope), ordered, cores)
-        done = [compressed[series.name] for series in ordered] if compressed else None
-        exact = Exact.build(models, cube.priors, signal, harmonics, cores, done, tick)
-        problem = Problem.of(exact, cube, progress=progress)
-        return _persevere(problem, live_points, stream(seed, "search"), progress)
+    tick = counter(progress, f"filtering {len(data)} pulsars", len(data))
+    models = spread(lambda series: linear_model(series, span, free_slope), ordered, cores)
+    done = [compressed[series.name] for series in ordered] if compressed else None
+    exact = Exact.build(models, cube.priors, signal, harmonics, cores, done, tick)
+    return Problem.of(exact, cube, progress=progress)
 
 
 def fit_evidence(exact: Exact, cube: Cube, seed: int) -> Fit:

@@ -85,7 +85,9 @@ def joint_fit(
 ) -> JointFit:
     """Run the Earth-term and the noise-only model, resuming from `checkpoints` if it can."""
     likelihood = _JointLikelihood(data, priors.sigma)
-    noise_priors = {key: Uniform(0, 1, key) for key in likelihood.keys}
+    # A walk's step is refused if it leaves the prior in any of the 3N directions. With walls, only
+    # the shortest steps would pass, and no walker would cross from one peak to another.
+    noise_priors = {key: Uniform(0, 1, key, boundary="periodic") for key in likelihood.keys}
 
     def run(label: str, prior: dict[str, Prior]) -> Any:
         bilby.core.utils.random.seed(derived_seed(seed, "bilby", label))

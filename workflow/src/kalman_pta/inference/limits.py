@@ -12,21 +12,24 @@ import numpy as np
 
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.reweighting import MOST_AT_EDGE, ln_corrections
-from kalman_pta.inference.scout import adapted, find_peaks
+from kalman_pta.inference.scout import find_peaks
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.signals.interface import Cube
+from kalman_pta.likelihood.surrogate import Surrogate
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
-from kalman_pta.sampling.adaptation import initial_mixture
-from kalman_pta.sampling.importance import Weighted, sample_until
+from kalman_pta.sampling.adaptation import adapt, initial_mixture
+from kalman_pta.sampling.importance import BLOCK, Weighted, sample, sample_until
+from kalman_pta.sampling.patching import UNPATCHED, patched
 from kalman_pta.sampling.space import LnDensity
 
 LEVEL = 0.95  # of a limit
 LOG_UNIFORM, UNIFORM = 0, 1  # priors, as powers that multiply the search's own
 _WANTED = 1500  # effective samples
 _FEWEST_EFFECTIVE = 300
+_MARGIN = 2.4  # a proposal is adapted until one block of draws gives this many times the wanted
 # A guide is corrected in slices of the limited parameter, which are thinnest around the limit.
 _SLICES = np.array([0, 0.25, 0.5, 0.7, 0.85, 0.92, 0.95, 0.975, 1])
 SLICES = len(_SLICES) - 1
@@ -101,11 +104,11 @@ def searched(
     def search_pending(problem: Problem) -> dict[int, list[Part]]:
         exact, surrogate = problem.surrogate.exact, problem.surrogate.unfocused()
         surrogate = surrogate.on_one_core() if len(pending) > 1 else surrogate
-        tick = counter(progress, stage, len(pending))
+        tick, rough = counter(progress, stage, len(pending)), surrogate.rough()
 
         def one(index: int) -> list[Part]:
             narrow, rng = Problem(surrogate, pending[index]), stream(seed, "spectrum", index)
-            own = _search_part(narrow, column, wanted, powers, rng)
+            own = _search_part(narrow, rough, column, wanted, powers, rng)
             tick()
             return own
 
@@ -145,13 +148,24 @@ def tilted(problem: Problem, column: int, power: int) -> LnDensity:
 
 
 def _search_part(
-    problem: Problem, column: int, wanted: int, powers: Sequence[int], rng: np.random.Generator
+    problem: Problem,
+    rough: Surrogate,
+    column: int,
+    wanted: int,
+    powers: Sequence[int],
+    rng: np.random.Generator,
 ) -> list[Part]:
-    for effort in (1, 3):
-        proposal, found = initial_mixture(find_peaks(problem, 20 * effort, rng), problem), []
-        for target in (tilted(problem, column, power) for power in powers):
-            proposal = adapted(target, proposal, problem, rng, effort)
-            draws = sample_until(target, proposal, wanted, 4 * effort, rng)
+    """The first proposal is shaped on the `rough` likelihood. No weight is ever taken from that."""
+    ridged, enough = problem.surrogate.exact.signal.ridged, _MARGIN * wanted / BLOCK
+    for effort, model in ((1, replace(problem, surrogate=rough)), (3, problem)):
+        proposal, found = initial_mixture(find_peaks(model, 20 * effort, rng), model), []
+        for power in powers:
+            likeness, target = tilted(model, column, power), tilted(problem, column, power)
+            proposal = adapt(likeness, proposal, model, rng, effort, effort * enough)
+            first: Weighted | None = sample(target, proposal, BLOCK, rng)
+            if ridged and first and first.efficiency <= UNPATCHED:
+                proposal, first = patched(likeness, proposal, model, rng, effort), None
+            draws = sample_until(target, proposal, wanted, 4 * effort, rng, first)
             found.append(Part.of(draws, problem, column))
         if not any(each.doubtful for each in found):
             break

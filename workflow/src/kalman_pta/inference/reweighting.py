@@ -95,6 +95,17 @@ def ln_corrections(
     return exact - approximate, nodes
 
 
+def ln_likelihoods(guide: Guide, draws: Reweighting) -> FloatArray:
+    """Each draw's exact ln Λ under the common process, against no source at any level."""
+    rows = np.column_stack([draws.sources, draws.nodes])
+    _, firsts, repeats = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    found = np.empty(len(firsts))
+    for level, chunk in by_level(guide.survey.rule, draws.nodes[firsts]):
+        ln_level = guide.exact.ln_noise(level) - guide.survey.ln_evidences[0]
+        found[chunk] = guide.exact(draws.sources[firsts[chunk]], level) + ln_level
+    return found[repeats]
+
+
 def by_level(rule: Rule, nodes: IntArray) -> Iterator[tuple[Level, IntArray]]:
     """Each level that draws of the background's nodes have, with a chunk of those draws."""
     for node in np.unique(nodes):

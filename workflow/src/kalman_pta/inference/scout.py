@@ -23,6 +23,13 @@ _HIGHER = 1.5  # in the ln of a peak's mass, which is itself uncertain by about 
 
 def scout(problem: Problem, rng: np.random.Generator, effort: int = 1) -> tuple[Problem, Mixture]:
     """A proposal, and the tables refined for where it leads."""
+    problem, peaks = sharpened_peaks(problem, rng, effort)
+    return problem, adapted(problem, initial_mixture(peaks, problem), problem, rng, effort)
+
+
+def sharpened_peaks(
+    problem: Problem, rng: np.random.Generator, effort: int = 1
+) -> tuple[Problem, Peaks]:
     peaks = find_peaks(problem, effort * _MAXIMA, rng)
     for _ in range(5):
         # Halving the log weights lets minor peaks be heard too.
@@ -36,7 +43,7 @@ def scout(problem: Problem, rng: np.random.Generator, effort: int = 1) -> tuple[
             # The coarse table flattered that peak, so those that it outshone need another look.
             problem = problem.unfocused()
             peaks = find_peaks(problem, effort * _MAXIMA, rng)
-    return problem, adapted(problem, initial_mixture(peaks, problem), problem, rng, effort)
+    return problem, peaks
 
 
 def adapted(

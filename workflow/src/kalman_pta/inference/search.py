@@ -15,18 +15,21 @@ from kalman_pta.inference.arguments import (
 )
 from kalman_pta.inference.background import fit_background
 from kalman_pta.inference.blind_spots import blind_spots
-from kalman_pta.inference.fit import fit_source
+from kalman_pta.inference.fit import Fit, fit_source
 from kalman_pta.inference.follow_up import follow_up
 from kalman_pta.inference.galaxy import galaxy_flags, mass_limit
 from kalman_pta.inference.impostor import common_process_is_disfavoured
 from kalman_pta.inference.pairs import pair_correlations
 from kalman_pta.inference.result import SearchResult
+from kalman_pta.inference.reweighting import Reweighting, ln_likelihoods
 from kalman_pta.inference.screening import screen
 from kalman_pta.inference.spectrum import single_limits, spectrum, spectrum_flags
 from kalman_pta.kalman.compression import Compressed
+from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import DECISIVE, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, silent
 from kalman_pta.numerics.threads import available_cores, serial_blas
 from kalman_pta.physics.aliasing import lattice_step, nyquist_limit
@@ -105,6 +108,7 @@ def search(
         answer, draws = shared or fit, shared.draws if shared else fit.reweighting
         progress("tracking each pulsar")
         detail = follow_up(fit, draws, seed)
+        ln_ratios = _ln_ratios(fit, draws)
         pairs = pair_correlations(shared, seed) if shared else None
         impostor = toas and not shared and fit.ln_bayes_factor >= DECISIVE
         if impostor:
@@ -169,4 +173,12 @@ def search(
         galaxy=galaxy,
         limits=limits,
         blind_spots_nhz=[[omega / NANOHERTZ for omega in spot] for spot in blind],
+        _ln_ratios=ln_ratios,
     )
+
+
+def _ln_ratios(fit: Fit, draws: Reweighting | None) -> FloatArray:
+    surrogate = fit.problem.surrogate
+    if isinstance(surrogate, Guide) and draws:
+        return ln_likelihoods(surrogate, draws)
+    return surrogate.ln_ratio(fit.sources, fit.sources[:, :0])

@@ -17,7 +17,7 @@ from kalman_pta.errors import InputError
 from kalman_pta.kalman.marginal import Marginal, marginalise
 from kalman_pta.kalman.model import LinearModel
 from kalman_pta.limits import MAX_TABLE_BYTES
-from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.elementary import sincos
 from kalman_pta.numerics.jit import compiled
 
@@ -44,6 +44,11 @@ class PulsarTable:
         """The nodes' log posterior probabilities without a source."""
         joint = self.ln_noise + np.log(self.prior_weights)
         return joint - np.logaddexp.reduce(joint)
+
+    def at(self, nodes: IntArray, factors: FloatArray) -> "PulsarTable":
+        """These nodes alone, with their weights multiplied by `factors`."""
+        own = self.sigmas[nodes], self.prior_weights[nodes] * factors, self.ln_noise[nodes]
+        return PulsarTable(self.name, self.direction, self.omegas, *own, self.products[:, :, nodes])
 
 
 def free_amplitude_ratio(table: PulsarTable) -> FloatArray:

@@ -185,6 +185,9 @@ class Guide:
     def unfocused(self) -> "Guide":
         return self
 
+    def rough(self) -> "Guide":
+        return self
+
     def on_one_core(self) -> "Guide":
         return replace(self, exact=replace(self.exact, cores=1))
 

@@ -22,6 +22,7 @@ from kalman_pta.kalman.reduction import PulsarTable, wave_columns
 from kalman_pta.likelihood.noise.interface import Noise
 from kalman_pta.likelihood.noise.power_law import PowerLaw, ln_likelihood
 from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.jit import compiled
 from kalman_pta.numerics.memo import Memo
 from kalman_pta.physics.timing_noise import power_law_scales
 
@@ -197,7 +198,17 @@ def _reached_first(shapes: Sequence[FloatArray]) -> tuple[FloatArray, int]:
 
 def _pairs(waves: FloatArray, data: FloatArray) -> FloatArray:
     """Each coordinate's part in the five products, indexed [wave, product, coordinate]."""
-    (c, s), pairs = waves, np.empty((waves.shape[1], 5, waves.shape[2]))
-    for product, (first, second) in enumerate(((data, c), (data, s), (c, c), (s, s), (c, s))):
-        np.multiply(first, second, out=pairs[:, product])
+    return _multiplied(np.ascontiguousarray(waves), np.ascontiguousarray(np.atleast_2d(data)))
+
+
+@compiled
+def _multiplied(waves: FloatArray, data: FloatArray) -> FloatArray:
+    """`data` has one row for all waves, or one for each."""
+    pairs = np.empty((waves.shape[1], 5, waves.shape[2]))
+    for i in range(waves.shape[1]):
+        y, c, s, out = data[i % len(data)], waves[0, i], waves[1, i], pairs[i]
+        for k in range(len(c)):
+            out[0, k], out[1, k] = y[k] * c[k], y[k] * s[k]
+        for k in range(len(c)):
+            out[2, k], out[3, k], out[4, k] = c[k] * c[k], s[k] * s[k], c[k] * s[k]
     return pairs

@@ -34,6 +34,9 @@ class Surrogate(Protocol):
     def unfocused(self) -> Self:
         """Fit for the whole prior, and not only for where it was sharpened."""
 
+    def rough(self) -> Self:
+        """The quickest likeness of it, which is only fit to shape a proposal."""
+
     def on_one_core(self) -> Self: ...
 
     def error(self, sources: FloatArray) -> float:

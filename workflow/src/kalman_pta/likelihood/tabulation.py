@@ -19,6 +19,7 @@ from kalman_pta.likelihood.per_pulsar import ByNode, FromTable
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.ratio import Likelihood, Tabulated
 from kalman_pta.likelihood.rows import Rows
+from kalman_pta.likelihood.thinning import thinned
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 
 
@@ -51,6 +52,10 @@ class Tabulation:
 
     def unfocused(self) -> "Tabulation":
         return replace(self, focus=None)
+
+    def rough(self) -> "Tabulation":
+        tables = [table.at(*thinned(table, None)) for table in self.tables]
+        return Tabulation(self.exact, tables, [np.ones(len(x.sigmas), dtype=bool) for x in tables])
 
     def on_one_core(self) -> "Tabulation":
         return replace(self, exact=replace(self.exact, cores=1))

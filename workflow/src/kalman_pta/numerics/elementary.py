@@ -1,4 +1,4 @@
-"""exp, log, sine and cosine as plain arithmetic.
+"""exp, log, and the circular and hyperbolic functions as plain arithmetic.
 
 A call into the C library stops a loop from vectorising; these do not.
 """
@@ -17,6 +17,8 @@ from kalman_pta.numerics.jit import inlined
 _EXP = tuple(1 / math.factorial(k) for k in range(8, -1, -1))
 _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(9, -1, -1))
 _COS = tuple((-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
+_COSH = tuple(np.float32(1 / math.factorial(2 * k)) for k in range(10, -1, -1))
+_SINH = tuple(np.float32(1 / math.factorial(2 * k + 1)) for k in range(6, -1, -1))
 _ATANH = tuple(1 / (2 * k + 1) for k in range(8, -1, -1))
 _LN2 = math.log(2)
 # Adding this leaves a whole number's biased exponent in the low bits. A cast to an integer would
@@ -53,7 +55,7 @@ held: Any = _as_tuple
 
 
 @inlined
-def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+def _polynomial(coefficients: tuple[Any, ...], x: Any) -> Any:
     total = coefficients[0]
     for index in range(1, len(coefficients)):
         total = total * x + coefficients[index]
@@ -84,6 +86,18 @@ def sincos(angle: float) -> tuple[float, float]:
     half = math.pi * (turns - np.rint(turns))
     sine = half * _polynomial(_SIN, half * half)
     return 2 * sine * _polynomial(_COS, half * half), 1 - 2 * sine * sine
+
+
+@inlined
+def cosh(x: np.float32) -> np.float32:
+    """For |x| up to 7, to 7 parts in a million."""
+    return _polynomial(_COSH, x * x)
+
+
+@inlined
+def sinh(x: np.float32) -> np.float32:
+    """For |x| up to 2.5, to single precision."""
+    return x * _polynomial(_SINH, x * x)
 
 
 @inlined

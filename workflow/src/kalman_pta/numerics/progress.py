@@ -30,6 +30,10 @@ class Step(str):
         return step
 
 
+class Aside(str):
+    """A line that leaves the stage as it is. A log shows it once in each stage."""
+
+
 def duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
 
@@ -54,11 +58,17 @@ class Log:
     def __init__(self, write: Progress, clock: Callable[[], float] = time.monotonic) -> None:
         self._write, self._clock, self._stage = write, clock, "starting"
         self._began = self._last = self._stage_began = clock()
+        self._aside = ""
 
     def __call__(self, message: str) -> None:
+        if isinstance(message, Aside):
+            if message != self._aside:
+                self._say(f"  {message}")
+            self._aside = message
+            return
         if not isinstance(message, Step):
             self._say(message)
-            self._stage, self._stage_began = message, self._last
+            self._stage, self._stage_began, self._aside = message, self._last, ""
             return
         self._stage = f"{message.stage}: {message.done} of {message.total}"
         # A log that ended short of the last step would look stalled.

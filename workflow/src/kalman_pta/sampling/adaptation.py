@@ -40,9 +40,17 @@ def initial_mixture(peaks: Peaks, space: Space) -> Mixture:
 
 
 def adapt(
-    target: LnDensity, mixture: Mixture, space: Space, rng: np.random.Generator, effort: int = 1
+    target: LnDensity,
+    mixture: Mixture,
+    space: Space,
+    rng: np.random.Generator,
+    effort: int = 1,
+    enough: float = 1.0,
 ) -> Mixture:
-    """Improve `mixture`. A larger `effort` allows more rounds, of more draws."""
+    """Improve `mixture`, until its efficiency is good or is `enough` for what it has to do.
+
+    A larger `effort` allows more rounds, of more draws.
+    """
     points, masses = np.empty((0, space.dimensions)), np.empty(0)
     for step in range(1 + 4 * effort):
         draws = sample(target, mixture, effort * _DRAWS, rng)
@@ -50,7 +58,7 @@ def adapt(
         # Older rounds fade, as they knew less of the posterior.
         points = np.concatenate([points, new_points])
         masses = np.concatenate([0.5 * masses, new_masses])
-        good = draws.efficiency > _GOOD_EFFICIENCY
+        good = draws.efficiency > min(enough, _GOOD_EFFICIENCY)
         if not good:
             starts = draws.resample(effort * _WALKERS, rng)
             walkers = walk(target, mixture, starts, effort * _STEPS, rng)

@@ -10,7 +10,7 @@ from kalman_pta.sampling.mixture import Mixture
 from kalman_pta.sampling.space import LnDensity
 
 POSTERIOR_ROWS = 2000  # equally weighted draws that stand for a posterior
-_BLOCK = 30_000
+BLOCK = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +79,10 @@ def sample_until(
     effective: float,
     most_blocks: int,
     rng: np.random.Generator,
+    first: Weighted | None = None,
 ) -> Weighted:
     """Draw in blocks until the sample is worth `effective` equal ones, or the blocks run out."""
-    draws = sample(target, proposal, _BLOCK, rng)
-    while draws.effective_size < effective and len(draws.points) < most_blocks * _BLOCK:
-        draws = draws.joined(sample(target, proposal, _BLOCK, rng))
+    draws = first or sample(target, proposal, BLOCK, rng)
+    while draws.effective_size < effective and len(draws.points) < most_blocks * BLOCK:
+        draws = draws.joined(sample(target, proposal, BLOCK, rng))
     return draws

@@ -7,19 +7,16 @@ blocks, so they are exact and independent.
 """
 
 import logging
-import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
-from unittest.mock import patch
 
 import bilby
 import numpy as np
 from bilby.core.sampler.dynesty import Dynesty
 from dynesty.internal_samplers import InternalSampler, SamplerArgument, SamplerReturn
-from scipy.special import logsumexp
 
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.sampling.importance import Weighted, weigh
@@ -99,13 +96,6 @@ class _InMemory(Dynesty):
         return sampler.results
 
 
-def _short_logsumexp(a: Any, b: Any = None, **options: Any) -> Any:
-    """Stands in for scipy's logsumexp, whose overhead on two numbers is half of dynesty's time."""
-    if isinstance(a, list) and len(a) == 2 and b is not None and not options:
-        return a[0] + math.log(b[0] + b[1] * math.exp(a[1] - a[0]))
-    return logsumexp(a, b=b, **options)
-
-
 def run_nested(
     target: LnDensity,
     proposal: Mixture,
@@ -126,7 +116,7 @@ def run_nested(
 
     keys = [f"u{index}" for index in range(proposal.uniforms)]
     uniforms, first_weights = refill(live_points)
-    with quiet_bilby(), patch("dynesty.utils.logsumexp", _short_logsumexp):
+    with quiet_bilby():
         run = _InMemory(
             _Repartitioned(ln_weights, keys),
             bilby.core.prior.PriorDict({key: bilby.core.prior.Uniform(0, 1) for key in keys}),

@@ -15,7 +15,7 @@ from kalman_pta.sampling.space import LnDensity, Space, diagonal_covariances
 from kalman_pta.sampling.walk import walk
 
 _DRAWS = 24_000
-_GOOD_EFFICIENCY = 0.07  # above which a proposal is left as it is
+UNPATCHED = 0.07  # the efficiency above which a proposal is left as it is
 _HEAVY = 5.0  # times the mean weight. Walkers start from draws above this
 _CAPPED = 30  # of the heaviest draws count alike, so that none gets all of the walkers
 _WALKERS, _STOPS, _STEPS = 600, 6, 20  # a track is where a walker stands at each stop
@@ -35,7 +35,7 @@ def patched(
         draws = sample(target, best, _DRAWS, rng)
         shares = draws.shares
         heavy = np.where(shares > _HEAVY / _DRAWS, shares.clip(None, np.sort(shares)[-_CAPPED]), 0)
-        if draws.efficiency > _GOOD_EFFICIENCY or not heavy.any():
+        if draws.efficiency > UNPATCHED or not heavy.any():
             break
         points = draws.points[systematic(heavy, _WALKERS, rng)]
         for _ in range(_STOPS):

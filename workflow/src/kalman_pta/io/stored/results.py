@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, check_format, read_text, write_text
+from kalman_pta.io.stored.bilby_result import as_bilby_json, stored_ln_ratios
 from kalman_pta.io.stored.sky_maps import write_sky_posterior
 from kalman_pta.io.text.tables import read_csv, write_csv
 from kalman_pta.version import __version__
@@ -94,7 +95,7 @@ def write_numbers(result: "SearchResult", folder: Path) -> None:
         write_csv(getattr(result, name), folder / f"{name}.csv")
     if sky := result._sky:
         write_sky_posterior(sky.flat(), folder / "sky.fits")
-    write_text(_as_bilby_json(result), folder / "bilby_result.json")
+    write_text(as_bilby_json(result), folder / "bilby_result.json")
     write_text(json.dumps(summary_of(result), indent=2) + "\n", folder / "summary.json")
 
 
@@ -142,42 +143,7 @@ def read_result(folder: PathLike) -> "SearchResult":
         background=summary.get("background"),
         galaxy=summary.get("galaxy"),
         blind_spots_nhz=summary.get("blind_spots_nhz", []),
+        _ln_ratios=stored_ln_ratios(Path(folder) / "bilby_result.json"),
         **dict.fromkeys(_TABLES)
         | {name: read_csv(Path(folder) / f"{name}.csv") for name in stored},
-    )
-
-
-def _as_bilby_json(result: "SearchResult") -> str:
-    """Serialise here, since `Result.save_to_file` answers a failed write with a pickle."""
-    from bilby.core.prior import PriorDict
-    from bilby.core.result import Result
-    from bilby.core.utils import BilbyJsonEncoder
-
-    from kalman_pta.likelihood.bilby_priors import background_priors
-    from kalman_pta.likelihood.priors import Priors
-    from kalman_pta.likelihood.signals.registry import SIGNALS
-
-    signal = SIGNALS[result.settings["model"]]
-    bounds = Priors(**result.settings["priors"])
-    shared = {
-        name: prior for name, prior in background_priors(bounds).items() if name in result.posterior
-    }
-    priors = PriorDict(signal.bilby_priors(bounds) | shared)
-    # The likelihood is a ratio, so the evidence for noise alone is one.
-    content = Result(
-        label="bilby",
-        sampler="dynesty",
-        search_parameter_keys=priors.non_fixed_keys,
-        fixed_parameter_keys=priors.fixed_keys,
-        priors=priors,
-        posterior=result.posterior,
-        use_ratio=True,
-        log_evidence=result.ln_bayes_factor,
-        log_evidence_err=result.ln_bayes_factor_error,
-        log_noise_evidence=0.0,
-        log_bayes_factor=result.ln_bayes_factor,
-        meta_data={"format_version": FORMAT_VERSION, "settings": result.settings},
-    )._get_save_data_dictionary()
-    return json.dumps(
-        {**content, "outdir": ".", "priors": priors._get_json_dict()}, cls=BilbyJsonEncoder
     )

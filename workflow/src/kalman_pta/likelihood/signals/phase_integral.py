@@ -12,6 +12,9 @@ The mean of e^f is a Bessel function only when d = 0. But for any μ > 0, on the
 Newton's method finds the μ that puts (x0, y0) on the circle, and then e^f is negligible outside
 a known box. Folded into one quadrant, the arc in that box takes a midpoint rule with a fixed
 number of nodes, for one peak or two, from noise to any loudness. The error is at most 2e-4.
+
+Most terms of a search are faint. For those e^f is smooth all the way round, and four fixed nodes
+in the quadrant, in single precision, do as well for a fraction of the cost.
 """
 
 import math
@@ -19,23 +22,55 @@ import math
 import numpy as np
 
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.numerics.elementary import exp, log
+from kalman_pta.numerics.elementary import cosh, exp, log, sinh
 from kalman_pta.numerics.jit import compiled, inlined
 
 _NODES = 10
 _REACH = 4.8  # half the side of the box, in standard deviations
 _BLOCK = 256  # integrals done together, so that their state stays in the fastest cache
 _ROWS = tuple(range(0, 8 * _BLOCK, _BLOCK))
+_FAINT = 7.0  # the largest √(p² + q²) + 3d for the fixed nodes, whose error is then under 1e-4
+_X = tuple(np.cos(np.pi * np.arange(1, 8, 2) / 16).astype(np.float32))  # and y, in reverse
 
 
 @compiled
 def ln_mean_on_circle(p: FloatArray, q: FloatArray, d: FloatArray) -> FloatArray:
     """ln of the mean of exp(p x + q y + d (x² - y²)) over the unit circle, elementwise."""
-    result = np.empty(len(p))
-    for first in range(0, len(p), _BLOCK):
-        block = slice(first, first + _BLOCK)
-        _integrate(p[block], q[block], d[block], result[block])
+    result, louder, count = np.empty(len(p)), np.empty(len(p), dtype=np.int64), 0
+    for i in range(len(p)):
+        louder[count] = i
+        count += not p[i] ** 2 + q[i] ** 2 < max(_FAINT - 3 * d[i], 0.0) ** 2
+    if count < len(p):
+        for first in range(0, len(p), _BLOCK):
+            block = slice(first, first + _BLOCK)
+            _on_fixed_nodes(p[block], q[block], d[block], result[block])
+    work = np.empty((4, _BLOCK))
+    for first in range(0, count, _BLOCK):
+        size = min(_BLOCK, count - first)
+        for k in range(size):
+            i = louder[first + k]
+            work[0, k], work[1, k], work[2, k] = p[i], q[i], d[i]
+        _integrate(work[0, :size], work[1, :size], work[2, :size], work[3, :size])
+        for k in range(size):
+            result[louder[first + k]] = work[3, k]
     return result
+
+
+@inlined
+def _on_fixed_nodes(p: FloatArray, q: FloatArray, d: FloatArray, result: FloatArray) -> None:
+    # A loop with no doubles in it takes twice as many terms at a time.
+    state, (p_at, q_at, d_at, sum_at) = np.empty(4 * _BLOCK, dtype=np.float32), _ROWS[:4]
+    for i in range(len(p)):
+        state[p_at + i], state[q_at + i], state[d_at + i], state[sum_at + i] = p[i], q[i], d[i], 0
+    for j in range(2):
+        x, y = _X[j], _X[3 - j]
+        for i in range(len(p)):
+            along, across, split = state[p_at + i], state[q_at + i], state[d_at + i]
+            even, odd = cosh(split * (x * x - y * y)), sinh(split * (x * x - y * y))
+            state[sum_at + i] += cosh(along * x) * cosh(across * y) * (even + odd)
+            state[sum_at + i] += cosh(along * y) * cosh(across * x) * (even - odd)
+    for i in range(len(p)):
+        result[i] = log(np.float64(state[sum_at + i]) / 4)
 
 
 @inlined

@@ -1,0 +1,47 @@
+"""A simulated array of the size of EPTA's second release, and what it costs to search."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from kalman_pta.benchmark.clock import Cost, process_cost
+from kalman_pta.io.text.pulsar_table import read_pulsars
+from kalman_pta.io.timing.toas import write_toas
+from kalman_pta.physics.observations import ToaSeries
+from kalman_pta.physics.red_noise import PowerSpectrum
+from kalman_pta.physics.schedule import Schedule
+from kalman_pta.physics.simulation import Simulation
+from kalman_pta.physics.source import Source
+from kalman_pta.physics.units import DAY, YEAR
+
+PULSARS, TOAS = 25, 2000  # the second for each of the first
+BACKGROUND, RED_NOISE = PowerSpectrum(2.4e-15, 13 / 3), PowerSpectrum(1e-14, 3.0)
+STANDARD = ("--standard", "--frequency-bins", "0")
+_YEARS, _ERROR = 10.3, 2e-6
+_OBSERVED = 0.75  # the mean share of its epochs that an uneven schedule keeps
+
+
+def large_array(pulsars: int = PULSARS, toas: int = TOAS, seed: int = 1) -> list[ToaSeries]:
+    """Uneven epochs, red noise and a background. More TOAs are each worse, so as to weigh alike."""
+    table = read_pulsars()
+    chosen = [table[n] for n in np.linspace(0, len(table) - 1, pulsars).astype(int)]
+    cadence, error = _OBSERVED * _YEARS * YEAR / DAY / toas, _ERROR * (toas / TOAS) ** 0.5
+    schedule = Schedule(_YEARS, cadence, error_s=error, uneven=True)
+    red = {pulsar.name: RED_NOISE for pulsar in chosen}
+    return Simulation(
+        chosen, Source(h0=0), seed, schedule, 0.0, background=BACKGROUND, red_noise=red
+    ).toas()
+
+
+def search_cost(data: Sequence[ToaSeries], *options: str) -> Cost:
+    """From files to figures, on one core."""
+    with tempfile.TemporaryDirectory() as scratch:
+        write_toas(data, folder := Path(scratch) / "toas")
+        return process_cost("search", folder, *options, "--cores", 1, "--out", f"{scratch}/out")
+
+
+def compile_kernels(*options: str) -> None:
+    """So that the next search with these options is not charged for it."""
+    search_cost(large_array(3, 100), *options, "--prior", "omega=3e-8:6e-8")

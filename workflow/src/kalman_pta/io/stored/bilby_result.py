@@ -1,0 +1,62 @@
+"""A search's posterior and evidence as a bilby `Result`, in JSON."""
+
+import json
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kalman_pta.io.files import FORMAT_VERSION
+from kalman_pta.numerics.arrays import FloatArray
+
+if TYPE_CHECKING:
+    from kalman_pta.inference.result import SearchResult
+
+
+def as_bilby_json(result: "SearchResult") -> str:
+    """Serialise here, since `Result.save_to_file` answers a failed write with a pickle."""
+    from bilby.core.prior import Constraint, PriorDict
+    from bilby.core.result import Result
+    from bilby.core.utils import BilbyJsonEncoder
+
+    from kalman_pta.likelihood.bilby_priors import background_priors
+    from kalman_pta.likelihood.priors import Priors
+    from kalman_pta.likelihood.signals.registry import SIGNALS
+
+    signal, posterior = SIGNALS[result.settings["model"]], result.posterior.copy()
+    bounds = Priors(**result.settings["priors"])
+    shared = {name: each for name, each in background_priors(bounds).items() if name in posterior}
+    priors = PriorDict(signal.bilby_priors(bounds) | shared)
+    # Column by column, as `reweight` will take it, which includes any that are fixed.
+    ln_prior = sum(prior.ln_prob(posterior[name].to_numpy()) for name, prior in priors.items())
+    # It also asks the priors about every other column, and these leave its answer as it is.
+    priors |= {name: Constraint(-math.inf, math.inf) for name in posterior if name not in priors}
+    if result._ln_ratios is not None and len(result._ln_ratios) == len(posterior):
+        posterior["log_likelihood"] = result._ln_ratios
+    # The likelihood is a ratio, so the evidence for noise alone is one.
+    content = Result(
+        label="bilby",
+        sampler="dynesty",
+        search_parameter_keys=priors.non_fixed_keys,
+        fixed_parameter_keys=priors.fixed_keys,
+        priors=priors,
+        posterior=posterior.assign(log_prior=ln_prior),
+        use_ratio=True,
+        log_evidence=result.ln_bayes_factor,
+        log_evidence_err=result.ln_bayes_factor_error,
+        log_noise_evidence=0.0,
+        log_bayes_factor=result.ln_bayes_factor,
+        meta_data={"format_version": FORMAT_VERSION, "settings": result.settings},
+    )._get_save_data_dictionary()
+    return json.dumps(
+        {**content, "outdir": ".", "priors": priors._get_json_dict()}, cls=BilbyJsonEncoder
+    )
+
+
+def stored_ln_ratios(path: Path) -> FloatArray | None:
+    """A result opens without them: an older one has none, and its user may have removed this."""
+    try:
+        return np.array(json.loads(path.read_bytes())["posterior"]["content"]["log_likelihood"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
