@@ -14,6 +14,7 @@ from kalman_pta.physics.waveform import Quartet
 # The loops along frequency are short, so each takes this many rows at once. The modes of a noise,
 # and the coefficients of a wave, come in whole groups.
 GROUP = 4
+_UNHEARD = 1e-6  # a power so small that its cross term with a pulsar term is under ρ / 1000
 
 # Indices are unsigned, so that none is tested for counting from the end.
 Index = np.uint64 | int  # in compiled code, a range between unsigned numbers yields them too
@@ -53,18 +54,22 @@ def frame_circles(
     `a`, `b` and `audible` have an entry for each source and pulsar, and `owners` index those.
     """
     grams, modes, mode_starts, data, powers, ln_weights, starts, polynomials = layout
-    pulsars, width, total = len(grams), grams.shape[1], 0
-    for owner in owners:
-        total += starts[owner % pulsars + 1] - starts[owner % pulsars]
+    pulsars, width = len(grams), grams.shape[1]
+    begins, cells = _runs(owners, len(a), starts)
+    total = cells[-1]
     offsets = places - np.floor(places) - 0.5
     weights, out = _tap_weights(polynomials, offsets), np.empty((7, total))
     wave, image, shared, left = np.empty(width), np.empty(width), np.empty(width), np.empty(width)
-    begin = at = 0
-    while begin < len(owners):
-        owner, end, lowest, highest = owners[begin], begin, places[begin], places[begin]
-        while end < len(owners) and owners[end] == owner:
-            lowest, highest, end = min(lowest, places[end]), max(highest, places[end]), end + 1
-        i, n = divmod(owner, pulsars)
+    # A pulsar serves every source in turn, while its tables are in the cache.
+    for turn in range(len(a)):
+        n, i = divmod(turn, len(firsts))
+        owner = i * pulsars + n
+        begin, end, at = begins[owner], begins[owner + 1], cells[owner]
+        if begin == end:
+            continue
+        lowest = highest = places[begin]
+        for term in range(begin, end):
+            lowest, highest = min(lowest, places[term]), max(highest, places[term])
         for k in range(counts[i]):
             turned = complex(a[owner], -b[owner]) * coefficients[i, k]
             wave[2 * (firsts[i] + k)], wave[2 * (firsts[i] + k) + 1] = turned.real, -turned.imag
@@ -99,13 +104,25 @@ def frame_circles(
                 out[0, cell], out[1, cell] = alone, radii_squared[term]
                 out[2, cell], out[3, cell] = _interpolated(weights, term, left, j + j)
                 out[4, cell], out[5, cell], out[6, cell] = _powers(powers, np.uint64(row), j, x)
-        at, begin = at + (end - begin) * rows, end
 
     result = np.empty((4, total))
     for k in range(total):
         constant, p, q, d = circle(out[1, k], out[2, k], out[3, k], out[4, k], out[5, k], out[6, k])
         result[0, k], result[1, k], result[2, k], result[3, k] = out[0, k] + constant, p, q, d
     return result
+
+
+@inlined
+def _runs(owners: IntArray, count: int, starts: IntArray) -> tuple[IntArray, IntArray]:
+    """Where each of `count` owners' terms begin, and their cells."""
+    begins, cells = np.zeros(count + 1, dtype=np.int64), np.zeros(count + 1, dtype=np.int64)
+    for owner in owners:
+        begins[owner + 1] += 1
+    for owner in range(count):
+        n = owner % (len(starts) - 1)
+        cells[owner + 1] = cells[owner] + begins[owner + 1] * (starts[n + 1] - starts[n])
+        begins[owner + 1] += begins[owner]
+    return begins, cells
 
 
 @inlined
@@ -176,6 +193,8 @@ def _restore(
         for k in range(earth[0], earth[1]):
             a, b = a + modes[m, k] * wave[k], b + modes[m + _ONE, k] * wave[k]
             c, d = c + modes[m + _TWO, k] * wave[k], d + modes[m + _THREE, k] * wave[k]
-        power += a * a + b * b + c * c + d * d
-        _add((a, b, c, d), modes, m, left, own)
+        absorbed = a * a + b * b + c * c + d * d
+        power += absorbed
+        if absorbed > _UNHEARD:
+            _add((a, b, c, d), modes, m, left, own)
     return power

@@ -25,7 +25,7 @@ from kalman_pta.physics.chirp import Chirps
 from kalman_pta.physics.inspiral import DOUBLING
 from kalman_pta.physics.source import OMEGA
 
-_CHUNK = 2**12  # sources × rows in one pass, whose cells then stay in the cache
+_CHUNK = 2**14  # sources × rows in one pass. With more, their cells would not stay in the cache
 _WEAK = 0.02  # the change in χ² below which a mode of the noise is left out
 _INAUDIBLE = 0.003  # the ρ² below which a wave's own power is left out
 _BEND = 0.014  # the rms phase by which a chirp leaves a steady wave, over ωT × T / τ
