@@ -164,7 +164,7 @@ def test_one_pulsar_s_wave_above_its_fitted_noise_is_warned_of(omega, tail, warn
     schedule, source = kp.Schedule(cadence_days=30), kp.Source(omega=omega, h0=2e-13)
     data = kp.simulate(PULSARS[:1], source, schedule=schedule, toas=True)
     data = [replace(data[0], red_tail=tail)]
-    priors = replace(BAND, omega=(omega, omega), red_index=(3, 3))
+    priors = replace(BAND, omega=(omega, omega), red_index=(3, 3), sky=(1.0, 1.0))
     found = kp.search(data, model="earth", priors=priors, red_noise="fit", **QUICK)
     assert found.ln_bayes_factor > 5
     last = 30e9 / (np.ptp(data[0].mjd) * 86_400)

@@ -108,6 +108,19 @@ def test_a_binary_beside_a_background_has_the_same_likelihood_stored_and_offered
     assert same.log_evidence == pytest.approx(result.log_bayes_factor, abs=1e-9)
 
 
+@pytest.mark.parametrize("background", ["common", "hd"])
+def test_under_a_fixed_background_the_stored_likelihood_is_the_common_process_s(
+    background, tmp_path
+):
+    priors = replace(BINARY["priors"], background=(1e-14, 1e-14), wander=(1e-20, 1e-20))
+    found = kp.search(TOAS, priors=priors, background=background, frequency_bins=0, live_points=400)
+    likelihood = kp.BilbyLikelihood(TOAS, priors=priors, background="common")
+    rows = stored(found, tmp_path).posterior[::20]
+    expected = [likelihood.log_likelihood(row) for _, row in rows.iterrows()]
+    assert np.ptp(expected) > 0.5
+    assert rows["log_likelihood"].tolist() == pytest.approx(expected, abs=0.01)
+
+
 def test_what_is_not_offered_is_refused(likelihood):
     with pytest.raises(kp.InputError, match="omega is 1e-06, outside the 4e-07 to 6e-07"):
         likelihood.log_likelihood(kp.Source(omega=1e-6).as_dict())

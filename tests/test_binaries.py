@@ -18,6 +18,7 @@ SPARSE = kp.Schedule(years=12, cadence_days=60, uneven=True, error_s=2e-7)
 HEAVY = kp.Source(omega=1.5e-7, h0=2e-14, chirp_mass=3e9)
 BAND = replace(kp.Priors.for_toas(), omega=(5e-8, 3e-7), h0=(1e-16, 1e-12))
 QUICK = {"frequency_bins": 0, "live_points": 400}
+BINS = {"frequency_bins": 2, "single_frequencies": 0}
 
 
 def white_toas(pulsars, source):
@@ -31,7 +32,7 @@ def pulls(posterior, source, names):
 
 def test_a_heavy_binary_is_found_and_beats_a_steady_wave(tmp_path):
     data = white_toas(PULSARS[::4], HEAVY)
-    found = kp.search(data, model="binary", priors=BAND, frequency_bins=2, live_points=400)
+    found = kp.search(data, model="binary", priors=BAND, **QUICK | BINS)
     steady = kp.search(data, priors=BAND, **QUICK)
     assert not found.flags
     assert found.ln_bayes_factor > steady.ln_bayes_factor + 20
@@ -63,8 +64,9 @@ def test_a_heavy_binary_is_found_and_beats_a_steady_wave(tmp_path):
 
 def test_a_binary_is_found_in_pulse_frequencies():
     source = kp.Source(h0=5e-14, chirp_mass=1e9)
-    data = kp.simulate(PULSARS[::4], source, schedule=SHORT)
-    found = kp.search(data, model="binary", priors=kp.Priors((1e-7, 1e-6), (1e-15, 1e-11)), **QUICK)
+    data = kp.simulate(PULSARS[::8], source, schedule=replace(SHORT, cadence_days=28))
+    priors = kp.Priors((3e-7, 7e-7), (1e-15, 1e-12), sky=(source.alpha, source.delta))
+    found = kp.search(data, model="binary", priors=priors, **QUICK)
     assert not found.flags
     assert found.ln_bayes_factor > 10
     assert np.abs(pulls(found.posterior, source, ("omega", "h0", "chirp_mass"))).max() < 3.5

@@ -8,8 +8,7 @@ from samples import PULSARS, SHORT
 
 
 def test_joint_fit_agrees_with_the_fast_search_and_resumes(tmp_path):
-    # With fewer pulsars the sky has several peaks, whose shares 150 live points cannot weigh.
-    data = kp.simulate(PULSARS[::8], kp.Source(h0=3e-14), schedule=SHORT)
+    data = kp.simulate(PULSARS[::8], kp.Source(h0=1.4e-14), schedule=SHORT)
     priors = kp.Priors(omega=(4e-7, 6e-7), h0=(1e-14, 1e-13))
     fast = fit_source(data, "earth", priors, 1, free_slope=False)
     joint = joint_fit(data, priors, 1, 150, tmp_path)

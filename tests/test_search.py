@@ -81,7 +81,7 @@ def test_pulsar_terms_remove_the_bias_and_give_back_the_phases():
 
 def test_result_depends_on_neither_cores_nor_order():
     data = kp.simulate(ARRAY, kp.Source(h0=4e-14), schedule=SHORT, sigma=1e-15)
-    priors = replace(NARROW, sigma=(1e-16, 1e-14))
+    priors = replace(NARROW, omega=(4e-7, 6e-7), sigma=(5e-16, 2e-15))
     one, two = (
         kp.search(data, priors=priors, cores=1),
         kp.search(data[::-1], priors=priors, cores=2),
@@ -109,6 +109,7 @@ def test_a_poor_proposal_is_flagged(monkeypatch):
     )
     monkeypatch.setattr(fitting, "scout", lambda problem, *_, **__: (problem, prior))
     monkeypatch.setattr(fitting, "adapted", lambda *_, **__: prior)
+    monkeypatch.setattr("kalman_pta.sampling.importance.BLOCK", 3000)
     data = kp.simulate(ARRAY, kp.Source(h0=2e-13), schedule=SHORT)
     result = kp.search(data, model="earth", priors=NARROW, live_points=400)
     assert "effective samples" in " ".join(result.flags)

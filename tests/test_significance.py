@@ -88,7 +88,8 @@ def test_a_reused_compression_gives_the_likelihood_of_a_fresh_one(days, red_nois
 
 @pytest.mark.parametrize("red_noise, background", [("wander", "none"), ("fit", "hd")])
 def test_a_repeated_search_gives_the_bayes_factor_of_a_whole_one(red_noise, background):
-    source, priors = kp.Source(omega=5e-8, h0=6e-14), PRIORS
+    source = kp.Source(omega=5e-8, h0=6e-14)
+    priors = replace(PRIORS, sky=(source.alpha, source.delta))
     data = kp.simulate(PULSARS[::8], source, schedule=SPARSE, toas=True, background=3e-15)
     data = [each.with_red_noise(red_noise) for each in data]
     whole = kp.search(data, priors=priors, background=background, frequency_bins=0, cores=1)

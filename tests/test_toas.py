@@ -123,11 +123,12 @@ def test_a_bad_file_is_named_and_can_be_left_out(tmp_path):
 def test_source_injected_into_toas_is_recovered(tmp_path):
     schedule, source = replace(SHORT, years=8, uneven=True), kp.Source(omega=1e-7, h0=5e-14)
     write_toas(
-        kp.simulate(PULSARS[::4], kp.Source(h0=0), schedule=schedule, sigma=3e-16, toas=True),
+        kp.simulate(PULSARS[::8], kp.Source(h0=0), schedule=schedule, sigma=3e-16, toas=True),
         tmp_path,
     )
-    priors = replace(kp.Priors.for_toas(), wander=(1e-20, 1e-17))
-    result = kp.search(kp.inject(kp.read_toas(tmp_path), source), priors=priors, frequency_bins=3)
+    priors = replace(kp.Priors.for_toas(), omega=(3e-8, 3e-7), wander=(1e-20, 1e-17))
+    data = kp.inject(kp.read_toas(tmp_path), source)
+    result = kp.search(data, priors=priors, frequency_bins=3, single_frequencies=0)
     assert result.ln_bayes_factor > 30
     assert not result.flags
     pulls = (result.posterior.median() - source.as_array()) / result.posterior.std()

@@ -1,30 +1,44 @@
 """Compile the search's kernels once, so that parallel jobs find them ready."""
 
+import sys
 from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
 
+from kalman_pta.experiments.fingerprint import fingerprint
 from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.search import search
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.likelihood.priors import Priors
+from kalman_pta.locations import cache_folder
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import simulate
 from kalman_pta.physics.source import Source
 
 
-def warm_up(models: Sequence[str]) -> None:
-    pulsars, schedule, sigma = read_pulsars(), Schedule(years=2), (1e-16, 1e-15)
+def warm_up(models: Sequence[str], background: bool) -> None:
+    """Run a small search with each model, unless this code has done so with this cache."""
+    code = f"{fingerprint(Path(__file__))}-{sys.implementation.cache_tag}-{version('numba')}"
     for model in models:
-        if model == "binary":  # a loud one takes minutes to fit, and needs no more kernels
-            data = simulate(pulsars[::16], Source(h0=0), schedule=schedule)
-            priors = Priors(sigma=sigma, omega=(1e-8, 1e-7))
-        else:
-            data = simulate(pulsars[::4], Source(h0=1e-13), schedule=schedule)
-            priors = Priors(sigma=sigma)
-        fit_source(data, model, priors, seed=0, live_points=400)
+        mark = cache_folder() / "kernels" / f"{code}-{model}{'-background' * background}"
+        if not mark.exists():
+            (_with_background if background else _of_frequencies)(model)
+            mark.parent.mkdir(exist_ok=True)
+            mark.touch()
 
 
-def warm_up_background(models: Sequence[str]) -> None:
+def _of_frequencies(model: str) -> None:
+    pulsars, schedule, sigma = read_pulsars(), Schedule(years=2), (1e-16, 1e-15)
+    if model == "binary":  # a loud one takes minutes to fit, and needs no more kernels
+        data = simulate(pulsars[::16], Source(h0=0), schedule=schedule)
+        priors = Priors(sigma=sigma, omega=(1e-8, 1e-7))
+    else:
+        data = simulate(pulsars[::4], Source(h0=1e-13), schedule=schedule)
+        priors = Priors(sigma=sigma)
+    fit_source(data, model, priors, seed=0, live_points=400)
+
+
+def _with_background(model: str) -> None:
     schedule = Schedule(years=2, cadence_days=30)
     data = simulate(read_pulsars()[:3], Source(h0=0), schedule=schedule, toas=True)
-    for model in models:
-        search(data, model=model, live_points=400, frequency_bins=0, cores=1, background="hd")
+    search(data, model=model, live_points=400, frequency_bins=0, cores=1, background="hd")

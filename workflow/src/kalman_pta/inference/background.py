@@ -62,7 +62,9 @@ def fit_background(fit: Fit, hd: bool, seed: int, progress: Progress) -> Backgro
             proposal, noise, fit.problem, fit.pool, silent.ln_factor, rng
         )
         ln_hd, ln_gain = silent.ln_factor, draws.ln_factor - common.ln_factor
-        ln_factor, error = ln_factor + ln_gain - ln_hd, math.hypot(error, draws.error, silent.error)
+        # The common process's own reweighting cancels from the sum, and so does its error.
+        ln_factor += ln_gain - ln_hd
+        error = math.sqrt(error**2 - common.error**2 + draws.error**2 + silent.error**2)
         ln_beside_source += max(ln_gain, 0)
         alone = rule.spread(silent.nodes, silent.ln_masses, rng)
         factors |= {"ln_bayes_factor_hd": ln_hd, "ln_bayes_factor_hd_error": silent.error}

@@ -13,7 +13,7 @@ from scipy.special import logsumexp, ndtr, softmax
 from kalman_pta.inference.level_proposal import LevelProposal
 from kalman_pta.inference.noise_proposal import NoiseProposal
 from kalman_pta.inference.problem import Problem
-from kalman_pta.inference.reweighting import BUDGET, POOL, Reweighting, by_level
+from kalman_pta.inference.reweighting import BUDGET, POOL, Ledger, Reweighting, by_level
 from kalman_pta.likelihood.correlations import Projected
 from kalman_pta.likelihood.exact import TOLERANCE
 from kalman_pta.likelihood.modes import Level
@@ -51,7 +51,7 @@ def with_source(
 
     `ln_silent` is the factor without a source.
     """
-    exact, rule = proposal.guide.exact, proposal.guide.survey.rule
+    exact, rule, ledger = proposal.guide.exact, proposal.guide.survey.rule, Ledger()
 
     def draw(sources: FloatArray, normals: FloatArray) -> tuple[IntArray, FloatArray, FloatArray]:
         """The background's nodes, each pulsar's levels, and the weights of drawing so."""
@@ -68,6 +68,7 @@ def with_source(
         nodes, levels, result = draw(sources := problem.sources(points), normals)
         for level, draws in by_level(rule, nodes):
             found, common = Projected.drawn(exact, level, sources[draws], levels[draws])
+            ledger.keep(points[draws], normals[draws], common)
             result[draws] += common + found.ln_correlated(weak, exact.cores)
         return result
 
@@ -91,7 +92,8 @@ def with_source(
     points, normals = crossed.resample(POSTERIOR_ROWS, rng)
     nodes, levels, _ = draw(sources := problem.sources(points), normals)
     drawn_from = Survey(rule, proposal.ln_masses(sources[::10])[:, None], _DRAWABLE)
-    return Reweighting.of("correlations", crossed, drawn_from, nodes, sources, levels)
+    ln_ratios = ledger.recall(points, normals)
+    return Reweighting.of("correlations", crossed, drawn_from, nodes, sources, ln_ratios, levels)
 
 
 def without_source(noise: NoiseProposal, rule: Rule, rng: np.random.Generator) -> Reweighting:
@@ -131,7 +133,7 @@ def without_source(noise: NoiseProposal, rule: Rule, rng: np.random.Generator) -
     crossed = _cross(ln_ratio, None, np.empty((1, 0)), 1 + len(exact.pulsars), rng)
     nothing, normals = crossed.resample(POSTERIOR_ROWS, rng)
     goal, nodes = "correlations without a source", likely[places_of(normals)]
-    return Reweighting.of(goal, crossed, surveyed, nodes, nothing)
+    return Reweighting.of(goal, crossed, surveyed, nodes, nothing, np.zeros(len(nodes)))
 
 
 def _cross(

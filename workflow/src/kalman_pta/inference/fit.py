@@ -97,14 +97,16 @@ def fit_source(
     progress: Progress = silent,
     harmonics: int = 0,
     compressed: Mapping[str, Compressed | None] | None = None,
+    brief: bool = False,
 ) -> Fit:
     """One analysis, with a common process of this many `harmonics`.
 
-    `compressed`, if given, holds each pulsar's compression for these settings.
+    `compressed`, if given, holds each pulsar's compression for these settings. A `brief` fit
+    takes few exact likelihoods, as when its posterior will give way to one with correlations.
     """
     with serial_blas():
         problem = posed(data, model, priors, free_slope, cores, progress, harmonics, compressed)
-        return _persevere(problem, live_points, stream(seed, "search"), progress)
+        return _persevere(problem, live_points, stream(seed, "search"), progress, brief)
 
 
 def posed(
@@ -130,11 +132,16 @@ def posed(
 
 def fit_evidence(exact: Exact, cube: Cube, seed: int) -> Fit:
     """For ln B alone, which is then importance sampling's and not dynesty's."""
-    return _persevere(Problem.of(exact, cube, thin=True), None, stream(seed, "search"), silent)
+    problem = Problem.of(exact, cube, thin=True)
+    return _persevere(problem, None, stream(seed, "search"), silent, brief=True)
 
 
 def _persevere(
-    problem: Problem, live_points: int | None, rng: np.random.Generator, progress: Progress
+    problem: Problem,
+    live_points: int | None,
+    rng: np.random.Generator,
+    progress: Progress,
+    brief: bool,
 ) -> Fit:
     """Sample the posterior. A run that fails a check is tried again, twice, with more effort."""
     progress("scouting for peaks")
@@ -144,7 +151,7 @@ def _persevere(
         result = _attempt(problem, proposal, live_points, attempt, rng)
         if isinstance(guide := problem.surrogate, Guide) and (attempt == 3 or not result.flags):
             progress("reweighting with the exact likelihood")
-            result = result.reweighted(to_exact(guide, problem, result.pool, rng, not live_points))
+            result = result.reweighted(to_exact(guide, problem, result.pool, rng, brief))
         if not result.flags or attempt == 3:
             break
         progress(f"trying harder, since {result.flags[0]}")

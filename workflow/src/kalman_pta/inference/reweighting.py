@@ -40,6 +40,7 @@ class Reweighting:
     nodes: IntArray  # of the background's rule
     sources: FloatArray  # with no columns, if there is no source
     levels: FloatArray | None  # of each pulsar's unknowns, if they are not uniform
+    ln_ratios: FloatArray  # the exact ln Λ at that node, under the common process
 
     @classmethod
     def of(
@@ -49,6 +50,7 @@ class Reweighting:
         survey: Survey,
         nodes: IntArray,
         sources: FloatArray,
+        ln_ratios: FloatArray,
         levels: FloatArray | None = None,
     ) -> "Reweighting":
         draws, flags = crossed.draws, []
@@ -57,7 +59,8 @@ class Reweighting:
         if survey.at_edge(nodes, np.full(len(nodes), 1 / len(nodes))) > MOST_AT_EDGE:
             flags.append(f"reweighting to {goal} calls for backgrounds that were left out")
         figures = draws.ln_mean, draws.ln_mean_error, effective, crossed.steps
-        return cls(*figures, tuple(flags), survey.ln_masses[:, -1], nodes, sources, levels)
+        ln_masses = survey.ln_masses[:, -1]
+        return cls(*figures, tuple(flags), ln_masses, nodes, sources, levels, ln_ratios)
 
     @property
     def diagnostics(self) -> dict[str, float]:
@@ -65,20 +68,41 @@ class Reweighting:
         return {name: getattr(self, name) for name in names}
 
 
+class Ledger:
+    """A costly value for each draw that a bridge weighed, to look up for those that it kept."""
+
+    def __init__(self) -> None:
+        self._values: dict[bytes, float] = {}
+
+    def keep(self, points: FloatArray, normals: FloatArray, values: FloatArray) -> FloatArray:
+        self._values.update(zip(self._keys(points, normals), values.tolist(), strict=True))
+        return values
+
+    def recall(self, points: FloatArray, normals: FloatArray) -> FloatArray:
+        return np.array([self._values[key] for key in self._keys(points, normals)])
+
+    @staticmethod
+    def _keys(points: FloatArray, normals: FloatArray) -> list[bytes]:
+        return [row.tobytes() for row in np.column_stack([points, normals[:, 0]])]
+
+
 def to_exact(
     guide: Guide, problem: Problem, pool: Weighted, rng: np.random.Generator, brief: bool = False
 ) -> Reweighting:
     """The common process, with every node of every pulsar. A `brief` one is for ln B alone."""
+    ledger = Ledger()
 
     def ln_ratio(points: FloatArray, normals: FloatArray) -> FloatArray:
-        return ln_corrections(guide, problem.sources(points), ndtr(normals[:, 0]))[0]
+        corrections, _ = ln_corrections(guide, problem.sources(points), ndtr(normals[:, 0]))
+        return ledger.keep(points, normals, corrections)
 
     bridge = Bridge(ln_ratio, problem, pool.resample(POOL, rng), np.zeros(1))
     crossed = bridge.cross(_BRIEF if brief else _WANTED, BUDGET, rng)
     points, normals = crossed.resample(POSTERIOR_ROWS, rng)
     sources = problem.sources(points)
-    nodes = guide.draw_levels(sources, ndtr(normals[:, 0]))[0]
-    found = Reweighting.of("the exact likelihood", crossed, guide.survey, nodes, sources)
+    nodes, approximate = guide.draw_levels(sources, ndtr(normals[:, 0]))
+    ln_ratios = approximate + ledger.recall(points, normals)
+    found = Reweighting.of("the exact likelihood", crossed, guide.survey, nodes, sources, ln_ratios)
     return replace(found, ln_masses=guide.ln_masses(sources[::10]))
 
 
@@ -96,14 +120,10 @@ def ln_corrections(
 
 
 def ln_likelihoods(guide: Guide, draws: Reweighting) -> FloatArray:
-    """Each draw's exact ln Λ under the common process, against no source at any level."""
-    rows = np.column_stack([draws.sources, draws.nodes])
-    _, firsts, repeats = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-    found = np.empty(len(firsts))
-    for level, chunk in by_level(guide.survey.rule, draws.nodes[firsts]):
-        ln_level = guide.exact.ln_noise(level) - guide.survey.ln_evidences[0]
-        found[chunk] = guide.exact(draws.sources[firsts[chunk]], level) + ln_level
-    return found[repeats]
+    """Each draw's ln Λ under the common process, against no source at any level."""
+    nodes, places = np.unique(draws.nodes, return_inverse=True)
+    ln_noise = np.array([guide.exact.ln_noise(guide.survey.rule.values(n)) for n in nodes])
+    return draws.ln_ratios + ln_noise[places] - guide.survey.ln_evidences[0]
 
 
 def by_level(rule: Rule, nodes: IntArray) -> Iterator[tuple[Level, IntArray]]:

@@ -100,11 +100,12 @@ def search(
     singles = single_frequencies_of(frequency_bins, single_frequencies, priors.omega)
     cores, signal = cores or available_cores(), SIGNALS[model]
     on_trust = list(screen(data, priors, trust, cores))
+    hd = background == "hd"
     fit = fit_source(
-        data, model, priors, seed, live_points, True, cores, progress, harmonics, _compressed
+        data, model, priors, seed, live_points, True, cores, progress, harmonics, _compressed, hd
     )
     with serial_blas():
-        shared = fit_background(fit, background == "hd", seed, progress) if harmonics else None
+        shared = fit_background(fit, hd, seed, progress) if harmonics else None
         answer, draws = shared or fit, shared.draws if shared else fit.reweighting
         progress("tracking each pulsar")
         detail = follow_up(fit, draws, seed)
