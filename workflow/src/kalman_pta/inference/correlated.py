@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.special import logsumexp, ndtr, softmax
+from scipy.special import expit, logsumexp, ndtr, softmax
 
 from kalman_pta.inference.level_proposal import LevelProposal
 from kalman_pta.inference.noise_proposal import NoiseProposal
@@ -29,6 +29,7 @@ _WANTED = 600  # effective samples, for an error of 0.04 in ln B
 _PEAKED = 1.0  # the ln B of the common process from which faint sources get too few draws
 _SURE = 6.0  # the ln B with correlations from which they cannot matter
 _TRIAL = 100  # draws that judge this
+_PEAK_SHARES = (0.3, 0.9)  # of the draws, that stay with a source which may not survive
 _DRAWABLE = 30.0  # ln of the ratio to the likeliest level, beyond which one is never drawn
 _WEAK = (0.03, 0.01, 0.003, 0.001)  # tried in turn, as the share that `correlations` calls weak
 _CHECKS = 6  # draws on which the one that is chosen is compared with the exact determinant
@@ -72,18 +73,18 @@ def with_source(
             result[draws] += common + found.ln_correlated(weak, exact.cores)
         return result
 
-    def survives(rng: np.random.Generator) -> bool:
-        """Whether a few draws show that the source outweighs all faint ones, with correlations."""
+    def ln_bayes_factor(rng: np.random.Generator) -> float:
+        """With correlations, from a few draws. It errs on the low side."""
         trial = ln_ratio(pool.resample(_TRIAL, rng), rng.standard_normal((_TRIAL, size)), _WEAK[0])
-        return pool.ln_mean + logsumexp(trial, b=1 / _TRIAL) - ln_silent > _SURE
+        return pool.ln_mean + logsumexp(trial, b=1 / _TRIAL) - ln_silent
 
     size = 1 + exact.unknowns * len(exact.pulsars)
-    if pool.ln_mean < _PEAKED or survives(rng.spawn(1)[0]):
+    if pool.ln_mean < _PEAKED or (guess := ln_bayes_factor(rng.spawn(1)[0])) > _SURE:
         crossed = _cross(ln_ratio, problem, pool.resample(POOL, rng), size, rng)
     else:
         # The common process may have made its source out of the correlations. With them, the
         # posterior returns to faint sources, of which it had no draws.
-        wide = Widened.of(problem, pool, POOL, rng)
+        wide = Widened.of(problem, pool, np.clip(expit(guess - 1), *_PEAK_SHARES), POOL, rng)
 
         def from_wide(points: FloatArray, normals: FloatArray, weak: float) -> FloatArray:
             return ln_ratio(points, normals, weak) + wide.ln_weights(points)

@@ -16,6 +16,7 @@ from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 
 _BLUR = {0: 0.6, 1: 0.25, 2: 0.1, 3: 0.05}  # the share that moves this many nodes
 _FAINT = 2.0  # the ln Λ below which a source hardly changes the background
+_ABOVE, _FAINT_ABOVE = 2.0, 30.0  # the same, at this many times the background's last harmonic
 _SILENT_SHARE = 0.6  # of a faint source's draws
 
 
@@ -51,7 +52,7 @@ class LevelProposal:
         ln_shares, ln_ratios = self._ln_shares(sources)
         places = pick(ln_shares, self.guide.survey.rule.strengths[self.nodes], levels)
         excess = (ln_shares - self.ln_common)[np.arange(len(places)), places]
-        return self.nodes[places], -ln_ratios - excess, ln_ratios < _FAINT
+        return self.nodes[places], -ln_ratios - excess, self._faint(sources, ln_ratios)
 
     def ln_masses(self, sources: FloatArray) -> FloatArray:
         """Of every node of the rule, summed over these sources."""
@@ -59,9 +60,14 @@ class LevelProposal:
         masses[self.nodes] = logsumexp(self._ln_shares(sources)[0], axis=0)
         return masses
 
+    def _faint(self, sources: FloatArray, ln_ratios: FloatArray) -> BoolArray:
+        exact = self.guide.exact
+        cycles = sources[:, exact.signal.parameters.index("omega")] * exact.duration / (2 * np.pi)
+        return ln_ratios < np.where(cycles > _ABOVE * exact.common.harmonics, _FAINT_ABOVE, _FAINT)
+
     def _ln_shares(self, sources: FloatArray) -> tuple[FloatArray, FloatArray]:
         ln_terms = self.guide.by_level(sources)
         ln_ratios = logsumexp(ln_terms, axis=1)
-        silent = _SILENT_SHARE * (ln_ratios < _FAINT)[:, None]
+        silent = _SILENT_SHARE * self._faint(sources, ln_ratios)[:, None]
         shares = (1 - silent) * softmax(ln_terms, axis=1) @ self.blur + silent * self.silent
         return np.log(shares + 1e-300), ln_ratios

@@ -15,26 +15,30 @@ from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.sampling.importance import Weighted
 from kalman_pta.sampling.space import LnDensity
 
-_PEAK_SHARE = 0.3  # s
-
 
 @dataclass(frozen=True, eq=False)
 class Widened:
     """Call it with points for the log of its density."""
 
     target: LnDensity
+    share: float  # s
     ln_evidence: float
     ln_clipped: float
     pool: FloatArray  # equally weighted draws
 
     @classmethod
     def of(
-        cls, target: LnDensity, posterior: Weighted, count: int, rng: np.random.Generator
+        cls,
+        target: LnDensity,
+        posterior: Weighted,
+        share: float,
+        count: int,
+        rng: np.random.Generator,
     ) -> "Widened":
         points = rng.random((2 * count, posterior.points.shape[1]))
-        clipped, peak = Weighted(points, target(points).clip(max=0)), round(_PEAK_SHARE * count)
+        clipped, peak = Weighted(points, target(points).clip(max=0)), round(share * count)
         pool = np.vstack([posterior.resample(peak, rng), clipped.resample(count - peak, rng)])
-        return cls(target, posterior.ln_mean, clipped.ln_mean, rng.permutation(pool))
+        return cls(target, peak / count, posterior.ln_mean, clipped.ln_mean, rng.permutation(pool))
 
     def __call__(self, points: FloatArray) -> FloatArray:
         return self._ln_density(self.target(points))
@@ -46,6 +50,6 @@ class Widened:
 
     def _ln_density(self, heights: FloatArray) -> FloatArray:
         return np.logaddexp(
-            math.log(_PEAK_SHARE) + heights - self.ln_evidence,
-            math.log(1 - _PEAK_SHARE) + heights.clip(max=0) - self.ln_clipped,
+            math.log(self.share) + heights - self.ln_evidence,
+            math.log(1 - self.share) + heights.clip(max=0) - self.ln_clipped,
         )
