@@ -27,13 +27,6 @@ def server(tmp_path, monkeypatch):
 
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that the workers finish together."""
-    slowest = [
-        "test_joint",
-        "test_install",
-        "test_background",
-        "test_significance",
-        "test_binaries",
-        "test_workflow",
-    ]
+    slowest = ["test_install", "test_slurm", "test_workflow", "test_background", "test_manual"]
     order = {name: place for place, name in enumerate(slowest)}
     items.sort(key=lambda item: order.get(item.path.stem, len(order)))

@@ -104,6 +104,7 @@ def test_verdict_says_what_the_data_prefer(h0, background, preferred):
     assert f"The data prefer {words}" in found.verdict
 
 
+@pytest.mark.system
 def test_a_bin_whose_source_leaves_a_background_equals_a_search_of_that_bin():
     # The source lies in the upper bin. One in the lower bin needs a background beside it.
     source, band = kp.Source(omega=4e-8, h0=1e-13), replace(BAND, omega=(1.2e-8, 7.5e-8))
@@ -127,6 +128,7 @@ def test_a_detection_warns_of_a_background_unless_the_data_disfavour_one(h0, bac
     assert found.background is None
 
 
+@pytest.mark.system
 def test_a_source_that_the_common_process_makes_of_correlations_goes_with_them():
     schedule, fixed = kp.Schedule(cadence_days=200), (2e-14, 2e-14)
     data = kp.simulate(
@@ -199,6 +201,7 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.system
 def test_command_line_fits_and_stores_the_noise_and_the_background(folder, capsys):
     priors = ["omega=2e-8:1e-7", "red_index=0:3", "background_index=13/3:13/3"]
     words = [word for prior in priors for word in ("--prior", prior)]

@@ -30,6 +30,7 @@ def pulls(posterior, source, names):
     return [(posterior[n].median() - getattr(source, n)) / posterior[n].std() for n in names]
 
 
+@pytest.mark.system
 def test_a_heavy_binary_is_found_and_beats_a_steady_wave(tmp_path):
     data = white_toas(PULSARS[::4], HEAVY)
     found = kp.search(data, model="binary", priors=BAND, **QUICK | BINS)
@@ -62,6 +63,7 @@ def test_a_heavy_binary_is_found_and_beats_a_steady_wave(tmp_path):
     assert "chirp_mass" in stored.search_parameter_keys
 
 
+@pytest.mark.system
 def test_a_binary_is_found_in_pulse_frequencies():
     source = kp.Source(h0=5e-14, chirp_mass=1e9)
     data = kp.simulate(PULSARS[::8], source, schedule=replace(SHORT, cadence_days=28))

@@ -6,19 +6,24 @@ from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.joint import joint_fit
 from samples import PULSARS, SHORT
 
+SKY = [1, 2]
+pytestmark = pytest.mark.system
+
 
 def test_joint_fit_agrees_with_the_fast_search_and_resumes(tmp_path):
     data = kp.simulate(PULSARS[::8], kp.Source(h0=1.4e-14), schedule=SHORT)
-    priors = kp.Priors(omega=(4e-7, 6e-7), h0=(1e-14, 1e-13))
+    priors = kp.Priors(omega=(4e-7, 6e-7), h0=(1e-14, 1e-13), sky=(1.0, 1.0))
     fast = fit_source(data, "earth", priors, 1, free_slope=False)
     joint = joint_fit(data, priors, 1, 150, tmp_path)
     assert fast.ln_bayes_factor > 2
     assert joint.ln_bayes_factor == pytest.approx(
         fast.ln_bayes_factor, abs=3 * joint.ln_bayes_factor_error
     )
+    assert (joint.sources[:, SKY] == 1).all()
+    ours, theirs = (np.delete(each.sources, SKY, axis=1) for each in (fast, joint))
     for level in (0.1, 0.5, 0.9):
-        shares = (joint.sources < np.quantile(fast.sources, level, axis=0)).mean(axis=0)
-        assert shares == pytest.approx(np.full(7, level), abs=0.12)
+        shares = (theirs < np.quantile(ours, level, axis=0)).mean(axis=0)
+        assert shares == pytest.approx(np.full(5, level), abs=0.12)
 
     # Another seed would give another answer, unless it takes up the finished checkpoint.
     resumed = joint_fit(data, priors, 2, 150, tmp_path)

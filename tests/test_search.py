@@ -53,6 +53,7 @@ def test_every_seed_finds_the_needle_under_the_papers_priors():
     assert [np.median(fit.sources[:, 0]) for fit in fits] == pytest.approx([5e-7] * 4, rel=0.02)
 
 
+@pytest.mark.system
 def test_stated_error_is_the_scatter_between_seeds():
     data = kp.simulate(ARRAY, kp.Source(h0=4e-14), schedule=SHORT)
     fits = [fit_source(data, "earth", NARROW, seed, live_points=400) for seed in range(20)]
@@ -99,6 +100,7 @@ def test_cube_maps_onto_the_papers_priors_and_back():
     assert cube.points(sources) == pytest.approx(points, abs=1e-9)
 
 
+@pytest.mark.system
 def test_a_poor_proposal_is_flagged(monkeypatch):
     prior = Mixture(
         np.zeros((1, 7)),

@@ -86,6 +86,7 @@ def test_a_reused_compression_gives_the_likelihood_of_a_fresh_one(days, red_nois
         assert repeated.likelihood(mock)(sources, level) == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("red_noise, background", [("wander", "none"), ("fit", "hd")])
 def test_a_repeated_search_gives_the_bayes_factor_of_a_whole_one(red_noise, background):
     source = kp.Source(omega=5e-8, h0=6e-14)
@@ -105,6 +106,7 @@ def settings_of(model="earth"):
     return {"model": model, "priors": PRIORS.as_lists(), "seed": 1, "live_points": 400}
 
 
+@pytest.mark.system
 def test_a_candidate_is_left_out_of_the_noise():
     quiet = kp.simulate(PULSARS[::8], kp.Source(h0=0), schedule=SPARSE, toas=True, background=2e-15)
     loud = kp.inject(quiet, kp.Source(omega=4e-8, h0=8e-14))
@@ -123,9 +125,13 @@ def test_a_candidate_is_left_out_of_the_noise():
 
 
 @pytest.mark.system
-def test_p_values_are_uniform_when_there_is_no_source():
+def test_p_values_are_uniform_when_there_is_no_source(monkeypatch):
     """Each array has red noise that fools its search, and a fit of the noise of its own."""
-    priors = replace(PRIORS, omega=(1e-7, 1e-7), wander=(1e-22, 1e-22))
+    priors = replace(PRIORS, omega=(1e-7, 1e-7), wander=(1e-22, 1e-22), sky=(1.0, 1.0))
+    # One frequency in one direction needs few draws, and this is 180 searches.
+    for name, value in (("importance.BLOCK", 5000), ("adaptation._DRAWS", 3000)):
+        monkeypatch.setattr(f"kalman_pta.sampling.{name}", value)
+    monkeypatch.setattr("kalman_pta.inference.fit._WALKERS", 60)
     nulls, observed, exceeding = 7, [], []
     for seed in range(20):
         noise = {"background": 3e-14, "red_amplitude": 3e-14, "seed": seed}

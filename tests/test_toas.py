@@ -120,6 +120,7 @@ def test_a_bad_file_is_named_and_can_be_left_out(tmp_path):
     ]
 
 
+@pytest.mark.system
 def test_source_injected_into_toas_is_recovered(tmp_path):
     schedule, source = replace(SHORT, years=8, uneven=True), kp.Source(omega=1e-7, h0=5e-14)
     write_toas(
