@@ -31,7 +31,7 @@ def cpu_seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 
 def process_cost(*words: object, **environment: str) -> Cost:
-    """Of `kalman-pta WORDS`, from start to exit."""
+    """Of `kalman-pta WORDS`, from start to exit. Its memory is never less than this process has."""
     command = [sys.executable, "-m", "kalman_pta", *map(str, words)]
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(command, stdout=log, stderr=log, env=os.environ | environment)

@@ -178,8 +178,7 @@ def _large_searches(data: Sequence[ToaSeries]) -> Iterator[Measurement]:
         ("  --standard, with no bins", large.STANDARD, 30_000),
     ):
         large.compile_kernels(*options)
-        seconds, megabytes = large.search_cost(data, *options)
-        yield Measurement(name, seconds, target_units=target, note=f"{megabytes / 1000:.1f} GB")
+        yield Measurement(name, large.search_cost(data, *options).seconds, target_units=target)
     fitted = [series.with_red_noise("fit") for series in data]
     search = RepeatedSearch(fitted, "pulsar", Priors.for_toas(), "common", None)
     red, seeds = {series.name: large.RED_NOISE for series in data}, itertools.count()
