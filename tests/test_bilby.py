@@ -1,5 +1,6 @@
 """What we hand to bilby: the stored result, and the likelihood with its priors."""
 
+import json
 import pickle
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from bilby.core.result import reweight
 from scipy.special import logsumexp, softmax
 
 import kalman_pta as kp
+from kalman_pta.io.stored.bilby_result import as_bilby_json
 from kalman_pta.physics.source import PARAMETERS
 from samples import PULSARS, SHORT, prior_draws
 
@@ -89,6 +91,19 @@ def test_reweighting_and_dimensionality_agree_with_brute_force(steady, likelihoo
 def test_a_result_that_is_read_and_written_again_keeps_its_likelihoods(steady, tmp_path):
     again = stored(kp.read_result(steady[1]), tmp_path)
     assert again.posterior.equals(bilby.read_in_result(steady[1] / "bilby_result.json").posterior)
+
+
+def test_likelihoods_follow_their_samples_when_a_user_rearranges_or_edits_them(steady):
+    whole, result = steady[0].posterior, kp.read_result(steady[1])
+
+    def written(posterior):
+        text = as_bilby_json(replace(result, posterior=posterior))
+        return json.loads(text)["posterior"]["content"]
+
+    rows = whole.sort_values("h0").index[::3]
+    sorted_and_thinned = written(result.posterior.loc[rows].reset_index(drop=True))
+    assert sorted_and_thinned["log_likelihood"] == whole["log_likelihood"][rows].tolist()
+    assert "log_likelihood" not in written(result.posterior.assign(h0=2e-14))
 
 
 def test_a_binary_beside_a_background_has_the_same_likelihood_stored_and_offered(tmp_path):

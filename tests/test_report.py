@@ -11,7 +11,7 @@ import numba
 import pytest
 
 import kalman_pta as kp
-from kalman_pta.cli.progress import shown_progress
+from kalman_pta.cli.progress import compiling_noted, shown_progress
 from kalman_pta.numerics.progress import Log, Step
 from samples import NARROW, PULSARS, SHORT
 
@@ -118,7 +118,7 @@ def test_only_a_terminal_gets_a_bar(terminal, monkeypatch):
 
 def test_a_stage_says_once_that_it_waits_for_the_compiler_and_only_if_it_does(capsys):
     first, second = numba.njit(lambda: 1), numba.njit(lambda: 2)
-    with shown_progress() as progress:
+    with shown_progress() as progress, compiling_noted(progress):
         for stage in ("cold", "warm"):
             progress(stage)
             first(), second()

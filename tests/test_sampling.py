@@ -65,7 +65,7 @@ def test_patches_cover_a_thin_curved_ridge():
     proposal = adapt(target, initial_mixture(peaks, space), space, rng)
     before, after = (
         sample(target, each, 200_000, rng)
-        for each in (proposal, patched(target, proposal, space, rng))
+        for each in (proposal, patched(target, proposal, space, rng)[0])
     )
     assert after.efficiency > 2 * before.efficiency
     expected = 3 * np.log(np.sqrt(2 * np.pi) * width)

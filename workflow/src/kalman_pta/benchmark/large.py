@@ -23,7 +23,7 @@ _YEARS, _ERROR = 10.3, 2e-6
 _OBSERVED = 0.75  # the mean share of its epochs that an uneven schedule keeps
 
 
-def large_array(pulsars: int = PULSARS, toas: int = TOAS, seed: int = 1) -> list[ToaSeries]:
+def large_array(pulsars: int = PULSARS, toas: int = TOAS) -> list[ToaSeries]:
     """Uneven epochs, red noise and a background. More TOAs are each worse, so as to weigh alike."""
     table = read_pulsars()
     chosen = [table[n] for n in np.linspace(0, len(table) - 1, pulsars).astype(int)]
@@ -31,7 +31,7 @@ def large_array(pulsars: int = PULSARS, toas: int = TOAS, seed: int = 1) -> list
     schedule = Schedule(_YEARS, cadence, error_s=error, uneven=True)
     red = {pulsar.name: RED_NOISE for pulsar in chosen}
     return Simulation(
-        chosen, Source(h0=0), seed, schedule, 0.0, background=BACKGROUND, red_noise=red
+        chosen, Source(h0=0), 1, schedule, 0.0, background=BACKGROUND, red_noise=red
     ).toas()
 
 

@@ -49,7 +49,7 @@ class _Terminal:
 
 
 @contextmanager
-def _compiling_noted(progress: Progress) -> Iterator[None]:
+def compiling_noted(progress: Progress) -> Iterator[None]:
     """numba's event comes only for a kernel that it did not find in the cache."""
     from numba.core import event
 
@@ -68,12 +68,12 @@ def _compiling_noted(progress: Progress) -> Iterator[None]:
 def shown_progress() -> Iterator[Progress]:
     log = Log(lambda line: print(line, file=sys.stderr, flush=True))
     if not sys.stderr.isatty():
-        with beating(log.beat), _compiling_noted(log):
+        with beating(log.beat):
             yield log
         return
     terminal = _Terminal(log)
     try:
-        with beating(terminal.beat), _compiling_noted(terminal):
+        with beating(terminal.beat):
             yield terminal
     finally:
         terminal.close()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from kalman_pta.cli.progress import shown_progress
+from kalman_pta.cli.progress import compiling_noted, shown_progress
 from kalman_pta.cli.reading import READING, as_text, files_used, reading_options
 from kalman_pta.cli.values import assignments, flag, sky_from, source_from
 from kalman_pta.errors import InputError, InputWarning
@@ -57,25 +57,27 @@ def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
     progress(f"read {sum(len(series.mjd) for series in data):,} points of {len(data)} pulsars")
     for line in files_used(data):
         progress(line)
-    from kalman_pta.inference.search import default_priors, search
+    from kalman_pta.inference.arguments import default_priors
+    from kalman_pta.inference.search import search
     from kalman_pta.physics.simulation import inject
     from kalman_pta.plots.search_folder import write_result
 
-    result = search(
-        inject(data, source, seed=abs(arguments.seed), distances=distances) if source else data,
-        model=arguments.model,
-        priors=replace(default_priors(data), **chosen),
-        seed=arguments.seed,
-        live_points=arguments.live_points,
-        frequency_bins=arguments.frequency_bins,
-        single_frequencies=arguments.single_frequencies,
-        cores=arguments.cores,
-        progress=progress,
-        background=arguments.background or "none",
-        background_harmonics=arguments.background_harmonics,
-        trust=arguments.trust or (),
-        distances=distances if arguments.model == "binary" else None,
-    )
+    with compiling_noted(progress):
+        result = search(
+            inject(data, source, seed=abs(arguments.seed), distances=distances) if source else data,
+            model=arguments.model,
+            priors=replace(default_priors(data), **chosen),
+            seed=arguments.seed,
+            live_points=arguments.live_points,
+            frequency_bins=arguments.frequency_bins,
+            single_frequencies=arguments.single_frequencies,
+            cores=arguments.cores,
+            progress=progress,
+            background=arguments.background or "none",
+            background_harmonics=arguments.background_harmonics,
+            trust=arguments.trust or (),
+            distances=distances if arguments.model == "binary" else None,
+        )
     notes = [str(each.message) for each in caught if each.category is InputWarning]
     inputs = {"path": as_text(arguments.data), "exclude": arguments.exclude, **options}
     inputs |= {"distances": str(arguments.distances)} if arguments.distances else {}

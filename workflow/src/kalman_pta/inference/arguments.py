@@ -1,13 +1,16 @@
-"""Refuse a search that cannot be run, before any work is spent on it."""
+"""Settle a search's arguments, and refuse one that cannot be run before any work is spent on it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from kalman_pta.errors import InputError
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits import MIN_EPOCHS, check_size
-from kalman_pta.physics.observations import Series, ToaSeries
+from kalman_pta.physics.aliasing import lattice_step, nyquist_limit
+from kalman_pta.physics.distances import Distance
+from kalman_pta.physics.observations import Series, ToaSeries, with_distances
 
 
 def check_search(
@@ -51,7 +54,30 @@ def check_data(data: Sequence[Series], model: str) -> None:
             raise InputError(f"data: {series.name} has a NaN, an infinity or a zero error bar.")
 
 
-def with_red_noise(data: Sequence[Series], choice: str | None) -> Sequence[Series]:
+def default_priors(data: Sequence[Series]) -> Priors:
+    """The priors for this kind of data, stopping at the Nyquist limit if it has one."""
+    priors = Priors.for_toas() if isinstance(data[0], ToaSeries) else Priors()
+    low, high = priors.omega
+    return replace(priors, omega=(low, max(low, min(high, nyquist_limit(lattice_step(data))))))
+
+
+def prepared(
+    data: Sequence[Series],
+    model: str,
+    priors: Priors | None,
+    red_noise: str | None,
+    background: str,
+    distances: Mapping[str, Distance] | None,
+) -> tuple[Sequence[Series], Priors]:
+    """The data with the chosen noise and distances, and priors that are fit for them."""
+    data, priors = _with_red_noise(data, red_noise), priors or default_priors(data)
+    _check_background(data, background)
+    _check_priors(data, priors, background)
+    _check_binary(model, priors, distances is not None)
+    return with_distances(data, distances), priors
+
+
+def _with_red_noise(data: Sequence[Series], choice: str | None) -> Sequence[Series]:
     if choice is None:
         return data
     toas = [series.with_red_noise(choice) for series in data if isinstance(series, ToaSeries)]
@@ -60,7 +86,7 @@ def with_red_noise(data: Sequence[Series], choice: str | None) -> Sequence[Serie
     return toas
 
 
-def check_background(data: Sequence[Series], background: str) -> None:
+def _check_background(data: Sequence[Series], background: str) -> None:
     if background != "none" and not isinstance(data[0], ToaSeries):
         raise InputError("background applies to times of arrival, and these data are frequencies.")
     if background == "hd" and len(data) < 2:
@@ -69,7 +95,7 @@ def check_background(data: Sequence[Series], background: str) -> None:
         )
 
 
-def check_priors(data: Sequence[Series], priors: Priors, background: str) -> None:
+def _check_priors(data: Sequence[Series], priors: Priors, background: str) -> None:
     """A prior that was changed for noise that is not fitted is surely a slip."""
     fitted = any(isinstance(series, ToaSeries) and series.fits_red_noise for series in data)
     for names, used, need in (
@@ -81,7 +107,7 @@ def check_priors(data: Sequence[Series], priors: Priors, background: str) -> Non
                 raise InputError(f"priors: {name} needs {need}.")
 
 
-def check_binary(model: str, priors: Priors, distances: bool) -> None:
+def _check_binary(model: str, priors: Priors, distances: bool) -> None:
     for name, given in (
         ("priors: chirp_mass", tuple(priors.chirp_mass) != Priors().chirp_mass),
         ("priors: distance_mpc", priors.distance_mpc is not None),

@@ -10,17 +10,10 @@ import numpy as np
 from bilby.core.prior import PriorDict
 
 from kalman_pta.errors import InputError, InputWarning
-from kalman_pta.inference.arguments import (
-    check_background,
-    check_binary,
-    check_data,
-    check_priors,
-    with_red_noise,
-)
+from kalman_pta.inference.arguments import check_data, prepared
 from kalman_pta.inference.fit import posed
 from kalman_pta.inference.scout import sharpened_peaks
 from kalman_pta.inference.screening import screen
-from kalman_pta.inference.search import default_priors
 from kalman_pta.likelihood.bilby_priors import background_priors
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.modes import NO_BACKGROUND, Level
@@ -31,7 +24,7 @@ from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import serial_blas
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.inspiral import DOUBLING, merger_rate
-from kalman_pta.physics.observations import Series, with_distances
+from kalman_pta.physics.observations import Series
 
 _ROUNDING = 1e-9  # the share by which a sampler's value may pass a bound
 
@@ -58,12 +51,8 @@ class BilbyLikelihood(bilby.Likelihood):
         super().__init__()
         check_data(data, model)
         harmonics = harmonics_of(background, background_harmonics)
-        data, priors = with_red_noise(data, red_noise), priors or default_priors(data)
-        check_background(data, background)
-        check_priors(data, priors, background)
-        check_binary(model, priors, distances is not None)
+        data, priors = prepared(data, model, priors, red_noise, background, distances)
         _check_offered(priors, background)
-        data = with_distances(data, distances)
         for doubt in screen(data, priors, trust, 1):
             warnings.warn(doubt, InputWarning, stacklevel=2)
         with serial_blas():

@@ -7,6 +7,7 @@ posterior are as accurate as the rest. A background is the common process here.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -21,15 +22,17 @@ from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
 from kalman_pta.sampling.adaptation import adapt, initial_mixture
-from kalman_pta.sampling.importance import BLOCK, Weighted, sample, sample_until
-from kalman_pta.sampling.patching import UNPATCHED, patched
+from kalman_pta.sampling.importance import BLOCK, Weighted, growing
+from kalman_pta.sampling.patching import patched
 from kalman_pta.sampling.space import LnDensity
 
 LEVEL = 0.95  # of a limit
 LOG_UNIFORM, UNIFORM = 0, 1  # priors, as powers that multiply the search's own
 _WANTED = 1500  # effective samples
 _FEWEST_EFFECTIVE = 300
-_MARGIN = 2.4  # a proposal is adapted until one block of draws gives this many times the wanted
+_PRECISE, _MOST_BLOCKS = 0.04, 8  # the error of a limit, and the draws that may be spent on it
+# Blocks of draws that give the wanted, from a proposal that needs no more adapting or patching.
+_ADAPTED, _PATCHED = 0.4, 2
 # A guide is corrected in slices of the limited parameter, which are thinnest around the limit.
 _SLICES = np.array([0, 0.25, 0.5, 0.7, 0.85, 0.92, 0.95, 0.975, 1])
 SLICES = len(_SLICES) - 1
@@ -156,17 +159,22 @@ def _search_part(
     rng: np.random.Generator,
 ) -> list[Part]:
     """The first proposal is shaped on the `rough` likelihood. No weight is ever taken from that."""
-    ridged, enough = problem.surrogate.exact.signal.ridged, _MARGIN * wanted / BLOCK
+    needed = wanted / BLOCK  # the efficiency at which one block would do
     for effort, model in ((1, replace(problem, surrogate=rough)), (3, problem)):
         proposal, found = initial_mixture(find_peaks(model, 20 * effort, rng), model), []
         for power in powers:
             likeness, target = tilted(model, column, power), tilted(problem, column, power)
-            proposal = adapt(likeness, proposal, model, rng, effort, effort * enough)
-            first: Weighted | None = sample(target, proposal, BLOCK, rng)
-            if ridged and first and first.efficiency <= UNPATCHED:
-                proposal, first = patched(likeness, proposal, model, rng, effort), None
-            draws = sample_until(target, proposal, wanted, 4 * effort, rng, first)
-            found.append(Part.of(draws, problem, column))
+            proposal = adapt(likeness, proposal, model, rng, effort, effort * needed / _ADAPTED)
+            first = None
+            if problem.surrogate.exact.signal.ridged:
+                enough = effort * needed / _PATCHED
+                proposal, first = patched(target, proposal, problem, rng, effort, enough)
+            for draws in islice(growing(target, proposal, rng, first), effort * _MOST_BLOCKS):
+                part = Part.of(draws, problem, column)
+                precise = power == LOG_UNIFORM or part.limit_error < _PRECISE
+                if precise and draws.effective_size >= wanted:
+                    break
+            found.append(part)
         if not any(each.doubtful for each in found):
             break
     return found

@@ -12,7 +12,6 @@ from kalman_pta.inference.sky_density import REGIONS, SkyDensity, rounded_area
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.signals.seams import QUANTILES
-from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.units import NANOHERTZ
 
 _PREFERRED = {
@@ -43,7 +42,7 @@ class SearchResult:
     galaxy: dict[str, Any] | None = None  # the limit on the chirp mass, if the distance was fixed
     limits: pd.DataFrame | None = None  # at single frequencies
     blind_spots_nhz: list[list[float]] = field(default_factory=list)  # the two ends of each
-    _ln_ratios: FloatArray | None = field(default=None, repr=False)  # of each posterior sample
+    _likelihoods: pd.DataFrame | None = field(default=None, repr=False)  # samples, with their ln Λ
 
     @cached_property
     def _sky(self) -> SkyDensity | None:

@@ -89,7 +89,7 @@ class Ledger:
 def to_exact(
     guide: Guide, problem: Problem, pool: Weighted, rng: np.random.Generator, brief: bool = False
 ) -> Reweighting:
-    """The common process, with every node of every pulsar. A `brief` one is for ln B alone."""
+    """The common process, with every node of every pulsar. A `brief` one takes fewer draws."""
     ledger = Ledger()
 
     def ln_ratio(points: FloatArray, normals: FloatArray) -> FloatArray:

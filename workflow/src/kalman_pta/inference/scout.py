@@ -52,7 +52,7 @@ def adapted(
     """The proposal, fitted to a target on the problem's cube."""
     proposal = adapt(target, proposal, problem, rng, effort)
     if problem.surrogate.exact.signal.ridged:
-        return patched(target, proposal, problem, rng, effort)
+        return patched(target, proposal, problem, rng, effort)[0]
     return proposal
 
 

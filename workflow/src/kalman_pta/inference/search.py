@@ -1,18 +1,12 @@
 """A search of one data set, from measurements to a result."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import pandas as pd
 
 from kalman_pta.inference import cautions
-from kalman_pta.inference.arguments import (
-    check_background,
-    check_binary,
-    check_priors,
-    check_search,
-    with_red_noise,
-)
+from kalman_pta.inference.arguments import check_search, prepared
 from kalman_pta.inference.background import fit_background
 from kalman_pta.inference.blind_spots import blind_spots
 from kalman_pta.inference.fit import Fit, fit_source
@@ -32,20 +26,12 @@ from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, silent
 from kalman_pta.numerics.threads import available_cores, serial_blas
-from kalman_pta.physics.aliasing import lattice_step, nyquist_limit
 from kalman_pta.physics.distances import Distance
-from kalman_pta.physics.observations import Series, Span, ToaSeries, with_distances
+from kalman_pta.physics.observations import Series, Span, ToaSeries
 from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.standard import STANDARD, Default, chosen, single_frequencies_of
 
 _MODEL, _BACKGROUND = Default("pulsar"), Default("none")
-
-
-def default_priors(data: Sequence[Series]) -> Priors:
-    """The priors for this kind of data, stopping at the Nyquist limit if it has one."""
-    priors = Priors.for_toas() if isinstance(data[0], ToaSeries) else Priors()
-    low, high = priors.omega
-    return replace(priors, omega=(low, max(low, min(high, nyquist_limit(lattice_step(data))))))
 
 
 def search(
@@ -87,12 +73,8 @@ def search(
         data, model, seed, live_points, frequency_bins, single_frequencies, cores, standard
     )
     harmonics = harmonics_of(background, background_harmonics)
-    data = with_red_noise(data, red_noise)
-    check_background(data, background)
-    priors, toas = priors or default_priors(data), isinstance(data[0], ToaSeries)
-    check_priors(data, priors, background)
-    check_binary(model, priors, distances is not None)
-    data = with_distances(data, distances)
+    data, priors = prepared(data, model, priors, red_noise, background, distances)
+    toas = isinstance(data[0], ToaSeries)
     if frequency_bins is None:
         frequency_bins = 20 if toas else 0
     if priors.omega[0] == priors.omega[1]:
@@ -174,7 +156,7 @@ def search(
         galaxy=galaxy,
         limits=limits,
         blind_spots_nhz=[[omega / NANOHERTZ for omega in spot] for spot in blind],
-        _ln_ratios=ln_ratios,
+        _likelihoods=posterior.assign(log_likelihood=ln_ratios),
     )
 
 

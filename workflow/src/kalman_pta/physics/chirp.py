@@ -42,9 +42,10 @@ class Chirps:
     @classmethod
     def at_earth(cls, sources: FloatArray, directions: FloatArray) -> "Chirps":
         """One for each source and pulsar, with a source's pulsars together."""
-        omegas, masses = (np.repeat(sources[:, k], len(directions)) for k in (OMEGA, CHIRP_MASS))
+        omegas, count = sources[:, OMEGA], len(directions)
+        rates = merger_rate(omegas, sources[:, CHIRP_MASS])
         geometry = _geometry(np.ascontiguousarray(sources), directions)
-        return cls(omegas, merger_rate(omegas, masses), *geometry)
+        return cls(omegas.repeat(count), rates.repeat(count), *geometry)
 
     def at_pulsar(self, chosen: IntArray, kpc: FloatArray) -> "Chirps":
         """The pulsar terms of these, at these distances, but for their phase χ."""

@@ -1,7 +1,9 @@
 """Importance sampling: draws from the proposal q, with weights Λ π / q."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -73,16 +75,25 @@ def sample(target: LnDensity, proposal: Mixture, count: int, rng: np.random.Gene
     return weigh(target, proposal, rng.random((count, proposal.uniforms)))
 
 
+def growing(
+    target: LnDensity, proposal: Mixture, rng: np.random.Generator, first: Weighted | None = None
+) -> Iterator[Weighted]:
+    """One sample, which is a block longer each time."""
+    draws = first or sample(target, proposal, BLOCK, rng)
+    while True:
+        yield draws
+        draws = draws.joined(sample(target, proposal, BLOCK, rng))
+
+
 def sample_until(
     target: LnDensity,
     proposal: Mixture,
     effective: float,
     most_blocks: int,
     rng: np.random.Generator,
-    first: Weighted | None = None,
 ) -> Weighted:
     """Draw in blocks until the sample is worth `effective` equal ones, or the blocks run out."""
-    draws = first or sample(target, proposal, BLOCK, rng)
-    while draws.effective_size < effective and len(draws.points) < most_blocks * BLOCK:
-        draws = draws.joined(sample(target, proposal, BLOCK, rng))
+    for draws in islice(growing(target, proposal, rng), most_blocks):
+        if draws.effective_size >= effective:
+            break
     return draws

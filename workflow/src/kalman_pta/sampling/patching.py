@@ -9,13 +9,13 @@ import numpy as np
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.sampling.adaptation import refit
 from kalman_pta.sampling.climb import within_cube
-from kalman_pta.sampling.importance import sample, systematic
+from kalman_pta.sampling.importance import Weighted, sample, systematic
 from kalman_pta.sampling.mixture import GRID, Mixture
 from kalman_pta.sampling.space import LnDensity, Space, diagonal_covariances
 from kalman_pta.sampling.walk import walk
 
 _DRAWS = 24_000
-UNPATCHED = 0.07  # the efficiency above which a proposal is left as it is
+_GOOD_EFFICIENCY = 0.07
 _HEAVY = 5.0  # times the mean weight. Walkers start from draws above this
 _CAPPED = 30  # of the heaviest draws count alike, so that none gets all of the walkers
 _WALKERS, _STOPS, _STEPS = 600, 6, 20  # a track is where a walker stands at each stop
@@ -27,22 +27,30 @@ _FLOOR, _SHARE = 0.2, 0.5  # the floor's first share of the patch, and the patch
 
 
 def patched(
-    target: LnDensity, mixture: Mixture, space: Space, rng: np.random.Generator, effort: int = 1
-) -> Mixture:
-    """A larger `effort` allows more rounds of walkers."""
+    target: LnDensity,
+    mixture: Mixture,
+    space: Space,
+    rng: np.random.Generator,
+    effort: int = 1,
+    enough: float = 1.0,
+) -> tuple[Mixture, Weighted | None]:
+    """A proposal whose efficiency is good or is `enough`, and the draws that showed it, if any.
+
+    A larger `effort` allows more rounds of walkers.
+    """
     best, tracks = mixture, []
     for _ in range(2 + effort):
         draws = sample(target, best, _DRAWS, rng)
         shares = draws.shares
         heavy = np.where(shares > _HEAVY / _DRAWS, shares.clip(None, np.sort(shares)[-_CAPPED]), 0)
-        if draws.efficiency > UNPATCHED or not heavy.any():
-            break
+        if draws.efficiency > min(enough, _GOOD_EFFICIENCY) or not heavy.any():
+            return best, draws
         points = draws.points[systematic(heavy, _WALKERS, rng)]
         for _ in range(_STOPS):
             points = walk(target, best, points, _STEPS, rng).points
             tracks.append(points)
         best = _blended(mixture, _fitted(np.concatenate(tracks), space, rng))
-    return best
+    return best, None
 
 
 def _fitted(points: FloatArray, space: Space, rng: np.random.Generator) -> Mixture:

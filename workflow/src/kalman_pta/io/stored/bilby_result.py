@@ -5,12 +5,11 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from kalman_pta.io.files import FORMAT_VERSION
-from kalman_pta.numerics.arrays import FloatArray
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from kalman_pta.inference.result import SearchResult
 
 
@@ -24,7 +23,7 @@ def as_bilby_json(result: "SearchResult") -> str:
     from kalman_pta.likelihood.priors import Priors
     from kalman_pta.likelihood.signals.registry import SIGNALS
 
-    signal, posterior = SIGNALS[result.settings["model"]], result.posterior.copy()
+    signal, posterior = SIGNALS[result.settings["model"]], result.posterior
     bounds = Priors(**result.settings["priors"])
     shared = {name: each for name, each in background_priors(bounds).items() if name in posterior}
     priors = PriorDict(signal.bilby_priors(bounds) | shared)
@@ -32,8 +31,8 @@ def as_bilby_json(result: "SearchResult") -> str:
     ln_prior = sum(prior.ln_prob(posterior[name].to_numpy()) for name, prior in priors.items())
     # It also asks the priors about every other column, and these leave its answer as it is.
     priors |= {name: Constraint(-math.inf, math.inf) for name in posterior if name not in priors}
-    if result._ln_ratios is not None and len(result._ln_ratios) == len(posterior):
-        posterior["log_likelihood"] = result._ln_ratios
+    if result._likelihoods is not None:
+        posterior = _with_likelihoods(posterior, result._likelihoods, [*signal.parameters, *shared])
     # The likelihood is a ratio, so the evidence for noise alone is one.
     content = Result(
         label="bilby",
@@ -54,9 +53,18 @@ def as_bilby_json(result: "SearchResult") -> str:
     )
 
 
-def stored_ln_ratios(path: Path) -> FloatArray | None:
+def _with_likelihoods(samples: "DataFrame", known: "DataFrame", keys: list[str]) -> "DataFrame":
+    """Looked up by value, since a user may have sorted, thinned or edited the samples."""
+    found = samples[keys].merge(known.drop_duplicates(keys), how="left", on=keys)["log_likelihood"]
+    return samples.assign(log_likelihood=found.to_numpy()) if found.notna().all() else samples
+
+
+def stored_likelihoods(path: Path) -> "DataFrame | None":
     """A result opens without them: an older one has none, and its user may have removed this."""
+    from pandas import DataFrame
+
     try:
-        return np.array(json.loads(path.read_bytes())["posterior"]["content"]["log_likelihood"])
+        samples = DataFrame(json.loads(path.read_bytes())["posterior"]["content"])
     except (OSError, ValueError, KeyError, TypeError):
         return None
+    return samples if "log_likelihood" in samples else None

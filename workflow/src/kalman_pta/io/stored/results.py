@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, check_format, read_text, write_text
-from kalman_pta.io.stored.bilby_result import as_bilby_json, stored_ln_ratios
+from kalman_pta.io.stored.bilby_result import as_bilby_json, stored_likelihoods
 from kalman_pta.io.stored.sky_maps import write_sky_posterior
 from kalman_pta.io.text.tables import read_csv, write_csv
 from kalman_pta.version import __version__
@@ -143,7 +143,7 @@ def read_result(folder: PathLike) -> "SearchResult":
         background=summary.get("background"),
         galaxy=summary.get("galaxy"),
         blind_spots_nhz=summary.get("blind_spots_nhz", []),
-        _ln_ratios=stored_ln_ratios(Path(folder) / "bilby_result.json"),
+        _likelihoods=stored_likelihoods(Path(folder) / "bilby_result.json"),
         **dict.fromkeys(_TABLES)
         | {name: read_csv(Path(folder) / f"{name}.csv") for name in stored},
     )

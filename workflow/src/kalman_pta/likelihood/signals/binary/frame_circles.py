@@ -14,7 +14,6 @@ from kalman_pta.physics.waveform import Quartet
 # The loops along frequency are short, so each takes this many rows at once. The modes of a noise,
 # and the coefficients of a wave, come in whole groups.
 GROUP = 4
-_UNHEARD = 1e-6  # a power so small that its cross term with a pulsar term is under ρ / 1000
 
 # Indices are unsigned, so that none is tested for counting from the end.
 Index = np.uint64 | int  # in compiled code, a range between unsigned numbers yields them too
@@ -193,8 +192,6 @@ def _restore(
         for k in range(earth[0], earth[1]):
             a, b = a + modes[m, k] * wave[k], b + modes[m + _ONE, k] * wave[k]
             c, d = c + modes[m + _TWO, k] * wave[k], d + modes[m + _THREE, k] * wave[k]
-        absorbed = a * a + b * b + c * c + d * d
-        power += absorbed
-        if absorbed > _UNHEARD:
-            _add((a, b, c, d), modes, m, left, own)
+        power += a * a + b * b + c * c + d * d
+        _add((a, b, c, d), modes, m, left, own)
     return power
