@@ -5,6 +5,14 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 from kalman_pta.io.timing import pint_timing
+from kalman_pta.numerics.threads import serial_blas
+
+
+@pytest.fixture(autouse=True, scope="session")
+def one_blas_thread():
+    """Other workers have the other cores, and BLAS would spin while it waited for them."""
+    with serial_blas():
+        yield
 
 
 @pytest.fixture
@@ -27,6 +35,6 @@ def server(tmp_path, monkeypatch):
 
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that the workers finish together."""
-    slowest = ["test_install", "test_slurm", "test_workflow", "test_background", "test_manual"]
-    order = {name: place for place, name in enumerate(slowest)}
+    slowest = "install slurm workflow background search bilby binaries manual cli noise screening"
+    order = {f"test_{name}": place for place, name in enumerate(slowest.split())}
     items.sort(key=lambda item: order.get(item.path.stem, len(order)))

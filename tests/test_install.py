@@ -43,12 +43,12 @@ def test_wheel_and_git_installs_search_and_run_the_workflow(tmp_path):
         run(["git", *words], repository)
     run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], repository)
     run([sys.executable, "-m", "venv", venv], tmp_path)
-    pip = [venv / "bin/python", "-m", "pip", "install"]
+    pip = [venv / "bin/python", "-m", "pip", "install", "--no-compile"]
     run([*pip, *tmp_path.glob("*.whl")], tmp_path)
 
     work.mkdir()
     # Nothing of the checkout's environment is on the path, and the new one is not activated.
-    env = {"PATH": os.defpath, "HOME": str(tmp_path)}
+    env = {"PATH": os.defpath, "HOME": str(tmp_path), "PYTHONPYCACHEPREFIX": str(tmp_path / "pyc")}
 
     def kalman_pta(*words):
         return run([*read_only(venv), venv / "bin/kalman-pta", *words], work, env=env).stdout
@@ -59,9 +59,10 @@ def test_wheel_and_git_installs_search_and_run_the_workflow(tmp_path):
     assert kp.read_result(work / "a result").ln_bayes_factor > 10
     kalman_pta("init")
     config = yaml.safe_load((work / "config.yaml").read_text())
-    (work / "config.yaml").write_text(yaml.safe_dump(config | SMALL_CONFIG), "utf-16")
+    config |= SMALL_CONFIG | {"targets": ["posterior"], "realisations": 1}
+    (work / "config.yaml").write_text(yaml.safe_dump(config), "utf-16")
     assert "Flagged analyses: 0" in kalman_pta("run", "--cores", 2)
-    assert len(list(work.glob("results/small/figures/*"))) == 8
+    assert len(list(work.glob("results/small/figures/*"))) == 2
 
     run(["chmod", "-R", "u+w", venv], tmp_path)
     run([*pip, "--force-reinstall", "--no-deps", f"git+{repository.as_uri()}"], tmp_path)

@@ -8,7 +8,7 @@ use rule compile_kernels as compile_binary_kernels with:
         LOGS / "compile_binary_kernels.log",
     params:
         background=True,
-        models=list(SIGNALS),
+        models=list(MODELS),
         code=code("compile_kernels"),
 
 

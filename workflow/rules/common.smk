@@ -17,9 +17,8 @@ from kalman_pta.io.download import is_url
 from kalman_pta.io.lock import claim
 from kalman_pta.io.timing.inputs import input_files
 from kalman_pta.io.timing.release import list_release
-from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.locations import PACKAGE
-from kalman_pta.standard import single_frequencies_of
+from kalman_pta.standard import MODELS, single_frequencies_of
 
 # Snakemake pastes this into shell commands as it is, which fails on a path with spaces.
 if Path(sys.executable).exists():  # a module is read again for each `use rule`
@@ -88,7 +87,7 @@ OPTIONAL = [
     *(["correlations"] if TIMING["background"] != "none" else []),
 ]
 BACKGROUND_SCORES = TABLES / "analyses" / "background.csv"
-BINARY_SCORES = [TABLES / "analyses" / f"binaries-{model}.csv" for model in SIGNALS]
+BINARY_SCORES = [TABLES / "analyses" / f"binaries-{model}.csv" for model in MODELS]
 BINARY = config["model"] == "binary"  # which needs more time and memory
 SLOWNESS = 4 if TIMING["model"] == "binary" else 1  # of a search of times of arrival
 TIMING_SCORES = {
@@ -99,7 +98,7 @@ TIMING_SCORES = {
 
 wildcard_constraints:
     experiment="|".join(plan.EXPERIMENTS),
-    model="|".join(SIGNALS),
+    model="|".join(MODELS),
     batch=r"\d+-\d+",
     number=r"\d+",
 
@@ -200,7 +199,7 @@ def calibration_scores(wildcards):
 
 def binary_batches(wildcards):
     folder, names = RESULTS / "fits" / "binaries", plan.batch_names(config, "binaries")
-    return {model: [folder / model / f"{name}.csv" for name in names] for model in SIGNALS}
+    return {model: [folder / model / f"{name}.csv" for name in names] for model in MODELS}
 
 
 def timing_settings(*keys):

@@ -5,6 +5,7 @@
 
 from collections.abc import Sequence
 
+MODELS = ("earth", "pulsar", "binary")  # the registry's names, without its second of imports
 STANDARD = {"model": "binary", "red_noise": "fit", "background": "hd"}
 
 

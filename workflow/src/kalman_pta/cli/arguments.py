@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any, NoReturn
 
-from kalman_pta.standard import Default
+from kalman_pta.standard import MODELS, Default
 from kalman_pta.version import __version__
 
 
@@ -69,7 +69,7 @@ def _search(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--model",
-        choices=["earth", "pulsar", "binary"],
+        choices=MODELS,
         default=Default("pulsar"),
         help="a steady wave without pulsar terms, as in the paper, or with them (the default), "
         "or a binary that chirps",

@@ -11,7 +11,6 @@ import numpy as np
 from scipy.special import logsumexp
 
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.numerics.jit import compiled
 from kalman_pta.sampling.space import LnDensity, fraction
 
 _DRAWS = 80
@@ -84,17 +83,14 @@ def within_cube(covariances: FloatArray) -> FloatArray:
     return covariances * shrink[:, :, None] * shrink[:, None, :] * ridge
 
 
-@compiled
 def _tempered(ln_weights: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Each row's weights, raised to the largest power that leaves enough effective draws."""
-    weights, powers = np.empty_like(ln_weights), np.ones(len(ln_weights))
-    for row in range(len(ln_weights)):
-        relative = ln_weights[row] - ln_weights[row].max()
-        powers[row] = 8 / max(8.0, -np.sort(relative)[-int(_EFFECTIVE)])
-        while True:
-            weights[row] = np.exp(powers[row] * relative)
-            weights[row] /= weights[row].sum()
-            if (weights[row] ** 2).sum() * _EFFECTIVE <= 1 or not powers[row] > 1e-30:
-                break
-            powers[row] *= 0.8
+    relative = ln_weights - ln_weights.max(axis=1, keepdims=True)
+    powers = 8 / np.maximum(8.0, -np.sort(relative)[:, -int(_EFFECTIVE)])
+    weights, rows = np.empty_like(relative), np.arange(len(relative))
+    while len(rows):
+        raised = np.exp(powers[rows, None] * relative[rows])
+        weights[rows] = shares = raised / raised.sum(axis=1, keepdims=True)
+        rows = rows[((shares**2).sum(axis=1) * _EFFECTIVE > 1) & (powers[rows] > 1e-30)]
+        powers[rows] *= 0.8
     return weights, powers
