@@ -5,7 +5,10 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 from kalman_pta.io.timing import pint_timing
+from kalman_pta.numerics.collector import collect_seldom
 from kalman_pta.numerics.threads import serial_blas
+
+collect_seldom()
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -98,14 +98,17 @@ def test_background_workflows_equal_direct_searches(tmp_path):
     priors = {"omega": [5e-8, 2e-7], "red_index": [3, 3]}
     search = {"background": "hd", "background_harmonics": 5, "frequency_bins": 0, "model": "earth"}
     config = SMALL_CONFIG | {
-        "targets": ["timing", "calibration_background"],
+        "targets": ["calibration_background"],
         "timing": {"folder": "toas", "red_noise": "fit", "priors": priors, **search},
         "pulsar_count": 3,
         "background_realisations": 2,
         "background_amplitude": 1e-13,
         "batch_size": 1,
     }
-    assert "Flagged analyses: 0" in snakemake(tmp_path, "--cores", 2, config=config).stdout
+    targets = "all", "results/small/search/correlations.png"
+    assert (
+        "Flagged analyses: 0" in snakemake(tmp_path, *targets, "--cores", 2, config=config).stdout
+    )
     expected = kp.search(
         kp.read_toas(tmp_path / "toas", red_noise="fit"),
         priors=replace(kp.Priors.for_toas(), **priors),
@@ -134,17 +137,17 @@ def test_binary_workflows_equal_direct_searches(tmp_path):
     search = {"standard": True, "background": "common", "frequency_bins": 0}
     files = {"folder": "toas", "distances": "kpc.csv", "inject": True}
     config = SMALL_CONFIG | {
-        "targets": ["timing", "calibration_binary", "posterior"],
+        "targets": ["calibration_binary", "posterior"],
         "timing": {"priors": priors, **search, **files},
         "model": "binary",
         "source": source,
         "schedule": {"years": 8, "cadence_days": 60},
         "priors": {"omega": [8e-8, 1.3e-7], "h0": [1e-15, 1e-13]},
         "pulsar_count": 3,
-        "realisations": 2,
+        "realisations": 1,
         "binary_injections": 2,
     }
-    snakemake(tmp_path, "--cores", 2, config=config)
+    snakemake(tmp_path, "all", "results/small/search/summary.json", "--cores", 2, config=config)
     distances = kp.read_distances(tmp_path / "kpc.csv")
     expected = kp.search(
         kp.inject(kp.read_toas(tmp_path / "toas"), kp.Source(**source), distances=distances),

@@ -14,6 +14,7 @@ from scipy.special import logsumexp, softmax
 
 import kalman_pta as kp
 from kalman_pta.io.stored.bilby_result import as_bilby_json
+from kalman_pta.io.stored.results import write_numbers
 from kalman_pta.physics.source import PARAMETERS
 from samples import PULSARS, SHORT, prior_draws
 
@@ -30,7 +31,7 @@ BINARY = {
 
 
 def stored(result, folder):
-    kp.write_result(result, folder)
+    write_numbers(result, folder)
     return bilby.read_in_result(folder / "bilby_result.json")
 
 

@@ -16,7 +16,7 @@ from kalman_pta.io.files import atomic
 from kalman_pta.io.lock import claim
 from samples import SMALL_CONFIG, snakemake, snakemake_command
 
-CONFIG = SMALL_CONFIG | {"realisations": 6}
+CONFIG = SMALL_CONFIG | {"realisations": 4}
 TABLE = "results/small/tables/analyses/realisations-earth.csv"
 FITS = "results/small/fits/earth/realisations"
 

@@ -9,6 +9,8 @@ import kalman_pta as kp
 from kalman_pta.cli.main import main
 from kalman_pta.inference.screening import suspicion
 from kalman_pta.io.timing.toas import write_toas
+from kalman_pta.kalman.model import linear_model
+from kalman_pta.likelihood.adequacy import plain_trial, red_noise_trials
 from kalman_pta.physics.observations import Span
 from samples import PULSARS
 
@@ -69,6 +71,15 @@ def test_lost_phase_is_caught_under_red_noise(fault, shape):
     assert "its error bars" in doubt(
         replace(series, residuals=series.residuals + fault(series.mjd))
     )
+
+
+@pytest.mark.parametrize("sigma", [0, 1e-17])
+def test_the_plain_trial_is_the_first_of_all(sigma):
+    series = in_bands(simulated(red_amplitude=1e-13)[0])
+    model = linear_model(series, Span.of([series]))
+    plain, every = plain_trial(model, sigma), red_noise_trials(model, sigma)
+    assert plain.ln_likelihood == pytest.approx(every.ln_likelihood[:1], rel=1e-9)
+    assert plain.best_scale == pytest.approx(every.best_scale[:1], rel=1e-9)
 
 
 def test_residuals_that_fill_the_turn_are_caught_on_a_few_days():

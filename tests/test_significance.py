@@ -131,7 +131,8 @@ def test_p_values_are_uniform_when_there_is_no_source(monkeypatch):
     # One frequency in one direction needs few draws, and this is 180 searches.
     for name, value in (("importance.BLOCK", 5000), ("adaptation._DRAWS", 3000)):
         monkeypatch.setattr(f"kalman_pta.sampling.{name}", value)
-    monkeypatch.setattr("kalman_pta.inference.fit._WALKERS", 60)
+    for name, value in (("fit._WALKERS", 60), ("scout._MAXIMA", 10), ("scout._RESTARTS", 50)):
+        monkeypatch.setattr(f"kalman_pta.inference.{name}", value)
     nulls, observed, exceeding = 7, [], []
     for seed in range(20):
         noise = {"background": 3e-14, "red_amplitude": 3e-14, "seed": seed}

@@ -11,6 +11,8 @@ from astropy_healpix import HEALPix
 import kalman_pta as kp
 from kalman_pta.experiments.timing import sky_batch
 from kalman_pta.inference import sky_limits
+from kalman_pta.inference.limits import UNIFORM, searched
+from kalman_pta.inference.part import Part
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.repeated import RepeatedSearch
 from kalman_pta.inference.sky_density import SkyDensity
@@ -20,6 +22,7 @@ from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.healpix import Pixel
 from kalman_pta.numerics.progress import silent
 from kalman_pta.physics.observations import Span
+from kalman_pta.sampling.importance import Weighted
 from samples import PULSARS, prior_draws, tabulate
 
 SCHEDULE = kp.Schedule(years=10, cadence_days=45)
@@ -131,6 +134,31 @@ def test_single_frequencies_see_past_the_blind_spot_that_raises_two_bins():
     fixed = replace(priors, omega=(omega, omega * (1 + 1e-9)), h0=(1e-18, 20 * limit))
     (expected,) = plain_limits(data, fixed, 300_000, lambda sources: 0 * sources[:, 0])
     assert limit == pytest.approx(expected, rel=0.12, abs=0)
+
+
+def test_a_limit_that_rests_on_one_heavy_draw_has_a_large_error():
+    values = np.append(np.linspace(1, 2, 1000), 5.0)
+    part = Part(Weighted(values, np.append(np.zeros(1000), np.log(55))), np.empty(0), 0.0)
+    assert part.limit == 5
+    assert part.limit_error > np.log(5 / 2) / 4
+
+
+@pytest.mark.system
+def test_a_limit_is_pursued_until_its_error_is_small_and_that_error_is_its_scatter(monkeypatch):
+    data = kp.simulate(PULSARS[::3], kp.Source(h0=0), schedule=SCHEDULE, toas=True)
+    priors = kp.Priors(omega=(5e-8, 5e-8), h0=(1e-18, 1e-12), wander=(1e-22, 1e-22))
+    cube = SIGNALS["earth"].cube(priors, Span.of(data))
+    problem = Problem(tabulate(data, priors), cube)
+    monkeypatch.setattr("kalman_pta.sampling.importance.BLOCK", 3000)
+
+    def limits_and_errors():
+        found = searched(problem, 20 * [cube], "h0", 1, wanted=300, powers=[UNIFORM])
+        return np.array([(part.limit, part.limit_error) for (part,) in found]).T
+
+    limits, errors = limits_and_errors()
+    monkeypatch.setattr("kalman_pta.inference.limits.PRECISE", np.inf)
+    assert np.median(errors) < 0.04 < np.median(limits_and_errors()[1])
+    assert 0.6 < np.log(limits).std() / errors.mean() < 1.5
 
 
 def test_bins_of_wandering_pulsars_equal_plain_monte_carlo():

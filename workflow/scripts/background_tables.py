@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
-from kalman_pta.analysis.calibration import background_summary
 from kalman_pta.experiments.job import job
+from kalman_pta.analysis.calibration import background_summary
 from kalman_pta.io.text.tables import read_stacked, write_csv
 
 if TYPE_CHECKING:

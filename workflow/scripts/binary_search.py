@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
-from kalman_pta.experiments.binaries import binary_batch
 from kalman_pta.experiments.job import job
+from kalman_pta.experiments.binaries import binary_batch
 from kalman_pta.experiments.plan import batch_indices
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.text.tables import write_csv

@@ -2,8 +2,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from kalman_pta.analysis.calibration import bias, detected, pp_curves, side_by_side
 from kalman_pta.experiments.job import job
+from kalman_pta.analysis.calibration import bias, detected, pp_curves, side_by_side
 from kalman_pta.io.text.tables import read_csv, write_csv
 
 if TYPE_CHECKING:

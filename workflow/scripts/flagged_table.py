@@ -1,8 +1,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kalman_pta.analysis.scores import flagged
 from kalman_pta.experiments.job import job
+from kalman_pta.analysis.scores import flagged
 from kalman_pta.io.text.tables import read_csv, write_csv
 
 if TYPE_CHECKING:

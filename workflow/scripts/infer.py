@@ -1,8 +1,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kalman_pta.experiments.fitting import fit_batch
 from kalman_pta.experiments.job import job
+from kalman_pta.experiments.fitting import fit_batch
 from kalman_pta.io.stored.batches import read_data_sets
 from kalman_pta.io.stored.fits import write_fits
 from kalman_pta.io.text.pulsar_table import read_pulsars

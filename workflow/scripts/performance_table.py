@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
-from kalman_pta.benchmark.growth import growth, standard_growth
 from kalman_pta.experiments.job import job
+from kalman_pta.benchmark.growth import growth, standard_growth
 from kalman_pta.io.text.tables import write_csv
 
 if TYPE_CHECKING:

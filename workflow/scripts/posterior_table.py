@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
-from kalman_pta.analysis.scores import samples_table
 from kalman_pta.experiments.job import job
+from kalman_pta.analysis.scores import samples_table
 from kalman_pta.io.stored.fits import read_fits
 from kalman_pta.io.text.tables import write_csv
 

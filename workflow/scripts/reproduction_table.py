@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
-from kalman_pta.analysis.reproduction import reproduction
 from kalman_pta.experiments.job import job
+from kalman_pta.analysis.reproduction import reproduction
 from kalman_pta.io.text.tables import read_csv, write_csv
 
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from kalman_pta.analysis.scores import scores
 from kalman_pta.experiments.job import job
+from kalman_pta.analysis.scores import scores
 from kalman_pta.io.stored.fits import read_fits
 from kalman_pta.io.text.tables import write_csv
 

@@ -1,8 +1,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kalman_pta.analysis.sensitivity import sensitivity, upper_limits
 from kalman_pta.experiments.job import job
+from kalman_pta.analysis.sensitivity import sensitivity, upper_limits
 from kalman_pta.io.stored.results import read_result
 from kalman_pta.io.text.tables import read_csv, write_csv
 

@@ -2,8 +2,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kalman_pta.analysis.significance import in_words, significance
 from kalman_pta.experiments.job import job
+from kalman_pta.analysis.significance import in_words, significance
 from kalman_pta.io.stored.results import read_result
 from kalman_pta.io.text.tables import read_stacked, write_csv
 

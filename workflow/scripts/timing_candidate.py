@@ -1,8 +1,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kalman_pta.experiments.candidates import search_candidate
 from kalman_pta.experiments.job import job
+from kalman_pta.experiments.candidates import search_candidate
 from kalman_pta.io.stored.reductions import read_array
 from kalman_pta.io.stored.results import write_numbers
 from kalman_pta.io.text.candidates import Candidate

@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
-from kalman_pta.experiments.timing import compress_pulsar
+from kalman_pta.experiments.reduction import compress_pulsar
 from kalman_pta.io.stored.reductions import read_series, write_compressed
 
 if TYPE_CHECKING:

@@ -1,7 +1,5 @@
 """Parse the arguments, run one command, and turn bad input into one plain message."""
 
-import atexit
-import gc
 import io
 import os
 import sys
@@ -11,6 +9,7 @@ from importlib import import_module
 
 from kalman_pta.cli.arguments import build_parser
 from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.numerics.collector import collect_seldom
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,9 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # bilby parses sys.argv when it is imported, and BLAS threads only get in our threads' way.
         del sys.argv[1:]
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        # The imports make a million objects that live until exit. Sweeping them wastes a second.
-        gc.set_threshold(100_000, 20, 20)
-        atexit.register(gc.freeze)
+        collect_seldom()
         if isinstance(sys.stdout, io.TextIOWrapper):  # an ASCII terminal has no µ or ±
             sys.stdout.reconfigure(errors="replace")
     # All that follows `run` is Snakemake's.

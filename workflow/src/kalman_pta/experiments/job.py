@@ -9,7 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.numerics.collector import collect_seldom
 from kalman_pta.numerics.progress import Log, Progress, beating
+
+collect_seldom()  # scripts import this module first
 
 
 @contextmanager

@@ -16,24 +16,13 @@ from kalman_pta.inference.search import search
 from kalman_pta.inference.sky_limits import sky_limits
 from kalman_pta.inference.spectrum import bins_of
 from kalman_pta.io.text.config import Config
-from kalman_pta.kalman.compression import Compressed
-from kalman_pta.kalman.model import linear_model
-from kalman_pta.likelihood.noise.settings import harmonics_of
-from kalman_pta.likelihood.solvers import compression
 from kalman_pta.numerics.progress import Progress, counter
 from kalman_pta.numerics.streams import derived_seed
 from kalman_pta.numerics.threads import serial_blas
-from kalman_pta.physics.observations import Series, Span, ToaSeries
+from kalman_pta.physics.observations import Series, ToaSeries
 from kalman_pta.physics.units import NANOHERTZ
 
 Found = TypeVar("Found", SearchResult, Evidence)
-
-
-def compress_pulsar(series: Series, span: Span, settings: Config) -> Compressed | None:
-    """One pulsar's part of a search, for a job of its own. `span` is the array's."""
-    harmonics = harmonics_of(settings["background"], settings["background_harmonics"])
-    with serial_blas():
-        return compression(linear_model(series, span), priors_of(settings["priors"]), harmonics)
 
 
 def configured_search(

@@ -15,6 +15,10 @@ from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import simulate
 from kalman_pta.physics.source import Source
 
+# A search that can find nothing is quick, and calls the same kernels as any other.
+_SCHEDULE = Schedule(years=2, cadence_days=30)
+_FAINT = Priors(omega=(5e-8, 1e-7), h0=(1e-17, 1e-16), sigma=(1e-16, 1e-14))
+
 
 def warm_up(models: Sequence[str], background: bool) -> None:
     """Run a small search with each model, unless this code has done so with this cache."""
@@ -28,17 +32,18 @@ def warm_up(models: Sequence[str], background: bool) -> None:
 
 
 def _of_frequencies(model: str) -> None:
-    pulsars, schedule, sigma = read_pulsars(), Schedule(years=2), (1e-16, 1e-15)
-    if model == "binary":  # a loud one takes minutes to fit, and needs no more kernels
-        data = simulate(pulsars[::16], Source(h0=0), schedule=schedule)
-        priors = Priors(sigma=sigma, omega=(1e-8, 1e-7))
-    else:
-        data = simulate(pulsars[::4], Source(h0=1e-13), schedule=schedule)
-        priors = Priors(sigma=sigma)
-    fit_source(data, model, priors, seed=0, live_points=400)
+    data = simulate(read_pulsars()[:3], Source(h0=0), schedule=_SCHEDULE)
+    fit_source(data, model, _FAINT, seed=0, live_points=400)
 
 
 def _with_background(model: str) -> None:
-    schedule = Schedule(years=2, cadence_days=30)
-    data = simulate(read_pulsars()[:3], Source(h0=0), schedule=schedule, toas=True)
-    search(data, model=model, live_points=400, frequency_bins=0, cores=1, background="hd")
+    data = simulate(read_pulsars()[:3], Source(h0=0), schedule=_SCHEDULE, toas=True)
+    search(
+        data,
+        model=model,
+        priors=_FAINT,
+        background="hd",
+        live_points=400,
+        frequency_bins=0,
+        cores=1,
+    )

@@ -23,7 +23,6 @@ from kalman_pta.numerics.threads import serial_blas, spread
 from kalman_pta.physics.observations import Series, Span
 from kalman_pta.sampling.importance import POSTERIOR_ROWS, Weighted, sample_until
 from kalman_pta.sampling.mixture import Mixture
-from kalman_pta.sampling.nested import run_nested
 from kalman_pta.sampling.walk import walk
 
 _FEWEST_EFFECTIVE = 500
@@ -173,6 +172,8 @@ def _attempt(
     check = sample_until(problem, proposal, 2 * _FEWEST_EFFECTIVE, 10 * attempt, rng)
     samples, evidence, calls = check, (check.ln_mean, check.ln_mean_error), 0
     if live_points:
+        from kalman_pta.sampling.nested import run_nested  # bilby takes a second to import
+
         budget = live_points * round(min(max(20, 6 / check.efficiency), 100 * attempt**2))
         run = run_nested(problem, proposal, check.ln_mean, live_points, budget, rng)
         samples, evidence, calls = run.samples, (run.ln_evidence, run.ln_evidence_error), run.calls

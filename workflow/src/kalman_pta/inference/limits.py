@@ -6,18 +6,20 @@ posterior are as accurate as the rest. A background is the common process here.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
+from scipy.special import expit
 
+from kalman_pta.inference.part import Part, at_edge
 from kalman_pta.inference.problem import Problem
-from kalman_pta.inference.reweighting import MOST_AT_EDGE, ln_corrections
+from kalman_pta.inference.reweighting import ln_corrections
 from kalman_pta.inference.scout import find_peaks
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.signals.interface import Cube
 from kalman_pta.likelihood.surrogate import Surrogate
-from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
@@ -26,67 +28,13 @@ from kalman_pta.sampling.importance import BLOCK, Weighted, growing
 from kalman_pta.sampling.patching import patched
 from kalman_pta.sampling.space import LnDensity
 
-LEVEL = 0.95  # of a limit
+PRECISE = 0.04  # the error that is good enough for one, as a share of it
 LOG_UNIFORM, UNIFORM = 0, 1  # priors, as powers that multiply the search's own
 _WANTED = 1500  # effective samples
-_FEWEST_EFFECTIVE = 300
-_PRECISE, _MOST_BLOCKS = 0.04, 8  # the error of a limit, and the draws that may be spent on it
+_MOST_BLOCKS = 4
+_TAIL, _SOFTNESS = 9.0, 0.15  # the extra weight beyond a limit, and that step's width in its log
 # Blocks of draws that give the wanted, from a proposal that needs no more adapting or patching.
 _ADAPTED, _PATCHED = 0.4, 2
-# A guide is corrected in slices of the limited parameter, which are thinnest around the limit.
-_SLICES = np.array([0, 0.25, 0.5, 0.7, 0.85, 0.92, 0.95, 0.975, 1])
-SLICES = len(_SLICES) - 1
-_PROBES = 32  # exact likelihoods in each slice
-_LARGEST_ERROR = 0.1  # of that correction, in ln B
-
-
-@dataclass(frozen=True, eq=False)
-class Part:
-    """The posterior within one part, under one prior."""
-
-    draws: Weighted  # of the limited parameter alone, in order
-    probes: FloatArray  # sources, at even steps through each slice
-    error: float  # in the log of the evidence
-    at_edge: bool = False  # of the levels of the background that a guide holds
-
-    @classmethod
-    def of(cls, draws: Weighted, problem: Problem, column: int) -> "Part":
-        sources = problem.sources(draws.points)
-        values = sources[:, column]
-        order = np.argsort(values, kind="stable")
-        steps = (np.arange(_PROBES) + 0.5) / _PROBES
-        levels = (_SLICES[:-1, None] + np.outer(np.diff(_SLICES), steps)).ravel()
-        probes = sources[order[np.searchsorted(draws.shares[order].cumsum(), levels)]]
-        return cls(Weighted(values[order], draws.ln_weights[order]), probes, draws.ln_mean_error)
-
-    def corrected(self, ln_factors: FloatArray) -> "Part":
-        factors = np.exp(ln_factors - ln_factors.max()).reshape(SLICES, -1)
-        means, widths = factors.mean(axis=1) + 1e-300, np.diff(_SLICES)
-        slices = np.searchsorted(_SLICES[1:-1], self.draws.shares.cumsum())
-        ln_weights = self.draws.ln_weights + np.log(means)[slices] + ln_factors.max()
-        error = math.sqrt(widths**2 @ factors.var(axis=1) / factors.shape[1]) / (widths @ means)
-        draws = replace(self.draws, ln_weights=ln_weights)
-        return replace(self, draws=draws, error=math.hypot(self.error, error))
-
-    @property
-    def limit(self) -> float:
-        return self._quantile(LEVEL)
-
-    @property
-    def limit_error(self) -> float:
-        """Its standard error, as a share of it, from that of the posterior's mass beyond it."""
-        error = np.linalg.norm(self.draws.shares * ((self.draws.points <= self.limit) - LEVEL))
-        low, high = (self._quantile(np.clip(LEVEL + step * error, 0, 1)) for step in (-2, 2))
-        return math.log(high / low) / 4
-
-    @property
-    def doubtful(self) -> bool:
-        few = self.draws.effective_size < _FEWEST_EFFECTIVE
-        return few or self.error > _LARGEST_ERROR or self.at_edge
-
-    def _quantile(self, level: float) -> float:
-        shares = self.draws.shares
-        return float(np.quantile(self.draws.points, level, weights=shares, method="inverted_cdf"))
 
 
 def searched(
@@ -150,6 +98,11 @@ def tilted(problem: Problem, column: int, power: int) -> LnDensity:
     return lambda points: problem(points) + power * np.log(problem.sources(points)[:, column])
 
 
+def ln_tail_weights(values: FloatArray, limits: FloatArray | float) -> FloatArray:
+    """Added to a proposal's target, these send it beyond a limit as often as the limit needs."""
+    return np.log1p(_TAIL * expit(np.log(values / limits) / _SOFTNESS))
+
+
 def _search_part(
     problem: Problem,
     rough: Surrogate,
@@ -158,29 +111,60 @@ def _search_part(
     powers: Sequence[int],
     rng: np.random.Generator,
 ) -> list[Part]:
-    """The first proposal is shaped on the `rough` likelihood. No weight is ever taken from that."""
-    needed = wanted / BLOCK  # the efficiency at which one block would do
     for effort, model in ((1, replace(problem, surrogate=rough)), (3, problem)):
-        proposal, found = initial_mixture(find_peaks(model, 20 * effort, rng), model), []
-        for power in powers:
-            likeness, target = tilted(model, column, power), tilted(problem, column, power)
-            proposal = adapt(likeness, proposal, model, rng, effort, effort * needed / _ADAPTED)
-            first = None
-            if problem.surrogate.exact.signal.ridged:
-                enough = effort * needed / _PATCHED
-                proposal, first = patched(target, proposal, problem, rng, effort, enough)
-            for draws in islice(growing(target, proposal, rng, first), effort * _MOST_BLOCKS):
-                part = Part.of(draws, problem, column)
-                precise = power == LOG_UNIFORM or part.limit_error < _PRECISE
-                if precise and draws.effective_size >= wanted:
-                    break
-            found.append(part)
+        search = _Search(problem, model, column, wanted, effort, rng)
+        found = [search.under(power) for power in powers]
         if not any(each.doubtful for each in found):
             break
     return found
 
 
-def at_edge(guide: Guide, nodes: IntArray) -> bool:
-    """Of probes that come slice by slice, as many to each."""
-    each = len(nodes) // SLICES
-    return guide.survey.at_edge(nodes, np.repeat(np.diff(_SLICES), each) / each) > MOST_AT_EDGE
+class _Search:
+    """Of one part. Its proposal is shaped on a `model`, from which no weight is ever taken."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        model: Problem,
+        column: int,
+        wanted: int,
+        effort: int,
+        rng: np.random.Generator,
+    ) -> None:
+        self.problem, self.model, self.column, self.wanted = problem, model, column, wanted
+        self.effort, self.rng = effort, rng
+        self.proposal = initial_mixture(find_peaks(model, 20 * effort, rng), model)
+
+    def under(self, power: int) -> Part:
+        problem, column, first = self.problem, self.column, None
+        likeness, target = tilted(self.model, column, power), tilted(problem, column, power)
+        self._adapt(likeness)
+        if problem.surrogate.exact.signal.ridged:
+            settings = problem, self.rng, self.effort, self._efficiency(_PATCHED)
+            self.proposal, first = patched(target, self.proposal, *settings)
+        part = self._drawn(target, first, math.inf)
+        if power == LOG_UNIFORM or part.limit_error < PRECISE:
+            return part
+
+        def with_tail(points: FloatArray) -> FloatArray:
+            return likeness(points) + ln_tail_weights(
+                problem.sources(points)[:, column], part.limit
+            )
+
+        self._adapt(with_tail)
+        return self._drawn(target, None, PRECISE)
+
+    def _efficiency(self, blocks: float) -> float:
+        return self.effort * self.wanted / (blocks * BLOCK)
+
+    def _adapt(self, target: LnDensity) -> None:
+        settings = self.model, self.rng, self.effort, self._efficiency(_ADAPTED)
+        self.proposal = adapt(target, self.proposal, *settings)
+
+    def _drawn(self, target: LnDensity, first: Weighted | None, error: float) -> Part:
+        samples = growing(target, self.proposal, self.rng, first)
+        for draws in islice(samples, self.effort * _MOST_BLOCKS):
+            part = Part.of(draws, self.problem, self.column)
+            if draws.effective_size >= self.wanted and part.limit_error < error:
+                break
+        return part

@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 
 from kalman_pta.kalman.marginal import marginalise
 from kalman_pta.kalman.model import LinearModel, independent_columns
-from kalman_pta.likelihood.adequacy import red_noise_trials
+from kalman_pta.likelihood.adequacy import plain_trial, red_noise_trials
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.physics.units import DAY
@@ -175,7 +175,7 @@ def sharpest_step(model: LinearModel) -> Step | None:
 
 def _with_wandering(model: LinearModel, sigma: float) -> tuple[float, float]:
     """ln L with no power law, at the best scale of the noise, and that scale."""
-    trials = red_noise_trials(model, sigma)
+    trials = plain_trial(model, sigma)
     return float(trials.scaled(trials.best_scale)[0]), float(trials.best_scale[0])
 
 

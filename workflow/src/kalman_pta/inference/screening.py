@@ -20,7 +20,7 @@ from kalman_pta.inference.scatter import (
     weighted_rms,
 )
 from kalman_pta.kalman.model import LinearModel, linear_model
-from kalman_pta.likelihood.adequacy import red_noise_trials
+from kalman_pta.likelihood.adequacy import plain_trial
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.numerics.threads import serial_blas, spread
 from kalman_pta.physics.observations import Series, Span, ToaSeries
@@ -73,7 +73,7 @@ def suspicion(series: ToaSeries, span: Span, highest_omega: float) -> str | None
     model = linear_model(series, span)
     if series.period and share_that_leap(model, _LEAP * series.period) > _MOST_LEAPS:
         return "its residuals leap by a large part of a turn from day to day, so phase is lost"
-    plain = red_noise_trials(model)
+    plain = plain_trial(model)
     if typical * math.sqrt(plain.chi_square[0] / plain.freedom) < limit:
         return None
     if (step := sharpest_step(model)) and step.significance > _SHARP and step.size > 10 * limit:

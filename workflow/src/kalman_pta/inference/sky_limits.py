@@ -9,9 +9,16 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
-from kalman_pta.inference.limits import SLICES, UNIFORM, Part, at_edge, corrected, searched, tilted
+from kalman_pta.inference.limits import (
+    PRECISE,
+    UNIFORM,
+    corrected,
+    ln_tail_weights,
+    searched,
+    tilted,
+)
+from kalman_pta.inference.part import SLICES, Part, at_edge
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.reweighting import ln_corrections
 from kalman_pta.inference.scout import adapted, scout
@@ -27,9 +34,8 @@ from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.sampling.importance import Weighted, weigh
 from kalman_pta.sampling.mixture import Mixture
 
-_WANTED, _PRECISE = 400, 0.04  # a pixel's effective samples, and the error of its limit
-_WANTED_ALONE = 3000  # for a pixel that is searched by itself, with no care for its tail
-_TAIL, _SOFTNESS = 9.0, 0.15  # the extra weight beyond a limit, and that step's width in ln h0
+_WANTED = 400  # a pixel's effective samples
+_WANTED_ALONE = 3000  # for a pixel that is searched by itself
 _TRIAL = 200  # draws for each pixel, that measure its weight
 _ROUNDS = 2  # of scaling the target and adapting to it
 _BLOCK, _MOST_BLOCKS = 1000, 40  # draws for each pixel
@@ -84,8 +90,8 @@ class _Sky:
         def target(points: FloatArray) -> FloatArray:
             sources = self.problem.sources(points)
             pixels = self._pixels(sources)
-            beyond = expit(np.log(sources[:, H0] / limits[pixels]) / _SOFTNESS)
-            return self.uniform(points) - ln_masses[pixels] + np.log1p(_TAIL * beyond)
+            ln_tail = ln_tail_weights(sources[:, H0], limits[pixels])
+            return self.uniform(points) - ln_masses[pixels] + ln_tail
 
         proposal = adapted(target, proposal, self.problem, rng, 1)
         for _ in range(_ROUNDS):
@@ -105,7 +111,7 @@ class _Sky:
             for pixel, more in self._draws(proposal, _BLOCK, pending, rng).items():
                 held[pixel] = held[pixel].joined(more) if pixel in held else more
                 enough = held[pixel].effective_size >= _WANTED
-                if enough and self._part(held[pixel]).limit_error < _PRECISE:
+                if enough and self._part(held[pixel]).limit_error < PRECISE:
                     found[pixel], pending[pixel] = self._part(held.pop(pixel)), False
             if not pending.any():
                 break

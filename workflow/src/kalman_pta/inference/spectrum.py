@@ -9,7 +9,8 @@ from scipy.special import logsumexp
 
 from kalman_pta.inference.blind_spots import overlap
 from kalman_pta.inference.fit import Fit
-from kalman_pta.inference.limits import UNIFORM, Part, searched
+from kalman_pta.inference.limits import UNIFORM, searched
+from kalman_pta.inference.part import Part
 from kalman_pta.inference.problem import Problem
 from kalman_pta.likelihood.priors import Bounds
 from kalman_pta.likelihood.signals.interface import Cube

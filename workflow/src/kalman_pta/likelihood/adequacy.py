@@ -54,17 +54,20 @@ class Trials:
         return float(self.chi_square[allowed][self.ln_likelihood[allowed].argmax()] / self.freedom)
 
 
+def plain_trial(model: LinearModel, sigma: float = 0.0) -> Trials:
+    """The first of `red_noise_trials` alone, which is many times quicker."""
+    left, base = _unexplained(model, sigma)
+    nothing, freedom = np.zeros(1), len(model.data) - model.flat.shape[1]
+    return Trials(nothing, _INDICES[:1], (left**2).sum(axis=0), nothing + base, freedom)
+
+
 def red_noise_trials(model: LinearModel, sigma: float = 0.0) -> Trials:
     """With this much wandering as well. Any two models of one pulsar's TOAs can be compared."""
-    span, flat, data = model.span.duration, model.flat.shape[1], model.without_flat(model.data)
-    marginal = marginalise(model, sigma, data)
+    span, freedom = model.span.duration, len(model.data) - model.flat.shape[1]
     fourier = power_law_columns(model.times, span, 1, 0, RED_HARMONICS)
-    left = marginal.unexplained(np.column_stack([fourier, data]))
+    left, base = _unexplained(model, sigma, fourier)
     triangle = np.asarray(np.linalg.qr(left, mode="r"))
     root, target = triangle[:, :-1], triangle[:, -1]
-    # The flat prior must not depend on the errors, as the scale of the model's columns does.
-    base = marginal.filter.ln_determinant - 2 * np.log(np.diag(marginal.root)).sum()
-    base -= np.linalg.slogdet(model.flat.T @ model.flat)[1]
     level, misfits, determinants = power_law_scales(span, 1, 0, RED_HARMONICS), [], []
     for index in _INDICES:
         shaped = root * power_law_scales(span, 1, index, RED_HARMONICS) / level
@@ -73,4 +76,16 @@ def red_noise_trials(model: LinearModel, sigma: float = 0.0) -> Trials:
         misfits.append((1 / gains) @ (target @ basis) ** 2)
         determinants.append(base + np.log(gains).sum(axis=1))
     amplitudes, indices = (each.ravel() for each in np.meshgrid(_AMPLITUDES, _INDICES))
-    return Trials(amplitudes, indices, np.ravel(misfits), np.ravel(determinants), len(data) - flat)
+    return Trials(amplitudes, indices, np.ravel(misfits), np.ravel(determinants), freedom)
+
+
+def _unexplained(
+    model: LinearModel, sigma: float, *columns: FloatArray
+) -> tuple[FloatArray, float]:
+    """The columns and then the data, whitened with the fitted part removed, and ln |C₀|."""
+    data = model.without_flat(model.data)
+    marginal = marginalise(model, sigma, data)
+    # The flat prior must not depend on the errors, as the scale of the model's columns does.
+    base = marginal.filter.ln_determinant - 2 * np.log(np.diag(marginal.root)).sum()
+    base -= np.linalg.slogdet(model.flat.T @ model.flat)[1]
+    return marginal.unexplained(np.column_stack([*columns, data])), base
