@@ -28,7 +28,7 @@ from kalman_pta.sampling.importance import BLOCK, Weighted, growing
 from kalman_pta.sampling.patching import patched
 from kalman_pta.sampling.space import LnDensity
 
-PRECISE = 0.04  # the error that is good enough for one, as a share of it
+PRECISE = 0.04  # the error that is good enough for a limit, as a share of it
 LOG_UNIFORM, UNIFORM = 0, 1  # priors, as powers that multiply the search's own
 _WANTED = 1500  # effective samples
 _MOST_BLOCKS = 4
