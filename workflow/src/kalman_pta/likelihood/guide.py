@@ -45,6 +45,7 @@ _AT_EDGE = 0.003  # the share of the posterior that may lie beside a level that 
 _FAR_OUT = 0.1  # the share there at which the peaks are sought again
 _HEDGE = 0.4  # the share of the level's coordinate that is split evenly among the levels
 _PART = 4000  # sources that one thread takes at a time
+_FEW_STEADY, _FEW_CHIRPS = 1000, 100  # sources that are not worth a second thread
 _CUBIC_ERROR = 1e-3  # as a share of ln Λ, at the table's usual spacing
 
 
@@ -166,7 +167,8 @@ class Guide:
         def add(part: IntArray) -> None:
             result[part] += self.at(places[part[0]], sources[part])
 
-        spread(add, parts, self.exact.cores if len(sources) > _PART / 4 else 1)
+        few = _FEW_STEADY if isinstance(self.exact.signal, Tabulated) else _FEW_CHIRPS
+        spread(add, parts, self.exact.cores if len(sources) > few else 1)
         return result
 
     def _places(self, shares: FloatArray, extra: FloatArray) -> IntArray:
