@@ -53,13 +53,14 @@ def test_timing_workflow_equals_a_direct_search(tmp_path):
         kp.simulate(PULSARS[::8], kp.Source(h0=0), schedule=SHORT, toas=True), tmp_path / "toas"
     )
     priors = {"omega": [1e-7, 1e-6], "h0": [1e-15, 1e-12], "wander": [1e-20, 1e-18]}
-    timing = {"folder": "toas", "inject": True, "frequency_bins": 2, "priors": priors}
-    config = {"name": "t", "source": {"h0": 5e-14}, "timing": timing}
+    timing = {"folder": "toas", "inject": True, "priors": priors}
+    bins = {"frequency_bins": 1, "single_frequencies": 1}
+    config = {"name": "t", "source": {"h0": 5e-14}, "timing": timing | bins}
     assert (
         snakemake(tmp_path, "--cores", 2, config=config).stdout.count("rule timing_reduction") == 6
     )
     data = kp.inject(kp.read_toas(tmp_path / "toas"), kp.Source(h0=5e-14))
-    expected = kp.search(data, priors=kp.Priors(**priors), frequency_bins=2)
+    expected = kp.search(data, priors=kp.Priors(**priors), **bins)
     found = kp.read_result(tmp_path / "results/t/search")
     assert found.ln_bayes_factor == expected.ln_bayes_factor > 10
     assert found.spectrum.equals(expected.spectrum)
@@ -144,7 +145,7 @@ def test_binary_workflows_equal_direct_searches(tmp_path):
         "schedule": {"years": 8, "cadence_days": 60},
         "priors": {"omega": [8e-8, 1.3e-7], "h0": [1e-15, 1e-13]},
         "pulsar_count": 3,
-        "realisations": 1,
+        "realisations": 2,
         "binary_injections": 2,
     }
     snakemake(tmp_path, "all", "results/small/search/summary.json", "--cores", 2, config=config)

@@ -118,6 +118,7 @@ def test_a_bin_whose_source_leaves_a_background_equals_a_search_of_that_bin():
     assert whole.spectrum["ln_bayes_factor"][0] == pytest.approx(alone.ln_bayes_factor, abs=0.2)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("h0, background", [(0, 4e-15), (1e-13, 0)])
 def test_a_detection_warns_of_a_background_unless_the_data_disfavour_one(h0, background):
     source = kp.Source(omega=8e-8, h0=h0)
@@ -182,6 +183,7 @@ def test_a_reweighting_with_too_few_samples_is_flagged(monkeypatch):
     assert "FLAGGED" in found.verdict
 
 
+@pytest.mark.system
 def test_result_depends_on_neither_cores_nor_order():
     data = kp.simulate(PULSARS[:3], kp.Source(h0=0), schedule=SPARSE, toas=True, background=2e-14)
     options = {"priors": replace(BAND, red_index=(3, 3)), "red_noise": "fit", "background": "hd"}

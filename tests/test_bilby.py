@@ -46,6 +46,7 @@ def likelihood():
     return kp.BilbyLikelihood(DATA, model="earth", priors=PRIORS)
 
 
+@pytest.mark.system
 def test_plain_dynesty_agrees_with_the_search(steady, likelihood):
     result, keys = steady[0], list(likelihood.priors)
     sampler = dynesty.NestedSampler(
@@ -107,6 +108,7 @@ def test_likelihoods_follow_their_samples_when_a_user_rearranges_or_edits_them(s
     assert "log_likelihood" not in written(result.posterior.assign(h0=2e-14))
 
 
+@pytest.mark.system
 def test_a_binary_beside_a_background_has_the_same_likelihood_stored_and_offered(tmp_path):
     result = stored(kp.search(TOAS, frequency_bins=0, live_points=400, **BINARY), tmp_path)
     likelihood = pickle.loads(pickle.dumps(kp.BilbyLikelihood(TOAS, **BINARY)))

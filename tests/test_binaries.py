@@ -18,7 +18,6 @@ SPARSE = kp.Schedule(years=12, cadence_days=60, uneven=True, error_s=2e-7)
 HEAVY = kp.Source(omega=1.5e-7, h0=2e-14, chirp_mass=3e9)
 BAND = replace(kp.Priors.for_toas(), omega=(5e-8, 3e-7), h0=(1e-16, 1e-12))
 QUICK = {"frequency_bins": 0, "live_points": 400}
-BINS = {"frequency_bins": 2, "single_frequencies": 0}
 
 
 def white_toas(pulsars, source):
@@ -33,7 +32,7 @@ def pulls(posterior, source, names):
 @pytest.mark.system
 def test_a_heavy_binary_is_found_and_beats_a_steady_wave(tmp_path):
     data = white_toas(PULSARS[::4], HEAVY)
-    found = kp.search(data, model="binary", priors=BAND, **QUICK | BINS)
+    found = kp.search(data, model="binary", priors=BAND, **QUICK)
     steady = kp.search(data, priors=BAND, **QUICK)
     assert not found.flags
     assert found.ln_bayes_factor > steady.ln_bayes_factor + 20
@@ -50,11 +49,6 @@ def test_a_heavy_binary_is_found_and_beats_a_steady_wave(tmp_path):
     errors = pulsars["distance_kpc_median"] - pulsars["pulsar"].map(truth)
     assert (errors / after).abs().max() < 1.2
     assert (after / before).min() < 0.7
-
-    bins = found.spectrum
-    product = 2 * (1e9 * SUN) ** (5 / 3) * (np.pi * 1e-9 * bins["f_nhz"]) ** (2 / 3)
-    nearest = product / bins["h0_upper_limit"] / (1e3 * KILOPARSEC)
-    assert bins["distance_lower_limit_mpc"].to_numpy() == pytest.approx(nearest, rel=1e-3)
 
     kp.write_result(found, tmp_path)
     assert kp.read_result(tmp_path).verdict == found.verdict

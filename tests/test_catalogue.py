@@ -93,6 +93,7 @@ def test_without_a_network_the_error_says_what_to_do(monkeypatch):
             catalogue_pulsars(["B0100+10"])
 
 
+@pytest.mark.system
 def test_workflow_keeps_a_download_only_with_the_right_digest(server, tmp_path):
     content = (ROOT / "config" / "pulsars.csv").read_bytes()
     (tmp_path / "table.csv").write_bytes(content)

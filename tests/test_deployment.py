@@ -19,7 +19,8 @@ onstart:
 """
 
 
-@pytest.mark.parametrize("fetched", [False, pytest.param(True, marks=pytest.mark.system)])
+@pytest.mark.system
+@pytest.mark.parametrize("fetched", [False, True])
 def test_it_runs_as_a_module_from_another_folder(fetched, server, tmp_path):
     (tmp_path / "served").symlink_to(ROOT / "workflow")
     source = f"{server}/served/Snakefile" if fetched else ROOT / "Snakefile"

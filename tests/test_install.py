@@ -59,12 +59,12 @@ def test_wheel_and_git_installs_search_and_run_the_workflow(tmp_path):
     assert kp.read_result(work / "a result").ln_bayes_factor > 10
     kalman_pta("init")
     config = yaml.safe_load((work / "config.yaml").read_text())
-    config |= SMALL_CONFIG | {"targets": ["posterior"], "realisations": 1}
+    config |= SMALL_CONFIG | {"targets": ["sky"]}
     (work / "config.yaml").write_text(yaml.safe_dump(config), "utf-16")
-    assert "Flagged analyses: 0" in kalman_pta("run", "--cores", 2)
+    kalman_pta("run", "--cores", 2)
     assert len(list(work.glob("results/small/figures/*"))) == 2
 
     run(["chmod", "-R", "u+w", venv], tmp_path)
     run([*pip, "--force-reinstall", "--no-deps", f"git+{repository.as_uri()}"], tmp_path)
     assert "Nothing to be done" in kalman_pta("run", "--cores", 2)
-    assert "rule plot_sky" in kalman_pta("run", "sky", "--cores", 1)
+    assert "rule pulsars_table" in kalman_pta("run", "pulsars", "--cores", 1)

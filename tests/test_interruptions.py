@@ -19,6 +19,7 @@ from samples import SMALL_CONFIG, snakemake, snakemake_command
 CONFIG = SMALL_CONFIG | {"realisations": 4}
 TABLE = "results/small/tables/analyses/realisations-earth.csv"
 FITS = "results/small/fits/earth/realisations"
+pytestmark = pytest.mark.xdist_group("undisturbed")  # so that one worker makes that run
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
@@ -29,6 +30,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
     assert [(each, each.read_text()) for each in tmp_path.iterdir()] == [(path, "whole")]
 
 
+@pytest.mark.system
 def test_a_name_in_use_is_refused_until_its_holder_is_killed(tmp_path):
     hold = (
         "from pathlib import Path; from kalman_pta.io.lock import claim;"

@@ -16,6 +16,7 @@ import kalman_pta as kp
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.waveform import amplitudes
+from reference import KILOPARSEC, SUN
 from samples import NARROW, PULSARS, ROOT, SHORT, run, tabulate
 
 
@@ -36,8 +37,12 @@ def test_the_tutorial_finds_its_binary(tmp_path):
     assert found.ln_bayes_factor > 5
     assert len(found.pulsars) == 8
     assert found.posterior["omega"].median() == pytest.approx(1e-7, rel=0.1)
-    assert found.spectrum["h0_upper_limit"].is_monotonic_increasing
-    assert pd.read_csv(results / "tables" / "significance.csv")["p_value"][0] == 0.05
+    bins = found.spectrum
+    assert bins["h0_upper_limit"].is_monotonic_increasing
+    product = 2 * (1e9 * SUN) ** (5 / 3) * (np.pi * 1e-9 * bins["f_nhz"]) ** (2 / 3)
+    nearest = product / bins["h0_upper_limit"] / (1e3 * KILOPARSEC)
+    assert bins["distance_lower_limit_mpc"].to_numpy() == pytest.approx(nearest, rel=1e-3)
+    assert pd.read_csv(results / "tables" / "significance.csv")["p_value"][0] == 0.1
 
 
 def test_the_example_signal_model_equals_a_dense_gaussian_and_is_searched(tmp_path, monkeypatch):

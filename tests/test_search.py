@@ -45,6 +45,7 @@ def test_search_equals_plain_monte_carlo(model):
         assert uniform[draws[inside, 5] < row.h0_upper_limit].sum() == pytest.approx(0.95, abs=0.02)
 
 
+@pytest.mark.system
 def test_every_seed_finds_the_needle_under_the_papers_priors():
     data = kp.simulate(PULSARS, kp.Source(h0=7e-15))
     fits = [fit_source(data, "earth", kp.Priors(), seed) for seed in range(4)]
@@ -53,7 +54,7 @@ def test_every_seed_finds_the_needle_under_the_papers_priors():
     assert [np.median(fit.sources[:, 0]) for fit in fits] == pytest.approx([5e-7] * 4, rel=0.02)
 
 
-@pytest.mark.system
+@pytest.mark.calibration
 def test_stated_error_is_the_scatter_between_seeds():
     data = kp.simulate(ARRAY, kp.Source(h0=4e-14), schedule=SHORT)
     fits = [fit_source(data, "earth", NARROW, seed, live_points=400) for seed in range(20)]

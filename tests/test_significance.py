@@ -124,7 +124,7 @@ def test_a_candidate_is_left_out_of_the_noise():
     assert min(nulls) < scatter(quiet) < max(nulls) < scatter(loud) / 2
 
 
-@pytest.mark.system
+@pytest.mark.calibration
 def test_p_values_are_uniform_when_there_is_no_source(monkeypatch):
     """Each array has red noise that fools its search, and a fit of the noise of its own."""
     priors = replace(PRIORS, omega=(1e-7, 1e-7), wander=(1e-22, 1e-22), sky=(1.0, 1.0))

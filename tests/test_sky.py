@@ -143,7 +143,7 @@ def test_a_limit_that_rests_on_one_heavy_draw_has_a_large_error():
     assert part.limit_error > np.log(5 / 2) / 4
 
 
-@pytest.mark.system
+@pytest.mark.calibration
 def test_a_limit_is_pursued_until_its_error_is_small_and_that_error_is_its_scatter(monkeypatch):
     data = kp.simulate(PULSARS[::3], kp.Source(h0=0), schedule=SCHEDULE, toas=True)
     priors = kp.Priors(omega=(5e-8, 5e-8), h0=(1e-18, 1e-12), wander=(1e-22, 1e-22))
