@@ -172,7 +172,7 @@ def test_binary_workflows_equal_direct_searches(tmp_path):
 
 
 def test_a_real_array_gets_a_p_value_a_sensitivity_sky_maps_and_candidates(tmp_path):
-    source, schedule = kp.Source(omega=1e-7, h0=2.6e-14), kp.Schedule(8, 60)
+    source, schedule = kp.Source(omega=1e-7, h0=1.2e-14), kp.Schedule(8, 60)
     write_toas(kp.simulate(PULSARS[::12], source, schedule=schedule, toas=True), tmp_path / "toas")
     (tmp_path / "galaxies.csv").write_text(
         "name,ra_deg,dec_deg,f_nhz,redshift\n=lost,10,112,9,0.1\nmerged,10,10,90000,0.1\n"
@@ -182,6 +182,7 @@ def test_a_real_array_gets_a_p_value_a_sensitivity_sky_maps_and_candidates(tmp_p
     sizes = {"null_realisations": 3, "false_alarm_rate": 0.25, "sky_nside": 1, "frequency_bins": 1}
     sizes |= {"sensitivity_frequencies": 1, "sensitivity_strains": 2, "sensitivity_injections": 2}
     timing = {"folder": "toas", "priors": priors, "candidates": "galaxies.csv", **sizes}
+    timing |= {"single_frequencies": 0}
     targets = ["significance", "sensitivity", "sky_limits", "candidates"]
     config = SMALL_CONFIG | {"targets": targets, "timing": timing, "batch_size": 3}
     output = snakemake(tmp_path, "--cores", 2, config=config).stdout

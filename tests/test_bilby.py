@@ -110,7 +110,9 @@ def test_likelihoods_follow_their_samples_when_a_user_rearranges_or_edits_them(s
 
 @pytest.mark.system
 def test_a_binary_beside_a_background_has_the_same_likelihood_stored_and_offered(tmp_path):
-    result = stored(kp.search(TOAS, frequency_bins=0, live_points=400, **BINARY), tmp_path)
+    found = kp.search(TOAS, frequency_bins=2, single_frequencies=0, live_points=400, **BINARY)
+    assert not found.flags and not found.spectrum["flagged"].any()
+    result = stored(found, tmp_path)
     likelihood = pickle.loads(pickle.dumps(kp.BilbyLikelihood(TOAS, **BINARY)))
     rows = result.posterior[::20]
     gaps = [likelihood.log_likelihood(row) - row["log_likelihood"] for _, row in rows.iterrows()]

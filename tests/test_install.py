@@ -55,7 +55,7 @@ def test_wheel_and_git_installs_search_and_run_the_workflow(tmp_path):
 
     assert subprocess.run([*read_only(venv), "touch", venv / "probe"], check=False).returncode
     kalman_pta("simulate", "--out", "my data.csv", "--years", 3, "--source", "h0=3e-14")
-    kalman_pta("search", "my data.csv", "--out", "a result")
+    kalman_pta("search", "my data.csv", "--model", "earth", "--out", "a result")
     assert kp.read_result(work / "a result").ln_bayes_factor > 10
     kalman_pta("init")
     config = yaml.safe_load((work / "config.yaml").read_text())

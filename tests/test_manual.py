@@ -37,11 +37,12 @@ def test_the_tutorial_finds_its_binary(tmp_path):
     assert found.ln_bayes_factor > 5
     assert len(found.pulsars) == 8
     assert found.posterior["omega"].median() == pytest.approx(1e-7, rel=0.1)
-    bins = found.spectrum
-    assert bins["h0_upper_limit"].is_monotonic_increasing
-    product = 2 * (1e9 * SUN) ** (5 / 3) * (np.pi * 1e-9 * bins["f_nhz"]) ** (2 / 3)
-    nearest = product / bins["h0_upper_limit"] / (1e3 * KILOPARSEC)
-    assert bins["distance_lower_limit_mpc"].to_numpy() == pytest.approx(nearest, rel=1e-3)
+    limits = found.limits
+    assert limits["f_nhz"].tolist() == pytest.approx([9.5, 21.3], abs=0.1)
+    assert not limits["flagged"].any()
+    product = 2 * (1e9 * SUN) ** (5 / 3) * (np.pi * 1e-9 * limits["f_nhz"]) ** (2 / 3)
+    nearest = product / limits["h0_upper_limit"] / (1e3 * KILOPARSEC)
+    assert limits["distance_lower_limit_mpc"].to_numpy() == pytest.approx(nearest, rel=1e-3)
     assert pd.read_csv(results / "tables" / "significance.csv")["p_value"][0] == 0.1
 
 
