@@ -98,9 +98,11 @@ def snakemake(folder, *words, config=SMALL_CONFIG, check=True, **options):
     return run(snakemake_command(folder, *words, config=config), folder, check, **options)
 
 
-def run(command, folder, check=True, **options):
+def run(command, folder, check=True, timeout=900, **options):
+    """The `timeout` is no measure of speed. It names a command that would never end."""
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    done = subprocess.run([*map(str, command)], cwd=folder, check=False, **streams, **options)
+    words = [*map(str, command)]
+    done = subprocess.run(words, cwd=folder, check=False, timeout=timeout, **streams, **options)
     assert done.returncode == 0 or not check, done.stdout[-4000:]
     return done
 
