@@ -1,6 +1,5 @@
 """What we hand to bilby: the stored result, and the likelihood with its priors."""
 
-import json
 import pickle
 from dataclasses import replace
 
@@ -13,7 +12,6 @@ from bilby.core.result import reweight
 from scipy.special import logsumexp, softmax
 
 import kalman_pta as kp
-from kalman_pta.io.stored.bilby_result import as_bilby_json
 from kalman_pta.io.stored.results import write_numbers
 from kalman_pta.physics.source import PARAMETERS
 from samples import PULSARS, SHORT, prior_draws
@@ -95,16 +93,15 @@ def test_a_result_that_is_read_and_written_again_keeps_its_likelihoods(steady, t
     assert again.posterior.equals(bilby.read_in_result(steady[1] / "bilby_result.json").posterior)
 
 
-def test_likelihoods_follow_their_samples_when_a_user_rearranges_or_edits_them(steady):
+def test_likelihoods_follow_their_samples_when_a_user_rearranges_or_edits_them(steady, tmp_path):
     whole, result = steady[0].posterior, kp.read_result(steady[1])
 
     def written(posterior):
-        text = as_bilby_json(replace(result, posterior=posterior))
-        return json.loads(text)["posterior"]["content"]
+        return stored(replace(result, posterior=posterior), tmp_path).posterior
 
     rows = whole.sort_values("h0").index[::3]
     sorted_and_thinned = written(result.posterior.loc[rows].reset_index(drop=True))
-    assert sorted_and_thinned["log_likelihood"] == whole["log_likelihood"][rows].tolist()
+    assert sorted_and_thinned["log_likelihood"].tolist() == whole["log_likelihood"][rows].tolist()
     assert "log_likelihood" not in written(result.posterior.assign(h0=2e-14))
 
 

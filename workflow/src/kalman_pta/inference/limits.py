@@ -4,7 +4,6 @@ Each part is a search of its own, by importance sampling, so that parts with non
 posterior are as accurate as the rest. A background is the common process here.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
@@ -24,7 +23,7 @@ from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
 from kalman_pta.sampling.adaptation import adapt, initial_mixture
-from kalman_pta.sampling.importance import BLOCK, Weighted, growing
+from kalman_pta.sampling.importance import BLOCK, growing, sample_until
 from kalman_pta.sampling.patching import patched
 from kalman_pta.sampling.space import LnDensity
 
@@ -132,7 +131,7 @@ class _Search:
         rng: np.random.Generator,
     ) -> None:
         self.problem, self.model, self.column, self.wanted = problem, model, column, wanted
-        self.effort, self.rng = effort, rng
+        self.effort, self.blocks, self.rng = effort, effort * _MOST_BLOCKS, rng
         self.proposal = initial_mixture(find_peaks(model, 20 * effort, rng), model)
 
     def under(self, power: int) -> Part:
@@ -142,17 +141,25 @@ class _Search:
         if problem.surrogate.exact.signal.ridged:
             settings = problem, self.rng, self.effort, self._efficiency(_PATCHED)
             self.proposal, first = patched(target, self.proposal, *settings)
-        part = self._drawn(target, first, math.inf)
+        draws = sample_until(target, self.proposal, self.wanted, self.blocks, self.rng, first)
+        part = Part.of(draws, problem, column)
         if power == LOG_UNIFORM or part.limit_error < PRECISE:
             return part
+        return self._refined(part.limit, likeness, target)
+
+    def _refined(self, limit: float, likeness: LnDensity, target: LnDensity) -> Part:
+        """Afresh, from a proposal that is aimed beyond this first `limit`."""
+        problem, column = self.problem, self.column
 
         def with_tail(points: FloatArray) -> FloatArray:
-            return likeness(points) + ln_tail_weights(
-                problem.sources(points)[:, column], part.limit
-            )
+            return likeness(points) + ln_tail_weights(problem.sources(points)[:, column], limit)
 
         self._adapt(with_tail)
-        return self._drawn(target, None, PRECISE)
+        for draws in islice(growing(target, self.proposal, self.rng), self.blocks):
+            part = Part.of(draws, problem, column)
+            if draws.effective_size >= self.wanted and part.limit_error < PRECISE:
+                break
+        return part
 
     def _efficiency(self, blocks: float) -> float:
         return self.effort * self.wanted / (blocks * BLOCK)
@@ -160,11 +167,3 @@ class _Search:
     def _adapt(self, target: LnDensity) -> None:
         settings = self.model, self.rng, self.effort, self._efficiency(_ADAPTED)
         self.proposal = adapt(target, self.proposal, *settings)
-
-    def _drawn(self, target: LnDensity, first: Weighted | None, error: float) -> Part:
-        samples = growing(target, self.proposal, self.rng, first)
-        for draws in islice(samples, self.effort * _MOST_BLOCKS):
-            part = Part.of(draws, self.problem, self.column)
-            if draws.effective_size >= self.wanted and part.limit_error < error:
-                break
-        return part

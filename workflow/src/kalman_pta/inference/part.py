@@ -28,6 +28,7 @@ class Part:
     probes: FloatArray  # sources, at even steps through each slice
     error: float  # in the log of the evidence
     at_edge: bool = False  # of the levels of the background that a guide holds
+    tail_error: float = 0.0  # what a guide's correction leaves unsure of the mass beyond the limit
 
     @classmethod
     def of(cls, draws: Weighted, problem: Problem, column: int) -> "Part":
@@ -44,9 +45,11 @@ class Part:
         means, widths = factors.mean(axis=1) + 1e-300, np.diff(_SLICES)
         slices = np.searchsorted(_SLICES[1:-1], self.draws.shares.cumsum())
         ln_weights = self.draws.ln_weights + np.log(means)[slices] + ln_factors.max()
-        error = math.sqrt(widths**2 @ factors.var(axis=1) / factors.shape[1]) / (widths @ means)
-        draws = replace(self.draws, ln_weights=ln_weights)
-        return replace(self, draws=draws, error=math.hypot(self.error, error))
+        part = replace(self, draws=replace(self.draws, ln_weights=ln_weights))
+        errors = factors.std(axis=1) / math.sqrt(factors.shape[1])  # of the means
+        error = math.hypot(self.error, *widths * errors / (widths @ means))
+        pulls = np.bincount(slices, part._pulls(), SLICES)
+        return replace(part, error=error, tail_error=math.hypot(*pulls * errors / means))
 
     @property
     def limit(self) -> float:
@@ -55,8 +58,7 @@ class Part:
     @property
     def limit_error(self) -> float:
         """Its standard error, as a share of it, from that of the posterior's mass beyond it."""
-        # The draw at the limit counts as beyond it, since one heavy draw can have put it there.
-        error = np.linalg.norm(self.draws.shares * ((self.draws.points < self.limit) - LEVEL))
+        error = math.hypot(np.linalg.norm(self._pulls()), self.tail_error)
         low, high = (self._quantile(np.clip(LEVEL + step * error, 0, 1)) for step in (-2, 2))
         return math.log(high / low) / 4
 
@@ -64,6 +66,11 @@ class Part:
     def doubtful(self) -> bool:
         few = self.draws.effective_size < _FEWEST_EFFECTIVE
         return few or self.error > _LARGEST_ERROR or self.at_edge
+
+    def _pulls(self) -> FloatArray:
+        """How the mass below the limit changes with the log of each draw's weight."""
+        # The draw at the limit counts as beyond it, since one heavy draw can have put it there.
+        return self.draws.shares * ((self.draws.points < self.limit) - LEVEL)
 
     def _quantile(self, level: float) -> float:
         shares = self.draws.shares

@@ -56,16 +56,16 @@ class Trials:
 
 def plain_trial(model: LinearModel, sigma: float = 0.0) -> Trials:
     """The first of `red_noise_trials` alone, which is many times quicker."""
-    left, base = _unexplained(model, sigma)
-    nothing, freedom = np.zeros(1), len(model.data) - model.flat.shape[1]
+    left, base, freedom = _unexplained(model, sigma)
+    nothing = np.zeros(1)
     return Trials(nothing, _INDICES[:1], (left**2).sum(axis=0), nothing + base, freedom)
 
 
 def red_noise_trials(model: LinearModel, sigma: float = 0.0) -> Trials:
     """With this much wandering as well. Any two models of one pulsar's TOAs can be compared."""
-    span, freedom = model.span.duration, len(model.data) - model.flat.shape[1]
+    span = model.span.duration
     fourier = power_law_columns(model.times, span, 1, 0, RED_HARMONICS)
-    left, base = _unexplained(model, sigma, fourier)
+    left, base, freedom = _unexplained(model, sigma, fourier)
     triangle = np.asarray(np.linalg.qr(left, mode="r"))
     root, target = triangle[:, :-1], triangle[:, -1]
     level, misfits, determinants = power_law_scales(span, 1, 0, RED_HARMONICS), [], []
@@ -81,11 +81,12 @@ def red_noise_trials(model: LinearModel, sigma: float = 0.0) -> Trials:
 
 def _unexplained(
     model: LinearModel, sigma: float, *columns: FloatArray
-) -> tuple[FloatArray, float]:
-    """The columns and then the data, whitened with the fitted part removed, and ln |C₀|."""
+) -> tuple[FloatArray, float, int]:
+    """The columns and data, whitened and less the fitted part; ln |C₀|; the degrees of freedom."""
     data = model.without_flat(model.data)
     marginal = marginalise(model, sigma, data)
     # The flat prior must not depend on the errors, as the scale of the model's columns does.
     base = marginal.filter.ln_determinant - 2 * np.log(np.diag(marginal.root)).sum()
     base -= np.linalg.slogdet(model.flat.T @ model.flat)[1]
-    return marginal.unexplained(np.column_stack([*columns, data])), base
+    freedom = len(model.data) - model.flat.shape[1]
+    return marginal.unexplained(np.column_stack([*columns, data])), base, freedom
