@@ -1,8 +1,10 @@
 """Regions and limits on the sky, and limits at single frequencies."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from astropy.table import Table
 from astropy.units import rad
@@ -16,7 +18,7 @@ from kalman_pta.inference.part import SLICES, Part
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.repeated import RepeatedSearch
 from kalman_pta.inference.sky_density import SkyDensity
-from kalman_pta.inference.spectrum import spectrum
+from kalman_pta.inference.spectrum import spectrum, spectrum_flags
 from kalman_pta.io.stored.sky_maps import write_sky_posterior
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.healpix import Pixel
@@ -169,6 +171,28 @@ def test_a_limit_is_pursued_until_its_error_is_small_and_that_error_is_its_scatt
     monkeypatch.setattr("kalman_pta.inference.limits.PRECISE", np.inf)
     assert np.median(errors) < 0.04 < np.median(limits_and_errors()[1])
     assert 0.6 < np.log(limits).std() / errors.mean() < 1.5
+
+
+@pytest.mark.parametrize(
+    ("whole", "flagged", "fails"),
+    [
+        (np.log(5), [False, False], False),
+        (np.log(5) + 0.4, [False, False], True),
+        (np.log(5) - 0.4, [False, False], True),
+        (np.log(5), [False, True], False),
+        (np.log(4) - 0.4, [True, False], True),
+        (np.log(4), [True, False], False),
+        (0.0, [True, True], False),
+    ],
+)
+def test_bins_must_add_up_to_the_whole_and_flagged_ones_excuse_only_a_shortfall(
+    whole, flagged, fails
+):
+    data = kp.simulate(PULSARS[:2], kp.Source(h0=0), schedule=SCHEDULE)
+    cube = SIGNALS["earth"].cube(kp.Priors(omega=(2e-8, 8e-8)), Span.of(data))
+    fit = SimpleNamespace(ln_bayes_factor=whole, problem=SimpleNamespace(cube=cube))
+    bins = pd.DataFrame({"ln_bayes_factor": np.log([2, 8]), "flagged": flagged})
+    assert any(spectrum_flags(fit, bins)) == fails
 
 
 def test_bins_of_wandering_pulsars_equal_plain_monte_carlo():

@@ -30,6 +30,7 @@ from kalman_pta.sampling.space import LnDensity
 PRECISE = 0.04  # the error that is good enough for a limit, as a share of it
 LOG_UNIFORM, UNIFORM = 0, 1  # priors, as powers that multiply the search's own
 _WANTED = 1500  # effective samples
+_SAFE = 375  # with fewer, a part could fail once it is corrected, too late to try again
 _MOST_BLOCKS = 4
 _TAIL, _SOFTNESS = 9.0, 0.15  # the extra weight beyond a limit, and that step's width in its log
 # Blocks of draws that give the wanted, from a proposal that needs no more adapting or patching.
@@ -113,7 +114,8 @@ def _search_part(
     for effort, model in ((1, replace(problem, surrogate=rough)), (3, problem)):
         search = _Search(problem, model, column, wanted, effort, rng)
         found = [search.under(power) for power in powers]
-        if not any(each.doubtful for each in found):
+        fewest = min(each.draws.effective_size for each in found)
+        if fewest >= min(wanted, _SAFE) and not any(each.doubtful for each in found):
             break
     return found
 

@@ -80,8 +80,11 @@ def spectrum_flags(fit: Fit, bins: pd.DataFrame | None) -> Iterator[str]:
     """The bins were searched afresh, so together they check the whole band's Bayes factor."""
     if bins is None:
         return
-    total = logsumexp(bins["ln_bayes_factor"], b=bins_of(fit.problem.cube, len(bins))[1])
-    if not bins["flagged"].any() and abs(total - fit.ln_bayes_factor) > 0.3 + 1e-6 * abs(total):
+    sound = ~bins["flagged"].to_numpy()
+    total = logsumexp(bins["ln_bayes_factor"], b=sound * bins_of(fit.problem.cube, len(bins))[1])
+    excess, allowed = total - fit.ln_bayes_factor, 0.3 + 1e-6 * abs(fit.ln_bayes_factor)
+    # Without their flagged ones, the bins may fall short of the whole but cannot pass it.
+    if excess > allowed or (sound.all() and excess < -allowed):
         yield f"the frequency bins add up to ln B = {total:.2f}"
 
 
