@@ -28,3 +28,19 @@ def test_joint_fit_agrees_with_the_fast_search_and_resumes(tmp_path):
     # Another seed would give another answer, unless it takes up the finished checkpoint.
     resumed = joint_fit(data, priors, 2, 150, tmp_path)
     assert resumed.ln_bayes_factor == pytest.approx(joint.ln_bayes_factor, abs=1e-9)
+
+
+def test_the_sampler_is_told_that_each_pulsars_priors_wrap_around(tmp_path, monkeypatch):
+    """Walls bias ln B only for a whole array, which takes half an hour to show."""
+
+    def stop(sampler, *_):
+        raise InterruptedError(
+            [sampler.search_parameter_keys[n] for n in sampler.kwargs["periodic"]]
+        )
+
+    monkeypatch.setattr("bilby.core.sampler.dynesty.Dynesty.run_sampler", stop)
+    data = kp.simulate(PULSARS[:2], kp.Source(), schedule=SHORT)
+    with pytest.raises(InterruptedError) as stopped:
+        joint_fit(data, kp.Priors(), 1, 50, tmp_path)
+    wanted = {f"{kind}_{n}" for kind in ("f0", "f1", "sigma") for n in range(2)}
+    assert wanted <= set(stopped.value.args[0])
