@@ -4,9 +4,8 @@ Each part is a search of its own, by importance sampling, so that parts with non
 posterior are as accurate as the rest. A background is the common process here.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 from scipy.special import expit
@@ -23,7 +22,7 @@ from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
 from kalman_pta.sampling.adaptation import adapt, initial_mixture
-from kalman_pta.sampling.importance import BLOCK, growing, sample_until
+from kalman_pta.sampling.importance import BLOCK, Weighted, growing
 from kalman_pta.sampling.patching import patched
 from kalman_pta.sampling.space import LnDensity
 
@@ -114,8 +113,7 @@ def _search_part(
     for effort, model in ((1, replace(problem, surrogate=rough)), (3, problem)):
         search = _Search(problem, model, column, wanted, effort, rng)
         found = [search.under(power) for power in powers]
-        fewest = min(each.draws.effective_size for each in found)
-        if fewest >= min(wanted, _SAFE) and not any(each.doubtful for each in found):
+        if not any(each.doubtful for each in found):
             break
     return found
 
@@ -133,7 +131,7 @@ class _Search:
         rng: np.random.Generator,
     ) -> None:
         self.problem, self.model, self.column, self.wanted = problem, model, column, wanted
-        self.effort, self.blocks, self.rng = effort, effort * _MOST_BLOCKS, rng
+        self.effort, self.rng = effort, rng
         self.proposal = initial_mixture(find_peaks(model, 20 * effort, rng), model)
 
     def under(self, power: int) -> Part:
@@ -143,7 +141,9 @@ class _Search:
         if problem.surrogate.exact.signal.ridged:
             settings = problem, self.rng, self.effort, self._efficiency(_PATCHED)
             self.proposal, first = patched(target, self.proposal, *settings)
-        draws = sample_until(target, self.proposal, self.wanted, self.blocks, self.rng, first)
+        for draws in self._growing(target, first):
+            if draws.effective_size >= self.wanted:
+                break
         part = Part.of(draws, problem, column)
         if power == LOG_UNIFORM or part.limit_error < PRECISE:
             return part
@@ -157,11 +157,19 @@ class _Search:
             return likeness(points) + ln_tail_weights(problem.sources(points)[:, column], limit)
 
         self._adapt(with_tail)
-        for draws in islice(growing(target, self.proposal, self.rng), self.blocks):
+        for draws in self._growing(target):
             part = Part.of(draws, problem, column)
             if draws.effective_size >= self.wanted and part.limit_error < PRECISE:
                 break
         return part
+
+    def _growing(self, target: LnDensity, first: Weighted | None = None) -> Iterator[Weighted]:
+        """For the blocks that are allowed, and up to as many again while the sample is unsafe."""
+        allowed, safe = self.effort * _MOST_BLOCKS, min(self.wanted, _SAFE)
+        for blocks, draws in enumerate(growing(target, self.proposal, self.rng, first), 1):
+            yield draws
+            if blocks >= (allowed if draws.effective_size >= safe else 2 * allowed):
+                return
 
     def _efficiency(self, blocks: float) -> float:
         return self.effort * self.wanted / (blocks * BLOCK)

@@ -91,10 +91,9 @@ def sample_until(
     effective: float,
     most_blocks: int,
     rng: np.random.Generator,
-    first: Weighted | None = None,
 ) -> Weighted:
     """Draw in blocks until the sample is worth `effective` equal ones, or the blocks run out."""
-    for draws in islice(growing(target, proposal, rng, first), most_blocks):
+    for draws in islice(growing(target, proposal, rng), most_blocks):
         if draws.effective_size >= effective:
             break
     return draws
