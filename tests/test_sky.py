@@ -14,7 +14,7 @@ import kalman_pta as kp
 from kalman_pta.experiments.timing import sky_batch
 from kalman_pta.inference import sky_limits
 from kalman_pta.inference.limits import UNIFORM, searched
-from kalman_pta.inference.part import SLICES, Part
+from kalman_pta.inference.part import _PROBES, SLICES, Part
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.repeated import RepeatedSearch
 from kalman_pta.inference.sky_density import SkyDensity
@@ -148,7 +148,7 @@ def test_a_limit_that_rests_on_one_heavy_draw_has_a_large_error():
 def test_a_limit_that_is_corrected_by_noisy_factors_scatters_by_its_stated_error():
     values, rng = np.linspace(0.01, 1, 20_000) ** 6, np.random.default_rng(1)
     part = Part(Weighted(values, np.zeros(len(values))), np.empty(0), 0.0)
-    parts = [part.corrected(rng.normal(0, 0.7, SLICES * 32)) for _ in range(150)]
+    parts = [part.corrected(rng.normal(0, 0.7, SLICES * _PROBES)) for _ in range(150)]
     scatter = np.log([each.limit for each in parts]).std()
     assert scatter > 2 * part.limit_error
     stated = np.mean([each.limit_error for each in parts])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import serial_blas, spread
 from kalman_pta.physics.observations import Series, Span
-from kalman_pta.sampling.importance import POSTERIOR_ROWS, Weighted, sample_until
+from kalman_pta.sampling.importance import POSTERIOR_ROWS, Weighted, first_worth, growing
 from kalman_pta.sampling.mixture import Mixture
 from kalman_pta.sampling.walk import walk
 
@@ -169,7 +170,9 @@ def _attempt(
     attempt: int,
     rng: np.random.Generator,
 ) -> Fit:
-    check = sample_until(problem, proposal, 2 * _FEWEST_EFFECTIVE, 10 * attempt, rng)
+    check = first_worth(
+        2 * _FEWEST_EFFECTIVE, islice(growing(problem, proposal, rng), 10 * attempt)
+    )
     samples, evidence, calls = check, (check.ln_mean, check.ln_mean_error), 0
     if live_points:
         from kalman_pta.sampling.nested import run_nested  # bilby takes a second to import

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
-from kalman_pta.inference.part import Part, at_edge
+from kalman_pta.inference.part import FEWEST_EFFECTIVE, Part, at_edge
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.reweighting import ln_corrections
 from kalman_pta.inference.scout import find_peaks
@@ -22,15 +22,16 @@ from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
 from kalman_pta.sampling.adaptation import adapt, initial_mixture
-from kalman_pta.sampling.importance import BLOCK, Weighted, growing
+from kalman_pta.sampling.importance import BLOCK, Weighted, first_worth, growing
 from kalman_pta.sampling.patching import patched
 from kalman_pta.sampling.space import LnDensity
 
 PRECISE = 0.04  # the error that is good enough for a limit, as a share of it
 LOG_UNIFORM, UNIFORM = 0, 1  # priors, as powers that multiply the search's own
 _WANTED = 1500  # effective samples
-_SAFE = 375  # with fewer, a part could fail once it is corrected, too late to try again
-_MOST_BLOCKS = 4
+# With fewer, a part could fail once it is corrected, which is too late to try again.
+_SAFE = 1.25 * FEWEST_EFFECTIVE
+_USUAL_BLOCKS = 4
 _TAIL, _SOFTNESS = 9.0, 0.15  # the extra weight beyond a limit, and that step's width in its log
 # Blocks of draws that give the wanted, from a proposal that needs no more adapting or patching.
 _ADAPTED, _PATCHED = 0.4, 2
@@ -141,10 +142,7 @@ class _Search:
         if problem.surrogate.exact.signal.ridged:
             settings = problem, self.rng, self.effort, self._efficiency(_PATCHED)
             self.proposal, first = patched(target, self.proposal, *settings)
-        for draws in self._growing(target, first):
-            if draws.effective_size >= self.wanted:
-                break
-        part = Part.of(draws, problem, column)
+        part = Part.of(first_worth(self.wanted, self._growing(target, first)), problem, column)
         if power == LOG_UNIFORM or part.limit_error < PRECISE:
             return part
         return self._refined(part.limit, likeness, target)
@@ -165,7 +163,7 @@ class _Search:
 
     def _growing(self, target: LnDensity, first: Weighted | None = None) -> Iterator[Weighted]:
         """For the blocks that are allowed, and up to as many again while the sample is unsafe."""
-        allowed, safe = self.effort * _MOST_BLOCKS, min(self.wanted, _SAFE)
+        allowed, safe = self.effort * _USUAL_BLOCKS, min(self.wanted, _SAFE)
         for blocks, draws in enumerate(growing(target, self.proposal, self.rng, first), 1):
             yield draws
             if blocks >= (allowed if draws.effective_size >= safe else 2 * allowed):

@@ -12,7 +12,7 @@ from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.sampling.importance import Weighted
 
 LEVEL = 0.95  # of a limit
-_FEWEST_EFFECTIVE = 300
+FEWEST_EFFECTIVE = 300
 # A guide is corrected in slices of the limited parameter, which are thinnest around the limit.
 _SLICES = np.array([0, 0.25, 0.5, 0.7, 0.85, 0.92, 0.95, 0.975, 1])
 SLICES = len(_SLICES) - 1
@@ -64,7 +64,7 @@ class Part:
 
     @property
     def doubtful(self) -> bool:
-        few = self.draws.effective_size < _FEWEST_EFFECTIVE
+        few = self.draws.effective_size < FEWEST_EFFECTIVE
         return few or self.error > _LARGEST_ERROR or self.at_edge
 
     def _pulls(self) -> FloatArray:

@@ -1,9 +1,8 @@
 """Importance sampling: draws from the proposal q, with weights Λ π / q."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -85,15 +84,9 @@ def growing(
         draws = draws.joined(sample(target, proposal, BLOCK, rng))
 
 
-def sample_until(
-    target: LnDensity,
-    proposal: Mixture,
-    effective: float,
-    most_blocks: int,
-    rng: np.random.Generator,
-) -> Weighted:
-    """Draw in blocks until the sample is worth `effective` equal ones, or the blocks run out."""
-    for draws in islice(growing(target, proposal, rng), most_blocks):
+def first_worth(effective: float, samples: Iterable[Weighted]) -> Weighted:
+    """The first of these growing samples that is worth `effective` equal draws, or the last."""
+    for draws in samples:
         if draws.effective_size >= effective:
             break
     return draws
