@@ -161,6 +161,22 @@ def test_a_background_that_is_rejected_or_counted_twice_is_warned_of(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "red_noise, remedy",
+    [
+        ("wander", "widen wander"),
+        ("fit", "widen red_amplitude"),
+        ("power-law", "use --red-noise fit"),
+    ],
+)
+def test_noisy_innovations_get_a_remedy_that_suits_the_noise_model(tmp_path, red_noise, remedy):
+    data = kp.simulate(PULSARS[:1], kp.Source(h0=0), schedule=SPARSE, toas=True)
+    write_toas(data, tmp_path, {"efac": 0.6})
+    priors = replace(BAND, omega=(5e-8, 5e-8), sky=(1.0, 1.0))
+    found = kp.search(kp.read_toas(tmp_path, red_noise=red_noise), priors=priors, **QUICK)
+    assert f"check the errors, or {remedy}." in found.verdict
+
+
+@pytest.mark.parametrize(
     "omega, tail, warned", [(5e-7, (), False), (7e-7, (), True), (7e-7, (1e-18, 3, 2e-7), False)]
 )
 def test_one_pulsar_s_wave_above_its_fitted_noise_is_warned_of(omega, tail, warned):

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from dataclasses import replace
 
 import bilby
 import numpy as np
@@ -34,6 +35,7 @@ def test_search_result_opens():
     )
     assert [table.shape for table in tables] == [(8, 7), (2, 15), (8, 3), (16, 8), (2, 8)]
     assert "no detection" in result.verdict
+    assert replace(result, ln_bayes_factor_error=0.002).verdict.startswith("ln B = -1.04 ± 0.01:")
     assert bilby.read_in_result(FIRST / "search" / "bilby_result.json").posterior.equals(
         result.posterior
     )

@@ -78,9 +78,9 @@ def test_dip_is_taken_out():
 
 def test_what_is_missing_or_unmodelled_is_named(tmp_path):
     (path := tmp_path / "noise.json").write_text(
-        json.dumps({"P_A_efac": 3, "gw_gamma": 4}), "utf-16"
+        json.dumps({"P_A_efac": 3, "gw_gamma": 4, "P": None}), "utf-16"
     )
-    with pytest.warns(kp.InputWarning, match="no pulsar here has that name: gw"):
+    with pytest.warns(kp.InputWarning, match="no pulsar here has that name: gw$"):
         (series,) = kp.from_enterprise([pulsar({"A_efac": 2, "sw_gp_gamma": 1})], noise=path)
     assert series.errors[0] == pytest.approx(9e-7)
     assert series.notes == ("no EFAC for B; taken as 1", "noise values not modelled: sw_gp_gamma")

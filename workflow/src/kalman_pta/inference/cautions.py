@@ -121,10 +121,12 @@ def about_pulsars(pulsars: pd.DataFrame, signal: Signal, prior_name: str) -> Ite
             yield f"{prior_name} piles up at the {side} edge of its prior for {names}"
     level = 0.001 / len(pulsars)
     if names := _listed(pulsars, pulsars[["whiteness_p", "variance_p"]].min(axis=1) < level):
-        remedy = "" if signal.fits_pulsar_terms else ", or fit the pulsar terms"
+        noise_is_fixed = column == "sigma_edge" and not pulsars["sigma_upper"].any()
+        remedy = "use --red-noise fit" if noise_is_fixed else f"widen {prior_name}"
+        remedy += "" if signal.fits_pulsar_terms else ", or fit the pulsar terms"
         yield (
             f"the innovations are not white noise of the stated size for {names}. Noise that "
-            f"the model lacks can pass for a source: check the errors, widen {prior_name}{remedy}"
+            f"the model lacks can pass for a source: check the errors, or {remedy}"
         )
     shares = pulsars["ln_likelihood_ratio"]
     if len(pulsars) < 10 and shares.sum() > 10 * DECISIVE:

@@ -82,9 +82,7 @@ class SearchResult:
             meaning = "no detection (B < 10)"
         if self.warnings and not self.flags:
             meaning += ", subject to the warnings below"
-        lines = [
-            f"ln B = {self.ln_bayes_factor:.2f} ± {self.ln_bayes_factor_error:.2f}: {meaning}."
-        ]
+        lines = [f"{_stated(self.ln_bayes_factor, self.ln_bayes_factor_error)}: {meaning}."]
         if self.ln_bayes_factor >= DECISIVE:
             width = max(6, *map(len, intervals := self.intervals))
             lines.append(f"  {'':{width}}{'median':>13}   90% interval")
@@ -103,6 +101,11 @@ class SearchResult:
             lines += _about_background(self.background, self.spectrum is not None)
         lines += [f"flag: {flag}." for flag in self.flags]
         return "\n".join(lines + [f"warning: {warning}." for warning in self.warnings])
+
+
+def _stated(ln_bayes_factor: float, error: float) -> str:
+    """A small error is given as the last digit's, since 0.00 would claim that there is none."""
+    return f"ln B = {ln_bayes_factor:.2f} ± {max(error, 0.01):.2f}"
 
 
 def _about_galaxy(found: dict[str, Any], hd: bool) -> Iterator[str]:
@@ -128,6 +131,6 @@ def _about_background(found: dict[str, Any], bins: bool) -> Iterator[str]:
     ):
         if (value := found.get(f"ln_bayes_factor_{key}")) is not None:
             error = found[f"ln_bayes_factor_{key}_error"]
-            yield f"  ln B = {value:.2f} ± {error:.2f} for {pair}, with no source"
+            yield f"  {_stated(value, error)} for {pair}, with no source"
     if bins:
         yield "  The frequency bins use the common process, without correlations."

@@ -50,10 +50,9 @@ class NoiseFile:
 
     def strays(self, names: Collection[str]) -> set[str]:
         """The starts of the keys that belong to none of these pulsars."""
-        prefixes, known = (
-            tuple(each for name in names for each in _prefixes(name)),
-            {*_SAMPLER_KEYS, "n_earth"},
-        )
+        prefixes = tuple(each for name in names for each in _prefixes(name))
+        # The values in EPTA's feather files include the pulsar's name alone, with a null.
+        known = {*_SAMPLER_KEYS, "n_earth", *(n for n in names if self.values.get(n) is None)}
         return {k.split("_")[0] for k in self.values if not (k.startswith(prefixes) or k in known)}
 
 
