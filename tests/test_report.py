@@ -93,6 +93,14 @@ def test_a_log_shows_some_steps_and_is_never_silent_for_long():
     ]
 
 
+def test_a_job_that_names_no_stage_is_not_said_to_be_starting():
+    lines, now = [], 0
+    log = Log(lines.append, lambda: now)
+    now = 90
+    log.beat()
+    assert lines == ["[ 90.0 s] still working"]
+
+
 @pytest.mark.parametrize(("times", "shown"), [((1, 2), []), ((11, 12), ["1 of 2", "2 of 2"])])
 def test_a_log_shows_the_last_step_if_it_showed_another(times, shown):
     lines, now = [], 0

@@ -56,7 +56,7 @@ class Log:
     """Plain lines with the time so far: every stage, some steps, and word that work goes on."""
 
     def __init__(self, write: Progress, clock: Callable[[], float] = time.monotonic) -> None:
-        self._write, self._clock, self._stage = write, clock, "starting"
+        self._write, self._clock, self._stage = write, clock, "working"
         self._began = self._last = self._stage_began = clock()
         self._aside = ""
 
