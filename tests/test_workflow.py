@@ -24,7 +24,9 @@ CONFIG = SMALL_CONFIG | {"pulsar_table": "pulsars.csv"}
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("workflow")
     shutil.copy(ROOT / "config" / "pulsars.csv", folder)
-    assert "Flagged analyses: 0" in snakemake(folder, "--cores", 2, config=CONFIG).stdout
+    output = snakemake(folder, "--cores", 2, "--verbose", config=CONFIG).stdout
+    assert "Flagged analyses: 0" in output
+    (folder / "output.txt").write_text(output)
     return folder
 
 
@@ -45,6 +47,11 @@ def test_workflow_makes_its_figures_and_finds_the_source(finished):
     assert curve["ln_bayes_factor"][0] < 2.3 < 20 < curve["ln_bayes_factor"][1]
     assert posterior["omega"].median() == pytest.approx(5e-7, rel=0.03)
     assert "pulsar_count: 12" in (results / "config.yaml").read_text()
+
+
+def test_the_scheduler_sleeps_until_a_job_ends(finished):
+    output = (finished / "output.txt").read_text()
+    assert 0 < output.count("Ready jobs:") <= 1 + output.count("Finished jobid:")
 
 
 def test_second_run_does_nothing_and_a_deleted_figure_is_redrawn_alone(folder):

@@ -45,6 +45,7 @@ RESULTS = Path("results", config["name"])
 FIGURES, TABLES, LOGS = RESULTS / "figures", RESULTS / "tables", RESULTS / "logs"
 PULSARS = RESULTS / "pulsars.csv"
 ENVIRONMENT = str(BASE / "envs" / "environment.yaml")
+SNAKEMAKE_RATE_LIMIT = (100, 1)  # its default --max-jobs-per-timespan, in jobs and seconds
 
 # Each figure is drawn by the module of its name in kalman_pta.plots, from these tables.
 FIGURE_TABLES = {
@@ -132,6 +133,17 @@ def begin():
     with plain_errors():
         claim(RESULTS)
     save_config(config, RESULTS / "config.yaml")
+    drop_default_rate_limit()
+
+
+def drop_default_rate_limit():
+    """Under any limit, each job that ends leaves a timer that wakes the scheduler every second.
+
+    A hundred of those take much of a core from the jobs, which never start 100 a second anyway.
+    """
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limiter and (limiter.max_jobs, limiter.timespan) == SNAKEMAKE_RATE_LIMIT:
+        workflow.scheduler.job_rate_limiter = None
 
 
 def count_flags():
