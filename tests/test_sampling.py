@@ -1,5 +1,7 @@
 """The sampler alone, on problems with closed forms."""
 
+import gc
+import weakref
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,6 +52,25 @@ def test_evidence_of_a_narrow_gaussian_is_found_in_any_dimension(size):
     run = run_nested(target, proposal, 0.0, 1000, 30_000, rng)
     expected = size * np.log(np.sqrt(2 * np.pi) * width)
     assert run.ln_evidence == pytest.approx(expected, abs=4 * run.ln_evidence_error)
+
+
+def test_a_finished_run_lets_go_of_its_likelihood_without_the_garbage_collector():
+    floor = np.full(GRID**2, 0.5 / GRID**2)
+    proposal = Mixture(np.full((1, 2), 0.5), 0.01 * np.eye(2)[None], np.array([0.5]), floor, (0, 1))
+
+    def sampled():
+        def target(points):
+            return -((points - 0.5) ** 2).sum(axis=1)
+
+        run_nested(target, proposal, 0.0, 50, 500, np.random.default_rng(0))
+        return weakref.ref(target)
+
+    gc.disable()
+    try:
+        first, _ = sampled(), sampled()  # bilby holds the latest in a global
+        assert first() is None
+    finally:
+        gc.enable()
 
 
 def test_patches_cover_a_thin_curved_ridge():

@@ -93,6 +93,9 @@ class _InMemory(Dynesty):
             self.log_likelihood, self.prior_transform, self.ndim, **self.sampler_init_kwargs
         )
         sampler.run_nested(**self.sampler_function_kwargs)
+        # bilby's settings refer back to this object. That cycle would keep the likelihood's
+        # tables until a full garbage collection, which a batch of analyses may never reach.
+        self.__dict__.clear()
         return sampler.results
 
 
