@@ -1,17 +1,25 @@
 """The public interface of the code at hand, as plain data.
 
 To record a release, run this file and save its output under tests/releases/. Then add
-`workflow_tables`, the columns of each table that the workflow writes.
+`workflow_tables`, the columns of the paper's tables, and `outputs`, from the tests that call
+`assert_outputs_kept`.
 """
 
 import inspect
-from dataclasses import fields
+import json
+import re
+from dataclasses import fields, is_dataclass
+from pathlib import Path
 
+import pandas as pd
 import yaml
+from astropy.table import Table
 
 import kalman_pta as kp
 from kalman_pta.cli.arguments import build_parser
 from kalman_pta.io.text.config import config_schema
+
+RECORDS = sorted((Path(__file__).parent / "releases").glob("*.yaml"))
 
 
 def signatures():
@@ -35,22 +43,21 @@ def signatures():
 
 
 def attributes():
-    classes = [kp.Priors, kp.Pulsar, kp.Schedule, kp.SearchResult, kp.Source]
-    return {
-        each.__name__: sorted(
-            {field.name for field in fields(each)} | {n for n in vars(each) if n[0] != "_"}
-        )
-        for each in classes
-    }
+    def of(kind):
+        own = {field.name for field in fields(kind)} if is_dataclass(kind) else set()
+        return sorted(name for name in own | set(vars(kind)) if name[0] != "_")
+
+    public = [getattr(kp, name) for name in kp.__all__ if not name.startswith("Input")]
+    return {each.__name__: of(each) for each in public if inspect.isclass(each)}
 
 
 def flags():
     commands = build_parser()._subparsers._group_actions[0].choices
     return {
         f"{command} {(action.option_strings or [action.dest])[-1]}": {
-            "default": action.default,
+            "default": str(action.default) if isinstance(action.default, str) else action.default,
             "required": action.required,
-            "choices": action.choices,
+            "choices": action.choices and list(action.choices),
         }
         for command, parser in commands.items()
         for action in parser._actions
@@ -66,6 +73,42 @@ def config_keys(schema=None, above=""):
             choices = part.get("items", part).get("enum")
             found[above + name] = {"default": part["default"], "choices": choices}
     return found
+
+
+def key_paths(values, above=""):
+    for key, value in values.items():
+        yield above + key
+        # The keys under `reading` are the data's own file names and conventions.
+        if isinstance(value, dict) and key != "reading":
+            yield from key_paths(value, f"{above}{key}.")
+
+
+def outputs(folder):
+    """Each file of a run that is meant for users, with its columns or keys."""
+    found = {}
+    for path in sorted(filter(Path.is_file, folder.rglob("[!.]*"))):
+        name = path.relative_to(folder).as_posix()
+        if path.suffix == ".csv":
+            names = list(pd.read_csv(path))
+        elif path.suffix == ".fits":
+            table = Table.read(path)
+            names = [*table.colnames, *table.meta]
+        else:
+            summary = path.name == "summary.json"
+            names = list(key_paths(json.loads(path.read_text()))) if summary else []
+        if not re.match("(data|fits|logs|timing)/", name):
+            found[name] = names
+    return found
+
+
+def assert_outputs_kept(run, now):
+    """`now` has all that each release wrote in the run of this name."""
+    records = [yaml.safe_load(path.read_text()).get("outputs", {}).get(run) for path in RECORDS]
+    assert any(records), run
+    for before in filter(None, records):
+        assert set(before) <= set(now)
+        for name, columns in before.items():
+            assert set(columns) <= set(now[name]), name
 
 
 if __name__ == "__main__":

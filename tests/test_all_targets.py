@@ -10,6 +10,7 @@ import yaml
 from astropy.table import Table
 
 import kalman_pta as kp
+from interface import RECORDS, assert_outputs_kept, outputs
 from kalman_pta.io.text.tables import read_csv
 from kalman_pta.io.timing.toas import write_toas
 from par_tim_files import TEMPO2, clock, offline, tim, toa, toas, write
@@ -31,9 +32,10 @@ def test_paper_and_calibration_targets_and_the_report(tmp_path):
     )
     snakemake(tmp_path, "--cores", 2, config=config)
     tables = tmp_path / "results/small/tables"
-    for record in (ROOT / "tests" / "releases").glob("*.yaml"):
+    for record in RECORDS:
         for name, columns in yaml.safe_load(record.read_text())["workflow_tables"].items():
             assert set(columns) <= set(pd.read_csv(tables / name)), name
+    assert_outputs_kept("paper", outputs(tables.parent))
     ours = pd.read_csv(tables / "reproduction.csv", index_col="quantity")["ours"]
     assert ours.notna().all()
     assert ours[
@@ -67,6 +69,7 @@ def test_timing_workflow_equals_a_direct_search(tmp_path):
     assert found.limits.equals(expected.limits)
     assert len(list(tmp_path.glob("results/t/search/*.png"))) == 5
     assert (tmp_path / "results/t/search/report.html").read_text().count("<img") == 5
+    assert_outputs_kept("timing", outputs(tmp_path / "results/t"))
 
 
 def test_a_release_is_searched_again_when_a_clock_file_changes(tmp_path):
@@ -126,6 +129,7 @@ def test_background_workflows_equal_direct_searches(tmp_path):
     summary = pd.read_csv(tmp_path / "results/small/tables/calibration_background.csv").iloc[0]
     held = (arrays["background_lower"] < 1e-13) & (arrays["background_upper"] > 1e-13)
     assert (summary["arrays"], summary["held"]) == (2, held.sum())
+    assert_outputs_kept("background", outputs(tmp_path / "results/small"))
 
 
 def test_binary_workflows_equal_direct_searches(tmp_path):
@@ -169,6 +173,7 @@ def test_binary_workflows_equal_direct_searches(tmp_path):
     assert binary["chirp_mass"].equals(steady["chirp_mass"])
     assert binary["chirp_mass_rank"].between(0, 1).sum() == 2
     assert (results / "figures/calibration_binary.png").exists()
+    assert_outputs_kept("binary", outputs(results))
 
 
 def test_a_real_array_gets_a_p_value_a_sensitivity_sky_maps_and_candidates(tmp_path):
@@ -204,6 +209,7 @@ def test_a_real_array_gets_a_p_value_a_sensitivity_sky_maps_and_candidates(tmp_p
     found = kp.read_result(results / "candidates" / "2").galaxy
     assert galaxies[2]["chirp_mass_upper_limit"] == found["chirp_mass_upper_limit"]
     assert all((results / "figures" / f"{name}.png").exists() for name in targets)
+    assert_outputs_kept("real_array", outputs(results))
 
     more = config | {"timing": timing | {"null_realisations": 6}}
     plan = snakemake(tmp_path, "--dry-run", config=more).stdout

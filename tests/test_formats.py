@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import bilby
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 from astropy.table import Table
@@ -17,6 +18,8 @@ from kalman_pta.io.stored.archives import read_archive
 from kalman_pta.io.stored.batches import read_data_sets
 from kalman_pta.io.stored.fits import read_fits
 from kalman_pta.io.stored.reductions import read_compressed, read_pulsar_table, read_series
+from kalman_pta.io.text.config import Origins, validated
+from kalman_pta.io.text.tables import read_csv
 from samples import ROOT
 
 FIRST = ROOT / "tests" / "formats" / "1"
@@ -95,6 +98,41 @@ def test_files_with_single_frequencies_and_maps_open():
     assert Table.read(folder / "search" / "sky.fits")["PROB"].sum() == pytest.approx(1)
     limits = Table.read(folder / "sky_limits" / "0.fits")["H0_UPPER_LIMIT"]
     assert limits[0] == 2.7346716605753572e-14
+
+
+def test_a_workflows_files_with_a_binary_open():
+    folder = FIRST.with_name("1-binary-workflow")
+    assert read_data_sets(folder / "data.npz", kp.read_pulsars())[1].source.chirp_mass == 2e9
+    fits = read_fits([folder / "fits.npz"])
+    assert (fits.truths[0, 7], fits.posteriors[0, 0, 7]) == (2e9, 2517556588.709751)
+    result = kp.read_result(folder / "search")
+    assert (result.ln_bayes_factor, result.posterior.shape) == (23.66328767991465, (8, 11))
+    assert "a source is favoured over noise and a background" in result.verdict
+
+
+def test_a_real_arrays_files_open():
+    folder = FIRST.with_name("1-real-array")
+    series = read_series(folder / "series.npz")[0]
+    assert series.red_tail == (1e-13, 3.0, 6.430041152263375e-07)
+    assert series.residuals[0] == kp.read_toas(folder / "toas")[0].residuals[0]
+    assert series.residuals[0] == -9.730270209092588e-08
+    assert read_compressed(folder / "uncompressed.npz") is None
+    for table, column, first in (
+        ("candidates", "name", "=lost"),
+        ("injection_grid", "h0", 4.04278493546424e-15),
+        ("noise_draws", "red_amplitude", 2.843141524869265e-17),
+        ("sensitivity", "ln_bayes_factor_threshold", -0.6481984826929406),
+        ("sensitivity_limits", "h0_upper_limit", 4.654990324060106e-14),
+        ("significance", "p_upper", 0.6315968501359612),
+        ("sky_limits", "h0_upper_limit", 3.932500298872314e-14),
+        ("timing-injections", "ln_bayes_factor", -0.36128942618141346),
+        ("timing-nulls", "seed", 159913096),
+    ):
+        assert read_csv(folder / f"{table}.csv")[column][0] == first, table
+    before = yaml.safe_load((folder / "config.yaml").read_text())
+    now = validated(before, Origins([folder / "config.yaml"], {}))
+    before, now = (pd.json_normalize(each).to_dict("records")[0] for each in (before, now))
+    assert before.items() <= now.items()
 
 
 def test_later_formats_and_pickles_are_refused(tmp_path):
