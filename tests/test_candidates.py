@@ -16,6 +16,7 @@ def read(tmp_path, text, encoding="utf-8"):
     return read_candidates(tmp_path / "galaxies.csv")
 
 
+@pytest.mark.filterwarnings("ignore:.*not used. note")
 @pytest.mark.parametrize(
     "text",
     [

@@ -69,6 +69,7 @@ def plain(data):
     return [(s.pulsar, s.mjd.tolist(), s.residuals.tolist(), s.errors.tolist()) for s in data]
 
 
+@pytest.mark.filterwarnings("ignore:.*not used. note")
 @pytest.mark.parametrize("form", FORMS)
 def test_ordinary_files_read_as_clean_ones(form, tmp_path):
     def read(change):
@@ -120,7 +121,7 @@ def test_missing_measurements_are_dropped_and_counted(tmp_path):
         (DATA + "#REF!,56000,1e-12,1e-11", "line 14: the pulsar '#REF!'"),
         (DATA + "J1713+0747,56000", "line 14: 2 fields"),
         (DATA + DATA.splitlines()[1], "line 14: this repeats line 2"),
-        (DATA.replace("sigma_hz", "sigma_nhz"), "line 1: the header lacks sigma_hz"),
+        (DATA.replace("sigma_hz", "weight"), "line 1: the header lacks sigma_hz"),
         (DATA.replace("sigma_hz", "sigma_hz,MJD"), "two columns named mjd"),
         ("", "empty"),
         (gzip.compress(DATA.encode())[:-20], "cut short"),

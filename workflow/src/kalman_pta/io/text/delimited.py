@@ -1,175 +1,201 @@
-"""Find a table in a text file, whatever its delimiter, column order, titles and comments."""
+"""Read any table that a user gives. Every column is used or named, and every unit honoured."""
 
-import csv
+import math
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
 
 from kalman_pta.errors import InputError, InputWarning
-from kalman_pta.io.files import PathLike, read_text
-from kalman_pta.io.text.cells import parse_number
-from kalman_pta.limits import check_size
+from kalman_pta.io.files import PathLike
+from kalman_pta.io.text.cells import is_missing, parse_quantity
+from kalman_pta.io.text.headings import Columns, key
+from kalman_pta.io.text.rows import Layout, layout_of
+from kalman_pta.io.text.stated_units import inconvertible, stated_units
+from kalman_pta.io.text.units import Unit, factor, is_familiar, unit_in
+from kalman_pta.limits import MAX_POINTS
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 
-Aliases = Mapping[str, Sequence[str]]
-
-_DELIMITERS = (",", ";", "\t", "|", " ")
-# A spreadsheet's errors, such as #DIV/0!, are not comments.
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|//|```")
-_UNIT = re.compile(r"(?i)\b(deg|degrees|rad|n?hz|mpc|hh?:mm?)\b|--|==")
-_HEADER_WITHIN = 500  # lines
+Faults = Iterator[tuple[int, InputError]]
 
 
 @dataclass(frozen=True)
 class TextTable:
     path: PathLike
+    columns: Columns
     lines: list[int]  # each row's line number
-    headers: dict[str, str]  # the alias that each column goes by in this file
+    headers: dict[str, str]  # what each column is called in this file
+    units: dict[str, Unit]  # as the file states them for whole columns
     cells: dict[str, list[str]]
+    unused: list[str]  # the other headings
     faults: dict[int, InputError] = field(default_factory=dict)  # by row, in a lenient reading
 
     def error(self, row: int, cause: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}: {cause}")
 
     def numbers(self, column: str) -> FloatArray:
-        """A column's values, with NaN where one is missing."""
-        cells = self.cells[column]
+        """A column's values in its own unit, with NaN where one is missing."""
+        cells, unit = self.cells[column], self.units[column]
         try:
             values = np.array(cells, dtype=float)
-            if not np.isinf(values).any() and "_" not in "".join(cells):
-                return values
+            plain = not np.isinf(values).any() and "_" not in "".join(cells)
         except ValueError:
-            pass
+            plain = False
+        if plain and not unit.base and (unit.name or not self.columns[column].error_of):
+            return values * self._factor(0, column)
         return np.array([self.number(row, column) for row in range(len(cells))])
 
     def complete_rows(self, values: FloatArray) -> BoolArray:
         """Which rows have all of `values`, an array of columns. The others get a warning."""
         complete = ~np.isnan(values.sum(axis=0))
         if not complete.all():
-            message = (
+            warn(
                 f"{self.path}: dropped {(~complete).sum()} of {len(complete)} rows with an empty "
                 f"or NaN value, the first on line {self.lines[np.argmin(complete)]}"
             )
-            warnings.warn(message, InputWarning, stacklevel=3)
         return complete
 
     def number(self, row: int, column: str) -> float:
+        """A value in the column's own unit, or NaN if it is missing."""
+        if math.isnan(value := self.as_written(row, column)[0]):
+            return value
+        if base := self.units[column].base:
+            if value > 300:
+                raise self.error(row, f"{self.headers[column]} is {value:g}, not a logarithm.")
+            value = base**value
+        return value * self._factor(row, column)
+
+    def as_written(self, row: int, column: str) -> tuple[float, str]:
+        """A cell's number, and the unit that it names, if any."""
         text = self.cells[column][row]
         try:
-            return parse_number(text)
+            value, rest = parse_quantity(text)
+            if not rest:
+                return value, ""
+            if not (unit := unit_in(rest)).base and (is_familiar(unit) or unit.name == "%"):
+                return value, unit.name
         except ValueError:
-            raise self.error(row, f"{column} is {text[:40]!r}, which is not a number.") from None
+            pass
+        raise self.error(row, f"{column} is {text[:40]!r}, which is not a number.")
+
+    def _unit(self, row: int, column: str) -> str:
+        wanted, stated, header = self.columns[column], self.units[column], self.headers[column]
+        if wanted.error_of and (stated if stated != Unit() else self.units[wanted.error_of]).base:
+            cause = f"{header} may be the error of a logarithm. Give {column} in its place."
+            raise self.error(row, cause)
+        if name := self.as_written(row, column)[1] or stated.name:
+            return name
+        if wanted.error_of:
+            return self._unit(row, wanted.error_of)
+        if not wanted.assumed:
+            raise self.error(row, f"{header} states no unit. Name it {column}, if that is right.")
+        return (stated.base and wanted.log_unit) or wanted.unit or ""
+
+    def _factor(self, row: int, column: str) -> float:
+        unit, wanted = self._unit(row, column), self.columns[column].unit or ""
+        if not (found := factor(unit, wanted)):
+            raise self.error(row, f"{self.headers[column]} {inconvertible(unit, wanted)}")
+        return found
 
 
 def read_table(
-    path: PathLike, required: Aliases, optional: Aliases | None = None, lenient: bool = False
+    path: PathLike, columns: Columns, most_rows: int = MAX_POINTS, lenient: bool = False
 ) -> TextTable:
-    """The named columns. Each may go by any of its aliases, in any letter case.
+    """The wanted columns. A table far over `most_rows` is refused before it is all read.
 
     A `lenient` reading keeps a malformed row, and lists it among the table's `faults`.
     """
-    text = read_text(path)
-    check_size(path, 0, text.count("\n") - _HEADER_WITHIN)
-    lines = text.split("\n")
-    start, delimiter, header = _find_header(path, lines, required)
-    found = {
-        column: alias
-        for column, aliases in {**required, **(optional or {})}.items()
-        if (alias := next((alias for alias in aliases if alias in header), None))
-    }
-    for alias in found.values():
-        if header.count(alias) > 1:
-            raise InputError(f"{path}, line {start + 1}: there are two columns named {alias}.")
-    places = [header.index(alias) for alias in found.values()]
-    numbers: list[int] = []
-    rows: list[list[str]] = []
-    faults: dict[int, InputError] = {}
-    for number, cells in _rows(path, lines, start + 1, delimiter):
-        if _key(cells[0]) == header[0] and [_key(cell) for cell in cells] == header:
-            continue  # the header again, where files were joined
-        numberless = not any(re.search(r"\d[\d.,]|^\W*\d", cell) for cell in cells)
-        if not rows and numberless and (not lenient or any(map(_UNIT.search, cells))):
-            continue  # units or a rule under the header
-        short = len(cells) < (len(header) if delimiter == " " else max(places) + 1)
-        if short or any(cell.strip() for cell in cells[len(header) :]):
-            faults[len(rows)] = InputError(
-                f"{path}, line {number}: {len(cells)} fields, where the header has {len(header)}. "
-                "Is the line cut short, or does a value contain the delimiter?"
+    layout = layout_of(path, columns, most_rows)
+    for best, *others in layout.named.values():
+        if others and others[0].rank == best.rank:
+            raise InputError(
+                f"{path}, line {layout.number}: there are two columns named {key(best.text)}."
             )
-            if not lenient:
-                raise faults[len(rows)]
-            cells = [
-                cell if at == places[0] else ""
-                for at, cell in enumerate(cells + [""] * len(header))
-            ]
-        numbers.append(number)
-        rows.append(cells)
-    if not rows:
-        raise InputError(f"{path}: there are no rows below the header on line {start + 1}.")
-    columns = {name: [row[at] for row in rows] for name, at in zip(found, places, strict=True)}
-    table = TextTable(path, numbers, found, columns, faults)
-    for row, fault in _stray_commas(
-        table, [name for name in found if name != next(iter(required))]
-    ):
+    numbers, rows, faults = _even_rows(layout, lenient)
+    places = layout.places
+    unused = {
+        at: text.strip() or f"number {at + 1}"
+        for at, text in enumerate(layout.header)
+        if at not in places.values() and (text.strip() or any(row[at].strip() for row in rows))
+    }
+    headers = {name: layout.header[at].strip() for name, at in places.items()}
+    cells = {name: [row[at] for row in rows] for name, at in places.items()}
+    units = stated_units(layout)
+    table = TextTable(path, columns, numbers, headers, units, cells, [*unused.values()], faults)
+    for row, fault in (*_passed_over(table, layout, unused, rows), *_stray_commas(table)):
         if not lenient:
             raise fault
-        faults[row] = fault
+        faults.setdefault(row, fault)
+    if unused:
+        which = "these columns are" if len(unused) > 1 else "this column is"
+        warn(f"{path}: {which} not used: {', '.join(unused.values())}")
+    if skipped := layout.commented_rows:
+        warn(
+            f"{path}: {len(skipped)} of its rows are skipped as comments, the first on line "
+            f"{skipped[0]}. If a name starts with that mark, put the name in double quotes"
+        )
     return table
 
 
-def _key(cell: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "_", cell.lower()).strip("_")
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=4)
 
 
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        line = re.sub(r"(?i)\bpsr\s+(?=[jb]?\d)", "", " ".join(line.split()))
-    if '"' not in line:
-        return line.split(delimiter)
-    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+def _even_rows(
+    layout: Layout, lenient: bool
+) -> tuple[list[int], list[list[str]], dict[int, InputError]]:
+    """The line numbers, rows as wide as the header, and the faults of those that were not."""
+    numbers: list[int] = []
+    rows: list[list[str]] = []
+    faults, width = {}, len(layout.header)
+    for number, cells in layout.rows():
+        if len(cells) < layout.fewest_fields or any(cell.strip() for cell in cells[width:]):
+            faults[len(rows)] = fault = InputError(
+                f"{layout.path}, line {number}: {len(cells)} fields, where the header has {width}. "
+                "Is the line cut short, or does a value contain the delimiter?"
+            )
+            if not lenient:
+                raise fault
+            cells = [cell if at in layout.textual else "" for at, cell in enumerate(cells)]
+        numbers.append(number)
+        rows.append(cells if len(cells) >= width else cells + [""] * (width - len(cells)))
+    if not rows:
+        hint = " Each is marked as a comment." if layout.commented_rows else ""
+        raise InputError(
+            f"{layout.path}: there are no rows below the header on line {layout.number}.{hint}"
+        )
+    return numbers, rows, faults
 
 
-def _find_header(path: PathLike, lines: list[str], required: Aliases) -> tuple[int, str, list[str]]:
-    fewest, nearest = list(required), 0
-    candidates = [(n, line) for n, line in enumerate(lines[:_HEADER_WITHIN]) if len(line) < 10**5]
-    # A comment may be the header, but only if no ordinary line is.
-    for number, line in sorted(candidates, key=lambda each: bool(_COMMENT.match(each[1].lstrip()))):
-        for delimiter in _DELIMITERS:
-            header = [_key(cell) for cell in _split(line.lstrip("#% "), delimiter)]
-            missing = [name for name, aliases in required.items() if not {*aliases} & {*header}]
-            if not missing:
-                return number, delimiter, header
-            if len(missing) < len(fewest):
-                fewest, nearest = missing, number
-    if not any(line.strip() for line in lines):
-        raise InputError(f"{path}: the file is empty.")
-    raise InputError(
-        f"{path}, line {nearest + 1}: the header lacks {', '.join(fewest)}. "
-        f"It needs the columns {', '.join(required)}."
-    )
+def _passed_over(
+    table: TextTable, layout: Layout, unused: dict[int, str], rows: list[list[str]]
+) -> Faults:
+    """Rows that would get a default, though an unused column seems to hold their value."""
+    for (name, column), (at, text) in product(table.columns.items(), unused.items()):
+        under = (cells[at] for _, cells in layout.unit_rows if at < len(cells))
+        if not (column.like and re.search(column.like, key(" ".join([text, *under])))):
+            continue
+        cause = (
+            f"the column {text} looks like {name}, but is not read as it. If that is what it "
+            f"holds, name it {name}. If not, remove it."
+        )
+        for row, cells in enumerate(rows):
+            if re.match(column.holding, cells[at].strip()):
+                if name not in table.cells:
+                    raise InputError(f"{table.path}, line {layout.number}: {cause}")
+                if is_missing(table.cells[name][row]):
+                    cause = f"{name} is empty, and {text} is not read. Fill in one or empty both."
+                    yield row, table.error(row, cause)
 
 
-def _rows(
-    path: PathLike, lines: list[str], first: int, delimiter: str
-) -> Iterator[tuple[int, list[str]]]:
-    for number, line in enumerate(lines[first:], first + 1):
-        content = line.strip().strip(delimiter + ' "')
-        if content and not _COMMENT.match(content):
-            try:
-                yield number, _split(line if '"' in line else line.partition(" #")[0], delimiter)
-            except csv.Error as error:
-                raise InputError(f"{path}, line {number}: {error}.") from None
-
-
-def _stray_commas(table: TextTable, columns: list[str]) -> Iterator[tuple[int, InputError]]:
+def _stray_commas(table: TextTable) -> Faults:
     """A comma is a decimal mark, unless points are too: then 55,000 could mean either."""
-    joined = "".join(cell for column in columns for cell in table.cells[column])
+    joined = "".join(cell for column in table.units for cell in table.cells[column])
     if "," in joined and "." in joined:
-        for row, column in product(range(len(table.lines)), sorted(columns)):
+        for row, column in product(range(len(table.lines)), sorted(table.units)):
             if "," in (cell := table.cells[column][row]):
                 cause = f"{column} is {cell!r}, but the file also has decimal points."
                 yield (

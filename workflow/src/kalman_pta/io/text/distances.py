@@ -5,19 +5,35 @@ import math
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.cells import suggestion
 from kalman_pta.io.text.delimited import TextTable, read_table
-from kalman_pta.io.text.pulsar_table import DISTANCE_RANGE, NAME_ALIASES, checked_names
+from kalman_pta.io.text.headings import ERROR_WORDS, Column, error_names
+from kalman_pta.io.text.pulsar_table import (
+    ANY_ERROR,
+    DISTANCE_NAMES,
+    DISTANCE_RANGE,
+    PULSAR_NAMES,
+    checked_names,
+)
 from kalman_pta.physics.distances import TABLE_ERROR, Distance
 
-_REQUIRED = {"name": NAME_ALIASES, "distance_kpc": ("distance_kpc", "dist", "distance")}
-_OPTIONAL = {
-    "distance_error_kpc": (
-        "distance_error_kpc",
-        "error_kpc",
-        "distance_error",
-        "dist_err",
-        "error",
+_MOST = 100_000  # rows: a whole catalogue may be given for a few of its pulsars
+_OF_OTHERS = r"(e_)?([fp]\d|dm|ra|dec|pm|pb)"  # errors of these are no distance's
+_SPREAD = r"(^|_)(e|sd|dd|pm|lo|low|lower|hi|high|up|upper|min|max|plus|minus|width|delta)(_|$)"
+_COLUMNS = {
+    "name": Column(PULSAR_NAMES),
+    "distance_kpc": Column(DISTANCE_NAMES, "kpc"),
+    "distance_error_kpc": Column(
+        (*error_names(DISTANCE_NAMES), *ERROR_WORDS),
+        "kpc",
+        required=False,
+        error_of="distance_kpc",
+        like=rf"^(?!{_OF_OTHERS}).*({ANY_ERROR}|{_SPREAD}|d_?dist|dist.*\d|toler|accura|precis)",
     ),
-    "kind": ("kind", "prior"),
+    "kind": Column(
+        ("kind", "prior", "prior_kind", "prior_type", "distance_kind", "distance_prior"),
+        required=False,
+        like=".",
+        holding=r"(?i)(px|parallax|dm|lognormal)$",
+    ),
 }
 _KINDS = {"": "gaussian", "px": "parallax"} | {
     kind: kind for kind in ("gaussian", "parallax", "dm", "lognormal")
@@ -26,7 +42,7 @@ _KINDS = {"": "gaussian", "px": "parallax"} | {
 
 def read_distances(path: PathLike) -> dict[str, Distance]:
     """Each pulsar's prior, by its name. A row with no distance is passed over."""
-    table = read_table(path, _REQUIRED, _OPTIONAL)
+    table = read_table(path, _COLUMNS, _MOST)
     rows = {name: _distance(table, row) for row, name in enumerate(checked_names(table))}
     return {name: distance for name, distance in rows.items() if distance}
 

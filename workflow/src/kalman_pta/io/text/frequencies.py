@@ -7,6 +7,7 @@ import numpy as np
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.cells import pulsar_name, suggestion
 from kalman_pta.io.text.delimited import TextTable, read_table
+from kalman_pta.io.text.headings import ERROR_WORDS, Column
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.text.tables import write_rows
 from kalman_pta.limits import MIN_EPOCHS, MJD_RANGE, check_size
@@ -15,10 +16,10 @@ from kalman_pta.physics.observations import FrequencySeries
 from kalman_pta.physics.pulsars import Pulsar
 
 _COLUMNS = {
-    "pulsar": ("pulsar", "psrj", "jname", "name", "psr"),
-    "mjd": ("mjd",),
-    "frequency_residual_hz": ("frequency_residual_hz",),
-    "sigma_hz": ("sigma_hz",),
+    "pulsar": Column(("pulsar", "psrj", "jname", "name", "psr")),
+    "mjd": Column(("mjd",), "d"),
+    "frequency_residual_hz": Column(("frequency_residual", "residual"), "Hz", assumed=False),
+    "sigma_hz": Column(("sigma", *ERROR_WORDS), "Hz", error_of="frequency_residual_hz"),
 }
 
 
@@ -71,7 +72,7 @@ def _check_values(table: TextTable, values: FloatArray, spin: FloatArray) -> Non
     def refuse(wrong: BoolArray, column: str, cause: str) -> None:
         if wrong.any():
             row = int(wrong.argmax())
-            raise table.error(row, f"{column} is {table.cells[column][row].strip()}, {cause}")
+            raise table.error(row, f"{column} is {table.number(row, column):.12g}, {cause}")
 
     low, high = MJD_RANGE
     refuse(

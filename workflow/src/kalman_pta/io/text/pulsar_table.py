@@ -5,33 +5,43 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields
 
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.text.cells import parse_sexagesimal, pulsar_name
+from kalman_pta.io.text.cells import pulsar_name
 from kalman_pta.io.text.delimited import TextTable, read_table
+from kalman_pta.io.text.headings import ERROR_WORDS, Column, error_names
+from kalman_pta.io.text.positions import POSITION, POSITION_RANGES, check_positions, degrees
 from kalman_pta.io.text.tables import write_rows
-from kalman_pta.limits import check_size
+from kalman_pta.limits import MAX_PULSARS, check_size
 from kalman_pta.locations import PAPER_PULSARS
 from kalman_pta.physics.pulsars import Pulsar
 
-NAME_ALIASES = ("psrj", "jname", "name", "pulsar", "psr")
-DISTANCE_RANGE = (1e-3, 100, "Is it in parsecs?")
+PULSAR_NAMES = ("psrj", "jname", "name", "pulsar", "psr", "pulsar_name", "psr_name")
+DISTANCE_NAMES = ("distance", "dist", "pdist", "pulsar_distance", "d")
+DISTANCE_RANGE = (1e-3, 100, "If it is in parsecs, name the column distance_pc.")
+ANY_ERROR = "|".join(ERROR_WORDS)
 
-_REQUIRED = {
-    "name": NAME_ALIASES,
-    "f0_hz": ("f0_hz", "f0"),
-    "f1_hz_per_s": ("f1_hz_per_s", "f1"),
-    "ra_deg": ("ra_deg", "rajd", "ra_rad", "raj", "ra"),
-    "dec_deg": ("dec_deg", "decjd", "dec_rad", "decj", "dec"),
-}
-_OPTIONAL = {
-    "distance_kpc": ("distance_kpc", "dist"),
-    "f0_error_hz": ("f0_error_hz", "f0_err"),
-    "f1_error_hz_per_s": ("f1_error_hz_per_s", "f1_err"),
+_COLUMNS = {
+    "name": Column(PULSAR_NAMES),
+    "f0_hz": Column(("f0",), "Hz"),
+    "f1_hz_per_s": Column(("f1",), "Hz/s"),
+    **POSITION,
+    "distance_kpc": Column(
+        DISTANCE_NAMES, "kpc", required=False, like=rf"^(?!.*({ANY_ERROR})).*(dist|(^|_)kpc$)"
+    ),
+    **{
+        f"{spin}_error_{suffix}": Column(
+            error_names([spin]),
+            unit,
+            required=False,
+            error_of=f"{spin}_{suffix}",
+            like=rf"^(?=.*{spin}).*({ANY_ERROR})|^d_?{spin}",
+        )
+        for spin, suffix, unit in (("f0", "hz", "Hz"), ("f1", "hz_per_s", "Hz/s"))
+    },
 }
 _RANGES = {
     "f0_hz": (1e-3, 1e4, "It is the spin frequency in Hz."),
     "f1_hz_per_s": (-1e-8, 1e-8, "It is in Hz/s, as in -4.3e-16."),
-    "ra_deg": (0, 360, "Are ra_deg and dec_deg swapped?"),
-    "dec_deg": (-90, 90, "Are ra_deg and dec_deg swapped?"),
+    **POSITION_RANGES,
     "distance_kpc": DISTANCE_RANGE,
     "f0_error_hz": (0, 1, "It is in Hz."),
     "f1_error_hz_per_s": (0, 1e-8, "It is in Hz/s."),
@@ -43,21 +53,14 @@ def read_pulsars(path: PathLike | None = None, *, radians: bool = False) -> list
 
     `radians` says that decimal positions are in radians, whatever their columns are called.
     """
-    table = read_table(PAPER_PULSARS if path is None else path, _REQUIRED, _OPTIONAL)
+    table = read_table(PAPER_PULSARS if path is None else path, _COLUMNS, MAX_PULSARS)
     check_size(table.path, len(table.lines))
     pulsars = []
     for row, name in enumerate(checked_names(table)):
         values = {column: _value(table, row, column, radians) for column in _RANGES}
         pulsars.append(Pulsar(name, **values))  # type: ignore[arg-type]
-    in_degrees = not radians and table.headers["ra_deg"] in ("ra_deg", "rajd")
-    small = all(p.ra_deg <= 2 * math.pi and abs(p.dec_deg) <= math.pi / 2 for p in pulsars)
-    if in_degrees and small and parse_sexagesimal(table.cells["ra_deg"][0]) is None:
-        raise table.error(
-            0,
-            "every position is within 2π and ±π/2, so these look like radians in columns of "
-            "degrees. If so, name the columns ra_rad and dec_rad, or set "
-            "pulsar_table_radians in the config. If not, write them as hh:mm:ss and dd:mm:ss.",
-        )
+    positions = {} if radians else {row: (p.ra_deg, p.dec_deg) for row, p in enumerate(pulsars)}
+    check_positions(table, positions, ", or set pulsar_table_radians in the config")
     return pulsars
 
 
@@ -77,35 +80,12 @@ def _value(table: TextTable, row: int, column: str, radians: bool) -> float | No
     is_angle = column.endswith("_deg")
     value = degrees(table, row, column, radians) if is_angle else table.number(row, column)
     if math.isnan(value):
-        if column in _REQUIRED:
+        if _COLUMNS[column].required:
             raise table.error(row, f"{column} is missing.")
         return None
     low, high, hint = _RANGES[column]
     if not low <= value <= high:
         raise table.error(row, f"{column} is {value:g}, outside {low:g} to {high:g}. {hint}")
-    return value
-
-
-def degrees(table: TextTable, row: int, column: str, radians: bool = False) -> float:
-    """The angle in a column of ra_deg or dec_deg, in whichever form the file has it."""
-    text, header = table.cells[column][row], table.headers[column]
-    try:
-        angle = parse_sexagesimal(text)
-    except ValueError:
-        raise table.error(
-            row, f"{header} is {text!r}, with 60 or more minutes or seconds."
-        ) from None
-    if angle is not None:
-        return angle * (15 if column == "ra_deg" else 1)
-    value = table.number(row, column)
-    if radians or header.endswith("_rad"):
-        return math.degrees(value)
-    if header in ("ra", "raj", "dec", "decj") and not math.isnan(value):
-        raise table.error(
-            row,
-            f"{header} is {text!r}, in no stated unit. Write it in sexagesimal, or name the "
-            f"column {column} or {column[:-3]}rad.",
-        )
     return value
 
 

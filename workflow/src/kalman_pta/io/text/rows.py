@@ -1,0 +1,211 @@
+"""From a file's lines to its header and its rows, whatever its delimiter, titles and comments."""
+
+import csv
+import gzip
+import re
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from kalman_pta.errors import InputError
+from kalman_pta.io.files import PathLike, read_text
+from kalman_pta.io.text.headings import Columns, Heading, headings_for, key
+from kalman_pta.io.text.units import is_familiar, unit_in
+from kalman_pta.limits import MAX_FILE_BYTES
+
+Row = tuple[int, list[str]]  # a line's number, and its cells
+
+_DELIMITERS = (",", ";", "\t", "|", " ")
+# A spreadsheet's errors, such as #DIV/0!, are not comments.
+_HASH = r"#(?![A-Z/0]+[!?]|N/A)"
+_COMMENT = re.compile(rf"{_HASH}|%|//|```")
+_REMARK = re.compile(rf"\s{_HASH}")
+_NUMBERED = re.compile(r"#\d+(\s|$)")  # a name such as "#1 of our list", unlike "#3C 66B"
+_VALUE = re.compile(r"\s*[^\w\s(\[]?\.?\d")
+_RULE = re.compile(r"[\W_]*|\s*\(\d+\)\s*")  # a line under the header, or the columns' numbers
+_LABEL = re.compile(r"(?i)^\s*[(\[]|\b(name|units?)\b|^\s*(pulsar|galaxy|text|string)\s*$")
+_HEADER_WITHIN = 500  # lines
+_BLOCK = 2**20  # bytes
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A file, and where the wanted columns are in it."""
+
+    path: PathLike
+    lines: list[str]
+    number: int  # of the header's line
+    delimiter: str
+    header: list[str]
+    columns: Columns
+    named: dict[str, list[Heading]]  # for each column that is there, the best first
+    unit_rows: list[Row] = field(default_factory=list)  # these three are filled by `rows`
+    comments: list[int] = field(default_factory=list)
+    commented_rows: list[int] = field(default_factory=list)
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        return {name: headings[0].place for name, headings in self.named.items()}
+
+    @cached_property
+    def numeric(self) -> list[int]:
+        return [at for name, at in self.places.items() if self.columns[name].unit is not None]
+
+    @cached_property
+    def textual(self) -> list[int]:
+        return [at for at in self.places.values() if at not in self.numeric]
+
+    @cached_property
+    def fewest_fields(self) -> int:
+        return len(self.header) if self.delimiter == " " else max(self.places.values()) + 1
+
+    def rows(self) -> Iterator[Row]:
+        keys, begun = list(map(key, self.header)), False
+        first = self.header[0].strip().lower()
+        for number, line in enumerate(self.lines[self.number :], self.number + 1):
+            if not (content := line.strip().strip(self.delimiter + ' "')):
+                continue
+            try:
+                cells = self._cells(line)
+                if _COMMENT.match(content) and self._is_comment(number, line, cells, begun):
+                    continue
+            except csv.Error as error:
+                raise InputError(f"{self.path}, line {number}: {error}.") from None
+            if cells[0].strip().lower() == first and list(map(key, cells)) == keys:
+                continue  # the header again, where files were joined
+            if begun:
+                if self._is_data(number, cells):
+                    yield number, cells
+            elif all(map(_RULE.fullmatch, cells)):
+                continue
+            elif self._holds_units(cells):
+                self.unit_rows.append((number, cells))
+            else:
+                begun = True
+                yield number, cells
+
+    def _is_data(self, number: int, cells: list[str]) -> bool:
+        """Where files were joined, the units may come again. Others would change what follows."""
+        if (at := self.numeric[0]) < len(cells) and _VALUE.match(cells[at]):
+            return True
+        if any(cells == units for _, units in self.unit_rows):
+            return False
+        named = (headings_for(each, cells) for each in self.columns.values() if each.required)
+        if all(named) or self._are_all_units(cells):
+            raise InputError(
+                f"{self.path}, line {number}: the header or the units change here. Give every row "
+                "the same columns and units, and state them once."
+            )
+        return True
+
+    def _cells(self, line: str) -> list[str]:
+        """A # starts a remark only after the last wanted cell, and never as in "Cand #2"."""
+        for mark in _REMARK.finditer(line) if "#" in line and '"' not in line else ():
+            cells = _split(line[: mark.start()], self.delimiter)
+            in_name = len(cells) - 1 in self.textual and self.delimiter != " "
+            if len(cells) >= self.fewest_fields and not (
+                in_name and line[mark.end() :][:1].strip()
+            ):
+                return cells
+        return _split(line, self.delimiter)
+
+    def _is_comment(self, number: int, line: str, cells: list[str], begun: bool) -> bool:
+        marked = _COMMENT.match(line.lstrip())
+        numbered = 0 in self.textual and _NUMBERED.match(cells[0].strip())
+        if (numbered or not marked) and self._holds_values(cells):
+            return False
+        bare = self._cells(line.lstrip("#%/ "))
+        if self._holds_values(bare):
+            self.commented_rows.append(number)
+        elif not begun and len(bare) == len(self.header) and self._are_all_units(bare):
+            self.unit_rows.append((number, bare))
+        else:
+            self.comments.append(number)
+        return True
+
+    def _wanted(self, cells: list[str]) -> list[str]:
+        return [cells[at] for at in self.numeric if at < len(cells) and cells[at].strip()]
+
+    def _holds_values(self, cells: list[str]) -> bool:
+        values = sum(bool(_VALUE.match(cell)) for cell in self._wanted(cells))
+        if self.delimiter == " ":  # or any sentence with a number in it could be a row
+            return len(cells) == len(self.header) and 2 * values > len(self.numeric)
+        return 2 * values >= max(len(self._wanted(cells)), 1)
+
+    def _are_all_units(self, cells: list[str]) -> bool:
+        units = [unit for unit in map(unit_in, self._wanted(cells)) if unit.name or unit.base]
+        return bool(units) and all(map(is_familiar, units))
+
+    def _holds_units(self, cells: list[str]) -> bool:
+        """Without a familiar unit, a row that has a name is a row of data, however bad."""
+        wanted = cells if self.delimiter == " " else self._wanted(cells)
+        values = sum(bool(_VALUE.match(cell)) for cell in wanted)
+        ends = (
+            re.split(r"\sin\s|(?=[(\[])", cell)[-1] for cell in wanted if not _VALUE.match(cell)
+        )
+        if sum(is_familiar(unit_in(end)) for end in ends) >= max(values, 1):
+            return True
+        name = cells[self.textual[0]] if self.textual and self.textual[0] < len(cells) else ""
+        unnamed = _RULE.fullmatch(name) or _LABEL.search(name)
+        return not values and bool(unnamed) and any(unit_in(cell).name for cell in wanted)
+
+
+def layout_of(path: PathLike, columns: Columns, most_rows: int) -> Layout:
+    _check_length(path, most_rows)
+    lines = read_text(path).split("\n")
+    required = [name for name, column in columns.items() if column.required]
+    fewest, nearest = required, 1
+    for number, delimiter, header in _possible_headers(lines):
+        named = {name: found for name in columns if (found := headings_for(columns[name], header))}
+        if not (missing := [name for name in required if name not in named]):
+            return Layout(path, lines, number, delimiter, header, columns, named)
+        if len(missing) < len(fewest):
+            fewest, nearest = missing, number
+    if not any(line.strip() for line in lines):
+        raise InputError(f"{path}: the file is empty.")
+    raise InputError(
+        f"{path}, line {nearest}: the header lacks {', '.join(fewest)}. "
+        f"It needs the columns {', '.join(required)}."
+    )
+
+
+def _possible_headers(lines: Sequence[str]) -> Iterator[tuple[int, str, list[str]]]:
+    """Ordinary lines before comments, and spaces last, since a title can hold columns' names."""
+    top = [(n, line) for n, line in enumerate(lines[:_HEADER_WITHIN], 1) if len(line) < 10**5]
+    for commented in (False, True):
+        for delimiters in (_DELIMITERS[:-1], _DELIMITERS[-1:]):
+            for number, line in top:
+                if bool(_COMMENT.match(line.lstrip())) == commented:
+                    for delimiter in delimiters:
+                        yield number, delimiter, _header(line.lstrip("#% "), delimiter)
+
+
+def _header(line: str, delimiter: str) -> list[str]:
+    if delimiter != " " or '"' in line:
+        return _split(line, delimiter)
+    return re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]]+\S*)*", line) or [""]
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = re.sub(r"(?i)\bpsr\s+(?=[jb]?\d)", "", " ".join(line.split()))
+    if '"' not in line:
+        return line.split(delimiter)
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+
+
+def _check_length(path: PathLike, most_rows: int) -> None:
+    """Stop at the limit, counting the lines that hold a digit and are not comments."""
+    if not Path(path).is_file():  # a pipe can be read only once
+        return
+    rows = size = 0
+    with suppress(OSError, EOFError, zlib.error), Path(path).open("rb") as file:  # read_text tells
+        stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+        while size <= MAX_FILE_BYTES and (block := stream.read(_BLOCK)):
+            size += len(block)
+            rows += len(re.findall(rb"[\r\n](?:[^#%\r\n\d]*|#)\d", block))
+            if rows > most_rows + _HEADER_WITHIN:
+                raise InputError(f"{path}: its rows are over the limit of {most_rows:,}.")
