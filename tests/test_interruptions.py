@@ -3,6 +3,7 @@
 import errno
 import fcntl
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -13,7 +14,7 @@ import psutil
 import pytest
 
 from kalman_pta.io.files import atomic
-from kalman_pta.io.lock import claim
+from kalman_pta.io.lock import CLAIMS, claim
 from samples import SMALL_CONFIG, snakemake, snakemake_command
 
 CONFIG = SMALL_CONFIG | {"realisations": 4}
@@ -52,6 +53,7 @@ def test_a_file_system_without_locks_gets_a_warning(tmp_path, monkeypatch, capsy
     def flock(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
+    monkeypatch.setenv(CLAIMS, "")
     monkeypatch.setattr(fcntl, "flock", flock)
     claim(tmp_path)
     assert "cannot be locked (No locks available)" in capsys.readouterr().err
@@ -106,7 +108,7 @@ def test_run_that_cannot_write_resumes(expected, tmp_path):
     failed = snakemake(
         tmp_path, TABLE, "--cores", 2, config=CONFIG, check=False, preexec_fn=little_room
     )
-    assert "error: [Errno 27] File too large" in failed.stdout
+    assert re.search(rf"error: {FITS}/\S+: File too large", failed.stdout)
     assert not list((tmp_path / FITS).glob("*.npz"))
     snakemake(tmp_path, TABLE, "--cores", 2, config=CONFIG)
     assert (tmp_path / TABLE).read_text() == expected

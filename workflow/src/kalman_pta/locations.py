@@ -3,7 +3,10 @@
 import atexit
 import os
 import shutil
+import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -24,3 +27,21 @@ def cache_folder() -> Path:
         folder = Path(tempfile.mkdtemp(prefix="kalman-pta-"))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
+
+
+@contextmanager
+def caching() -> Iterator[None]:
+    """Around a write to the cache. That only saves time, so a failure costs one warning."""
+    try:
+        yield
+    except OSError as error:
+        _warn_once(error.strerror or str(error))
+
+
+@cache
+def _warn_once(cause: str) -> None:
+    print(
+        f"warning: the cache {cache_folder()} cannot be written ({cause}), so later runs will "
+        "repeat this work. Make room there, or set XDG_CACHE_HOME to another folder.",
+        file=sys.stderr,
+    )

@@ -8,8 +8,11 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from kalman_pta.cli.arguments import build_parser
-from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.errors import InputWarning
+from kalman_pta.failures import explanation
 from kalman_pta.numerics.collector import collect_seldom
+
+_FOR_MEMORY = "Give it more, or use fewer pulsars, a narrower band or fewer cores."
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,12 +33,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             return import_module(f"kalman_pta.cli.{arguments.command}").run(arguments) or 0
-    except InputError as error:
-        _say(f"error: {error}")
-    except OSError as error:
-        _say(
-            f"error: {error.filename or getattr(arguments, 'out', '')}: {error.strerror or error}."
-        )
+    except Exception as error:
+        if (message := explanation(error, _FOR_MEMORY)) is None:
+            raise
+        _say(f"error: {message}")
     except KeyboardInterrupt:
         _say("interrupted")
         return 130

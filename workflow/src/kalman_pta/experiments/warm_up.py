@@ -10,7 +10,7 @@ from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.search import search
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.likelihood.priors import Priors
-from kalman_pta.locations import cache_folder
+from kalman_pta.locations import cache_folder, caching
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import simulate
 from kalman_pta.physics.source import Source
@@ -27,8 +27,9 @@ def warm_up(models: Sequence[str], background: bool) -> None:
         mark = cache_folder() / "kernels" / f"{code}-{model}{'-background' * background}"
         if not mark.exists():
             (_with_background if background else _of_frequencies)(model)
-            mark.parent.mkdir(exist_ok=True)
-            mark.touch()
+            with caching():
+                mark.parent.mkdir(exist_ok=True)
+                mark.touch()
 
 
 def _of_frequencies(model: str) -> None:

@@ -8,7 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from kalman_pta.drafts import drafted
 from kalman_pta.errors import InputError
+from kalman_pta.io.lock import check_claim
 from kalman_pta.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
@@ -76,16 +78,11 @@ def read_text(path: PathLike) -> str:
 @contextmanager
 def atomic(path: PathLike) -> Iterator[Path]:
     """A path to write to, which takes the place of `path` only if the block succeeds."""
-    path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{os.getpid()}.{path.name}")
-    try:
+    with drafted(Path(path)) as draft:
         yield draft
         with draft.open("rb") as file:
             os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+        check_claim(Path(path))
 
 
 def write_text(text: str, path: PathLike) -> None:

@@ -9,10 +9,11 @@ from typing import Any, TypeVar, cast
 import numba
 
 from kalman_pta.locations import PACKAGE, cache_folder
+from kalman_pta.numerics.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# numba notices an edit to a kernel's own file only. A kernel may also call into these files,
+# The cache notices an edit to a kernel's own file only. A kernel may also call into these files,
 # because their contents are part of the cache's path.
 SHARED_FILES = (
     "numerics/jit.py",
@@ -40,12 +41,9 @@ def _kernel_folder() -> Path:
 
 def compiled(function: Function) -> Function:
     """Compile a kernel on first use, and keep the machine code for later processes."""
-    settings: Any = numba.config
-    before, settings.CACHE_DIR = settings.CACHE_DIR, str(_kernel_folder())
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    finally:
-        settings.CACHE_DIR = before
+    kernel: Any = numba.njit(**_OPTIONS)(function)
+    kernel._cache = KernelCache(function, _kernel_folder())
+    return cast(Function, kernel)
 
 
 def inlined(function: Function) -> Function:
