@@ -1,21 +1,19 @@
 # The checked config, and the paths and functions that the rules share.
 
-import os
+import hashlib
 import shlex
 import sys
-from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
-from kalman_pta.errors import InputError
 from kalman_pta.experiments import plan
-from kalman_pta.experiments.fingerprint import fingerprint
+from kalman_pta.experiments.fingerprint import contents, fingerprint
 from kalman_pta.experiments.setup import check_target, prepared
+from kalman_pta.experiments.supervision import plain_errors, supervise
 from kalman_pta.io.text.candidates import read_candidates
-from kalman_pta.io.text.config import save_config
+from kalman_pta.io.text.config import overrides_as_typed
 from kalman_pta.io.download import is_url
-from kalman_pta.io.lock import claim
-from kalman_pta.io.timing.inputs import input_files
+from kalman_pta.io.timing.inputs import input_files, residuals_files
 from kalman_pta.io.timing.release import list_release
 from kalman_pta.locations import PACKAGE
 from kalman_pta.standard import MODELS, single_frequencies_of
@@ -25,25 +23,19 @@ if Path(sys.executable).exists():  # a module is read again for each `use rule`
     sys.executable = shlex.quote(sys.executable)
 
 
-@contextmanager
-def plain_errors():
-    try:
-        yield
-    except InputError as error:
-        # Snakemake would add a traceback to an exception, or to sys.exit.
-        print(f"error: {error}", file=sys.stderr, flush=True)
-        os._exit(1)
-
-
 with plain_errors():
-    given = [*workflow.configfiles[-1:], *workflow.config_settings.configfiles]
-    config.update(prepared(config, given, workflow.config_settings.config, BASE))
+    given = workflow.config_settings
+    overrides = overrides_as_typed(given.config, given.config_args)
+    config_files = [*workflow.configfiles[-1:], *given.configfiles]
+    config.update(prepared(config, config_files, overrides, BASE))
     TIMING = config["timing"]
     CANDIDATES = read_candidates(TIMING["candidates"]) if TIMING["candidates"] else []
 
 RESULTS = Path("results", config["name"])
 FIGURES, TABLES, LOGS = RESULTS / "figures", RESULTS / "tables", RESULTS / "logs"
 PULSARS = RESULTS / "pulsars.csv"
+FROM_URL = is_url(config["pulsar_table"]) and not config["pulsar_names"]
+DOWNLOADS = [RESULTS / "downloads" / "pulsars.csv"] * FROM_URL
 ENVIRONMENT = str(BASE / "envs" / "environment.yaml")
 SNAKEMAKE_RATE_LIMIT = (100, 1)  # its default --max-jobs-per-timespan, in jobs and seconds
 
@@ -129,13 +121,6 @@ def summary_files():
     return [TABLES / "versions.csv", *flags]
 
 
-def begin():
-    with plain_errors():
-        claim(RESULTS)
-    save_config(config, RESULTS / "config.yaml")
-    drop_default_rate_limit()
-
-
 def drop_default_rate_limit():
     """Under any limit, each job that ends leaves a timer that wakes the scheduler every second.
 
@@ -179,6 +164,21 @@ def code(script, *modules):
     return fingerprint(BASE / "workflow" / "scripts" / f"{script}.py", *files)
 
 
+def read(files):
+    """As a param, this reruns a rule when what is in the user's `files()` changes.
+
+    As inputs they would go by their dates, and braces in their names would be wildcards.
+    """
+    return lambda wildcards: contents(files())
+
+
+def inputs_digest():
+    galaxies = [TIMING["candidates"]] if TIMING["candidates"] else []
+    files = [*array_files(), *real_residuals_files(), *release_files(), *galaxies]
+    digests = [*contents(files).values(), *[config["pulsar_table"]] * FROM_URL]
+    return hashlib.sha256(" ".join(digests).encode()).hexdigest()[:16]
+
+
 def reported(path, caption=None, category="Tables"):
     caption = str(BASE / "workflow" / "report" / f"{caption or path.stem}.rst")
     return report(path, caption=caption, category=category, labels={"name": path.stem})
@@ -200,8 +200,12 @@ def minutes_for_batch(seconds_each):
 def array_files():
     if config["pulsar_names"]:
         return [path for path in (config["pulsar_names"], config["psrcat_db"]) if path]
-    table = config["pulsar_table"]
-    return [RESULTS / "downloads" / "pulsars.csv" if is_url(table) else table]
+    return [] if DOWNLOADS else [config["pulsar_table"]]
+
+
+def real_residuals_files():
+    path = config["real_residuals"]
+    return residuals_files(Path(path), TIMING["clock_dir"]) if path else []
 
 
 def calibration_scores(wildcards):

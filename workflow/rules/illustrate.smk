@@ -45,8 +45,6 @@ rule sky_table:
 
 rule residuals_table:
     """Synthetic phase residuals of J1939+2134, with real ones if the config names a file."""
-    input:
-        config["real_residuals"] or [],
     output:
         TABLES / "residuals.csv",
     log:
@@ -59,8 +57,8 @@ rule residuals_table:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        seed=config["seed"],
-        clock_dir=config["timing"]["clock_dir"],
+        settings=settings("seed", "real_residuals") | timing_settings("clock_dir"),
+        files=read(real_residuals_files),
         code=code("residuals_table"),
     script:
         "../scripts/residuals_table.py"

@@ -15,8 +15,7 @@ rule download_pulsars:
         mem_mb=growing(200),
         runtime=growing(5),
     params:
-        url=config["pulsar_table"],
-        sha256=config["pulsar_table_sha256"],
+        settings=settings("pulsar_table", "pulsar_table_sha256"),
         code=code("download_pulsars"),
     script:
         "../scripts/download_pulsars.py"
@@ -25,7 +24,7 @@ rule download_pulsars:
 rule build_array:
     """The pulsars in one layout, from a table or from the ATNF catalogue."""
     input:
-        array_files(),
+        DOWNLOADS,
     output:
         PULSARS,
     log:
@@ -38,9 +37,10 @@ rule build_array:
         mem_mb=growing(500),
         runtime=growing(5),
     params:
-        from_catalogue=bool(config["pulsar_names"]),
-        radians=config["pulsar_table_radians"],
-        pulsar_count=config["pulsar_count"],
+        settings=settings(
+            "pulsar_table", "pulsar_table_radians", "pulsar_names", "psrcat_db", "pulsar_count"
+        ),
+        files=read(array_files),
         code=code("build_array"),
     script:
         "../scripts/build_array.py"

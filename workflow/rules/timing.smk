@@ -3,8 +3,6 @@
 
 rule timing_data:
     """Read the folder, apply its noise model, and add a source if asked."""
-    input:
-        release_files(),
     output:
         timing_files("series"),
     log:
@@ -17,7 +15,8 @@ rule timing_data:
         runtime=growing(60),
     params:
         timing=timing_settings(*plan.TIMING_READING),
-        distances=TIMING["distances"],
+        tables=timing_settings("distances"),
+        files=read(release_files),
         injection=TIMING["inject"] and settings("source", "seed"),
         code=code("timing_data"),
     script:

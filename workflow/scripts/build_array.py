@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    if snakemake.params.from_catalogue:
-        names, *database = snakemake.input
-        pulsars = catalogue_pulsars(read_names(names), *database)
+    settings = snakemake.params.settings
+    if names := settings["pulsar_names"]:
+        pulsars = catalogue_pulsars(read_names(names), settings["psrcat_db"])
     else:
-        pulsars = read_pulsars(snakemake.input[0], radians=snakemake.params.radians)
-    write_pulsars(evenly_chosen(pulsars, snakemake.params["pulsar_count"]), snakemake.output[0])
+        table = snakemake.input[0] if snakemake.input else settings["pulsar_table"]
+        pulsars = read_pulsars(table, radians=settings["pulsar_table_radians"])
+    write_pulsars(evenly_chosen(pulsars, settings["pulsar_count"]), snakemake.output[0])

@@ -8,4 +8,5 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     remedy = "Fetch it another way, and add: --config pulsar_table=PATH"
-    download(snakemake.params.url, snakemake.output[0], snakemake.params.sha256, remedy)
+    settings = snakemake.params.settings
+    download(settings["pulsar_table"], snakemake.output[0], settings["pulsar_table_sha256"], remedy)

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    real = (
-        read_residuals(snakemake.input[0], snakemake.params.clock_dir) if snakemake.input else None
-    )
-    write_csv(residuals(snakemake.params.seed, real), snakemake.output[0])
+    settings = snakemake.params.settings
+    path = settings["real_residuals"]
+    real = read_residuals(path, settings["clock_dir"]) if path else None
+    write_csv(residuals(settings["seed"], real), snakemake.output[0])

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 with job(snakemake) as progress:
     progress("reading the times of arrival")
     data = read_toas(**snakemake.params.timing, cores=snakemake.threads, progress=progress)
-    if path := snakemake.params.distances:
+    if path := snakemake.params.tables["distances"]:
         data = with_distances(data, read_distances(path))
     if injection := snakemake.params.injection:
         data = inject(data, Source(**injection["source"]), seed=injection["seed"])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from kalman_pta.experiments.job import job
 from kalman_pta.experiments.timing import configured_search
 from kalman_pta.io.stored.reductions import read_array, read_compressed
-from kalman_pta.io.stored.results import write_numbers
+from kalman_pta.io.stored.results import staged, write_numbers
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -20,5 +20,8 @@ with job(snakemake) as progress:
         progress=progress,
         _compressed={series.name: read_compressed(path) for series, path in paths},
     )
-    write_numbers(result, Path(snakemake.output.summary).parent)
+    # This also removes the tables and figures that only an earlier config's search had.
+    folder = Path(snakemake.output.summary).parent
+    with staged(folder, force=True, tables=("correlations", "limits")) as draft:
+        write_numbers(result, draft)
     print(result.verdict, file=sys.stderr)

@@ -1,14 +1,16 @@
-"""A digest of the package code that a job runs.
+"""Digests of the package code that a job runs, and of the user's files that it reads.
 
-Snakemake does not notice an edit to an imported module. With this among a rule's params it
-reruns exactly the rules whose imports changed, and reinstalling the same code reruns nothing.
+Snakemake does not notice an edit to an imported module, nor a new input with an old date. With
+these among a rule's params it reruns exactly when contents change, and a new date reruns nothing.
 """
 
 import hashlib
 import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from kalman_pta.io.files import PathLike
 from kalman_pta.locations import PACKAGE
 
 _IMPORT = re.compile(r"from kalman_pta\.([\w.]+) import (\([^)]*\)|.*)")
@@ -23,6 +25,20 @@ def fingerprint(*files: Path) -> str:
         waiting += new
     digests = sorted(hashlib.sha256(path.read_bytes()).digest() for path in found)
     return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+
+
+def contents(files: Iterable[PathLike]) -> dict[str, str]:
+    """A digest of each file, as it was when this process first asked."""
+    return {str(path): _digest(Path(path)) for path in files}
+
+
+@cache
+def _digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+    except OSError:  # the job that needs it will say why
+        return "unreadable"
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
@@ -9,25 +10,40 @@ import jsonschema
 import yaml
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.files import FORMAT_VERSION, PathLike, read_text, write_text
+from kalman_pta.io.files import PathLike, read_text
 from kalman_pta.io.text.cells import parse_ratio, suggestion
+from kalman_pta.io.text.spellings import Key, can_give, spellings
 from kalman_pta.locations import PROJECT
 
 Config = dict[str, Any]
-Key = tuple[str, ...]
+
+_NOTHING = ("null", "none", "~")
+_MISREAD_NUMBER = re.compile(r"^[-+]?0\d+$|:")  # YAML takes these for base 8 and base 60
 
 
 def config_schema() -> dict[str, Any]:
     return yaml.safe_load(read_text(PROJECT / "workflow" / "schemas" / "config.schema.yaml"))
 
 
+def overrides_as_typed(parsed: Mapping[str, Any], words: Sequence[str]) -> Config:
+    """What --config set, with each of its KEY=VALUE `words` as text unless it is a section."""
+    sections = [
+        name for name, part in config_schema()["properties"].items() if "properties" in part
+    ]
+    pairs = (word.partition("=")[::2] for word in words)
+    typed = {key: text.strip("'\"") for key, text in pairs if key in parsed and key not in sections}
+    return {**parsed, **typed}
+
+
 class Origins:
-    """Where each key was set: in the last file that has it, unless on the command line."""
+    """Where and how each key was set: in the last file that has it, unless on the command line."""
 
     def __init__(self, files: Sequence[PathLike], overrides: Mapping[str, Any]) -> None:
         self.places: dict[Key, str] = {}
+        self._texts: list[tuple[Key, str]] = []
         for path in files:
-            self._visit(path, yaml.compose(read_text(path)), ())
+            self._visit(path, tree := yaml.compose(read_text(path)), ())
+            self._texts += spellings(tree)
         self._override(overrides, ())
 
     def _visit(self, path: PathLike, node: Any, above: Key) -> None:
@@ -45,6 +61,13 @@ class Origins:
             self.places[(*above, name)] = "--config"
             if isinstance(value, Mapping):
                 self._override(value, (*above, name))
+            elif isinstance(value, str):
+                self._texts.append(((*above, name), value))
+
+    def text(self, key: Key, value: Any) -> str | None:
+        """What was typed for this value. A module's keys may be a section of another config."""
+        texts = (text for at, text in reversed(self._texts) if at[-len(key) :] == key)
+        return next((text for text in texts if can_give(text, value)), None)
 
     def error(self, key: Key, cause: object) -> InputError:
         while key and key not in self.places:
@@ -61,6 +84,8 @@ def validated(config: Mapping[str, Any], origins: Origins) -> Config:
         cause = error.message.replace("None", "an empty value")
         if error.validator == "pattern" and key == ("name",):
             cause = "it names a folder, so use only letters, digits and _ . + -"
+        if error.validator == "type":
+            cause += _quoting_advice(error.instance, error.validator_value, key)
         if error.validator == "enum":
             choices = list(map(str, cast(list[Any], error.validator_value)))
             cause = f"{error.instance!r} is not one of {', '.join(choices)}"
@@ -71,12 +96,13 @@ def validated(config: Mapping[str, Any], origins: Origins) -> Config:
     return result
 
 
-def save_config(config: Config, path: PathLike) -> None:
-    """Write a resolved config, which can be given to --configfile as it is."""
-    heading = (
-        f"# The last run's config. The files in this folder have format_version {FORMAT_VERSION}.\n"
-    )
-    write_text(heading + yaml.safe_dump(dict(config), sort_keys=False), path)
+def _quoting_advice(value: Any, types: Any, key: Key) -> str:
+    if "string" in types and value is not None:
+        return ". Put it in quotes, if it is text"
+    if types == "object" and isinstance(value, str):
+        example = f"""--config '{key[0]}={{KEY: "TEXT"}}'"""
+        return f". Give keys with their values, and quote any text, as in {example}"
+    return ""
 
 
 def _completed(value: Any, schema: dict[str, Any], key: Key, origins: Origins) -> Any:
@@ -93,15 +119,34 @@ def _completed(value: Any, schema: dict[str, Any], key: Key, origins: Origins) -
             for name, part in known.items()
         }
     if "items" in schema and isinstance(value, list):
-        return [_completed(item, schema["items"], key, origins) for item in value]
-    return _typed(value, schema.get("type", "string"))
+        return [
+            _completed(item, schema["items"], (*key, str(number)), origins)
+            for number, item in enumerate(value)
+        ]
+    types, text = schema.get("type", "string"), origins.text(key, value) if key else None
+    if "string" in types and "number" not in types:
+        return _as_text(value, text, types, exact="enum" not in schema)
+    return _as_value(text if text and _MISREAD_NUMBER.search(text) else value, types)
 
 
-def _typed(value: Any, types: str | list[str]) -> Any:
-    """YAML reads 1e-15 as text and the name 2024 as a number; --config nests only text."""
+def _as_text(value: Any, text: str | None, types: str | list[str], exact: bool) -> Any:
+    """What is not text, and was not typed anywhere that we can see, is left to be refused."""
+    if text and not (value is None and "null" in types):
+        value = text
+    if type(value) is int:  # from Python, which writes a whole number in one way only
+        return str(value)
+    if not isinstance(value, str):
+        return value
+    if "null" in types and value.strip().lower() in _NOTHING:
+        return None
+    return value.strip("\n") if exact else value.strip()
+
+
+def _as_value(value: Any, types: str | list[str]) -> Any:
+    """YAML reads 1e-15 as text, and --config nests only text."""
     if isinstance(value, str):
         value = value.strip()
-        if "null" in types and value.lower() in ("null", "none", "~"):
+        if "null" in types and value.lower() in _NOTHING:
             return None
         if "boolean" in types:
             return {"true": True, "false": False}.get(value.lower(), value)

@@ -9,6 +9,14 @@ from kalman_pta.io.timing.noise_files import noise_paths, read_noise_folder
 from kalman_pta.io.timing.release import Entry
 
 
+def residuals_files(path: Path, clock_dir: Paths) -> list[Path]:
+    """Those of one pulsar's real residuals: a par file's are not in that file alone."""
+    if path.suffix.lower() != ".par":
+        return [path]
+    entry = Entry(path.stem, path, path.parent, path.with_suffix(".tim"))
+    return input_files([entry], None, clock_dir)
+
+
 def input_files(entries: Sequence[Entry], noise: Paths, clock_dir: Paths) -> list[Path]:
     files = [path for entry in entries for path in entry.files]
     for path in as_paths(noise):
