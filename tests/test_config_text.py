@@ -7,6 +7,7 @@ from snakemake.common.configfile import load_configfile
 from snakemake.utils import update_config
 
 import kalman_pta as kp
+from kalman_pta.cli.main import main
 from kalman_pta.io.text.config import Origins, overrides_as_typed, validated
 
 NAMES = ["1.10", "010", "2026_12_25", "2026-12-25", "1e3", "1.0e+3", "no", "On", "0x1F", "inf"]
@@ -71,3 +72,12 @@ def test_a_modules_name_is_found_in_its_parents_config_or_refused(tmp_path):
     assert validated({"name": 2024}, Origins([parent], {}))["name"] == "2024"
     with pytest.raises(kp.InputError, match=r"name: 1.2 is not .*Put it in quotes"):
         validated({"name": 1.2}, Origins([parent], {}))
+
+
+@pytest.mark.parametrize("line", ["\tfolder: toas", "  folder: {v2}toas"])
+def test_run_names_the_line_that_is_not_yaml(line, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("os.execv", lambda *_: pytest.fail("Snakemake was started"))
+    (tmp_path / "config.yaml").write_text(f"timing:\n{line}\n")
+    assert main(["run", "--cores", "1"]) == 1
+    assert capsys.readouterr().err.startswith("error: config.yaml, line 2: this is not YAML")

@@ -35,7 +35,17 @@ def blamed_on_a_file(_):
         raise kp.InputError("a.feather: this is not a feather file.") from None
 
 
-@pytest.mark.parametrize("command", [too_much, no_thread, blamed_on_a_file])
+def quoted_by_a_reader(_):
+    raise kp.InputError("a.feather: the file is damaged (malloc of size 4096 failed). Exclude it.")
+
+
+def bare(_):
+    bytearray(2**60)
+
+
+@pytest.mark.parametrize(
+    "command", [too_much, bare, no_thread, blamed_on_a_file, quoted_by_a_reader]
+)
 def test_a_command_says_that_memory_ran_out(command, monkeypatch, capsys):
     monkeypatch.setattr(pulsars, "run", command)
     assert main(["pulsars", "epta", "--out", "unused.csv"]) == 1

@@ -5,7 +5,10 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+import yaml
+
 from kalman_pta.cli.init import CONFIG
+from kalman_pta.errors import InputError
 from kalman_pta.io.files import atomic, read_text, write_text
 from kalman_pta.locations import PROJECT
 
@@ -36,11 +39,23 @@ def _resolved(word: str) -> str:
     if word.startswith("config/") and not path.exists() and (_COPY / word).exists():
         return str(_COPY / word)  # a shipped config or profile, named as in a checkout
     if path.suffix in (".yaml", ".yml") and path.is_file():
-        text = read_text(path)
+        _check_syntax(text := read_text(path), path)
         if text.split() != path.read_text("utf-8-sig", errors="replace").split():
             write_text(text, _COPY / "utf-8" / path.name)  # the one encoding that Snakemake reads
             return str(_COPY / "utf-8" / path.name)
     return word
+
+
+def _check_syntax(text: str, path: Path) -> None:
+    """Snakemake would name neither the file nor the line."""
+    try:
+        yaml.compose(text)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(
+            f"{path}{line}: this is not YAML ({error.problem}). Indent with spaces, put a plain "
+            "space after each colon, and quote text that has any of { } [ ] : # in it."
+        ) from None
 
 
 def _copy_workflow() -> None:

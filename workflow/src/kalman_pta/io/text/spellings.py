@@ -33,7 +33,7 @@ def spellings(node: Any, key: Key = ()) -> Iterator[tuple[Key, str]]:
 
 def can_give(text: str, value: Any) -> bool:
     """Whether Snakemake could have read this value from this text, in a file or after --config."""
-    readings = [text]
+    readings: list[Any] = [text]
     for read in _READERS:
         with suppress(ValueError, yaml.YAMLError):
             readings.append(read(text))
