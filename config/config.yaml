@@ -50,6 +50,7 @@ real_residuals: null # a .feather, .par or .csv file, to show beside the synthet
 # The search
 model: earth # as in the paper; pulsar also fits the pulsar terms, and binary a chirp too
 method: fast # or joint, the paper's fit of all 7 + 3N parameters, which takes hours
+band: null # the frequencies to search in nHz, as in [3, 70], in place of priors.omega
 priors: # log-uniform between these bounds; the angles are isotropic
   omega: [1e-9, 5.19e-6] # rad/s, up to the Nyquist limit of weekly data
   h0: [1e-15, 1e-9]
@@ -75,8 +76,9 @@ timing:
   equad: auto # whether EFAC scales EQUAD: auto, tempo2 (it does) or temponest
   clock_dir: null # a folder of clock files, to run PINT without a network
   distances: null # a table of the pulsars' distances, for model: binary
+  band: null # the frequencies to search in nHz, as in [3, 70], in place of priors.omega
   priors:
-    omega: [6.283e-9, 6.283e-7] # 1 to 100 nHz
+    omega: [6.283e-9, 6.283e-7] # rad/s, which is 1 to 100 nHz
     h0: [1e-18, 1e-11]
     wander: [1e-22, 1e-15] # sigma / f0, in s^-1/2
     sky: null # [alpha, delta] in radians fixes the position

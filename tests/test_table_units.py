@@ -91,7 +91,8 @@ def test_a_unit_in_a_heading_or_a_cell_is_converted(place, heading, cell, saved)
         "name,ra,dec,f,D\n,h,deg,log10(Hz),Gpc\nA,9,20.5,-8.30102999566,1.65",
         "name ra dec frequency distance\n h deg nHz Gpc\n--- --- --- --- ---\nA 9 20.5 5 1.65",
         "name RA (h) Dec (deg) f (nHz) D [Gpc]\nA 9 20.5 5 1.65",
-        "# %ECSV 1.0\n# - {name: D, unit: Gpc, datatype: float64}\nname ra dec f D\nA 135 20.5 5 1.65",
+        "# %ECSV 1.0\n# - {name: D, unit: Gpc, datatype: float64}\n"
+        "name ra dec f D\nA 135 20.5 5 1.65",
         "# Those within 5 Gpc\nname,ra,dec,f,D\nA,135,20.5,5,1650",
     ],
 )

@@ -15,6 +15,7 @@ x-shared:
   - &optional {type: [number, "null"], exclusiveMinimum: 0, default: null}
   - &masses {<<: *bounds, default: [1.0e+7, 1.0e+10]}
   - &sky {type: [array, "null"], items: {type: number}, minItems: 2, maxItems: 2, default: null}
+  - &band {type: [array, "null"], items: {type: number}, minItems: 2, maxItems: 2, default: null}
 type: object
 additionalProperties: false
 properties:
@@ -101,6 +102,7 @@ properties:
 
   model: {enum: [earth, pulsar, binary], default: earth}
   method: {enum: [fast, joint], default: fast}
+  band: *band
   priors:
     <<: *section
     properties:
@@ -129,6 +131,7 @@ properties:
       model: {enum: [earth, pulsar, binary], default: pulsar}
       standard: {type: boolean, default: false}
       distances: *path
+      band: *band
       priors:
         <<: *section
         properties:

@@ -82,7 +82,8 @@ def _search(parser: argparse.ArgumentParser) -> None:
         help="bounds for omega (rad/s), h0, chirp_mass, and sigma (frequencies), or for TOAs "
         "wander, red_amplitude, red_index, background and background_index",
     )
-    add("--fix-frequency", type=float, metavar="NHZ", help="search one frequency, in nHz")
+    add("--band", metavar="LO:HI", help="the frequencies to search, in nHz")
+    add("--fix-frequency", metavar="NHZ", help="search one frequency, in nHz")
     add("--fix-sky", metavar="RA,DEC", help="search one position, in degrees or hh:mm:ss,dd:mm:ss")
     add(
         "--frequency-bins",
@@ -198,8 +199,8 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="omega, alpha, delta, psi, phi0, h0, iota, or chirp_mass for a source that chirps "
-        "(default: the paper's source)",
+        help="omega (rad/s), alpha, delta, psi, phi0, h0, iota, or chirp_mass for a source that "
+        "chirps (default: the paper's source)",
     )
     add("--sigma", type=float, help="every pulsar's wandering, in s^-3/2 (default: the paper's)")
     add("--years", type=float, default=10.0, help="(default: 10)")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from kalman_pta.cli.progress import compiling_noted, shown_progress
 from kalman_pta.cli.reading import READING, as_text, files_used, reading_options
-from kalman_pta.cli.values import assignments, flag, sky_from, source_from
+from kalman_pta.cli.values import assignments, flag, omega_from, sky_from, source_from
 from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.stored.results import check_destination
 from kalman_pta.io.text.cells import pulsar_name, suggestion
@@ -20,7 +20,6 @@ from kalman_pta.likelihood.priors import Priors
 from kalman_pta.numerics.progress import Progress
 from kalman_pta.physics.observations import Series
 from kalman_pta.physics.source import Source
-from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.standard import STANDARD, Default
 
 if TYPE_CHECKING:
@@ -44,13 +43,13 @@ def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
         if len(arguments.data) > 1 and not path.is_dir():
             raise InputError(f"{path}: only folders of times of arrival can be searched together.")
     _expand_standard(arguments)
-    chosen = _chosen_priors(arguments)
-    _check_conflicts(arguments, chosen)
-    source = source_from("--inject", arguments.inject) if arguments.inject else None
-    _check_binary(arguments, chosen, source)
-    distances = read_distances(arguments.distances) if arguments.distances else None
-    check_destination(arguments.out, arguments.force, _optional_tables(arguments))
     with warnings.catch_warnings(record=True) as caught:
+        chosen = _chosen_priors(arguments)
+        _check_conflicts(arguments, chosen)
+        source = source_from("--inject", arguments.inject) if arguments.inject else None
+        _check_binary(arguments, chosen, source)
+        distances = read_distances(arguments.distances) if arguments.distances else None
+        check_destination(arguments.out, arguments.force, _optional_tables(arguments))
         data, options = _read(arguments, progress)
 
     # These take seconds to import, so bad input is refused first.
@@ -58,15 +57,17 @@ def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
     for line in files_used(data):
         progress(line)
     from kalman_pta.inference.arguments import default_priors
+    from kalman_pta.inference.injection import outside_priors
     from kalman_pta.inference.search import search
     from kalman_pta.physics.simulation import inject
     from kalman_pta.plots.search_folder import write_result
 
+    priors = replace(default_priors(data), **chosen)
     with compiling_noted(progress):
         result = search(
             inject(data, source, seed=abs(arguments.seed), distances=distances) if source else data,
             model=arguments.model,
-            priors=replace(default_priors(data), **chosen),
+            priors=priors,
             seed=arguments.seed,
             live_points=arguments.live_points,
             frequency_bins=arguments.frequency_bins,
@@ -79,6 +80,7 @@ def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
             distances=distances if arguments.model == "binary" else None,
         )
     notes = [str(each.message) for each in caught if each.category is InputWarning]
+    notes += outside_priors(source, priors, arguments.model) if source else ()
     inputs = {"path": as_text(arguments.data), "exclude": arguments.exclude, **options}
     inputs |= {"distances": str(arguments.distances)} if arguments.distances else {}
     settings = {"input": inputs, "injected": source and source.as_dict()}
@@ -119,10 +121,13 @@ def _chosen_priors(arguments: Namespace) -> dict[str, Any]:
         name: tuple(bounds)
         for name, bounds in assignments("--prior", arguments.prior, names, "LO:HI").items()
     }
-    if arguments.fix_frequency is not None:
-        if "omega" in chosen:
-            raise InputError("--fix-frequency and --prior omega conflict. Give one of them.")
-        chosen["omega"] = (arguments.fix_frequency * NANOHERTZ,) * 2
+    given = ["--prior omega"] * ("omega" in chosen)
+    for name, form in (("band", "LO:HI"), ("fix_frequency", "NHZ")):
+        if (text := getattr(arguments, name)) is not None:
+            chosen["omega"] = omega_from(flag(name), text, form)
+            given.insert(0, flag(name))
+    if len(given) > 1:
+        raise InputError(f"{' and '.join(given)} conflict. Give one of them.")
     if arguments.fix_sky:
         chosen["sky"] = sky_from(arguments.fix_sky)
     chosen |= {"distance_mpc": arguments.fix_distance, "reference_mjd": arguments.reference_mjd}

@@ -11,6 +11,7 @@ from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import RED_INDEX, simulate
+from kalman_pta.physics.units import NANOHERTZ
 
 
 def run(arguments: Namespace) -> None:
@@ -36,6 +37,7 @@ def run(arguments: Namespace) -> None:
         write_frequencies(data, out)
     values = ", ".join(f"{name}={value}" for name, value in source.as_dict().items())
     print(f"Wrote {len(pulsars)} pulsars to {out}, with Source({values}).")
+    print(f"The source's frequency is {source.omega / NANOHERTZ:.4g} nHz.")
 
 
 def _red_noise(arguments: Namespace) -> dict[str, Any]:

@@ -1,11 +1,22 @@
 """The values that options such as --prior and --source carry."""
 
 import math
+import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from kalman_pta.errors import InputError
-from kalman_pta.io.text.cells import parse_number, parse_ratio, parse_sexagesimal, suggestion
+from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.io.text.cells import (
+    parse_number,
+    parse_quantity,
+    parse_ratio,
+    parse_right_ascension,
+    parse_sexagesimal,
+    suggestion,
+)
+from kalman_pta.io.text.units import factor, unit_in
+from kalman_pta.likelihood.band import OMEGA_UNIT, check_omega, omega_of
 from kalman_pta.physics.source import BINARY_PARAMETERS, Source
 
 
@@ -17,7 +28,8 @@ def assignments(
     for word in words:
         name, _, text = word.partition("=")
         if name not in names:
-            hint = suggestion(name, names)
+            about_frequency = re.fullmatch(r"(?i)(log10_)?(f|f_?gw|freq.*|band)(_n?hz)?", name)
+            hint = _about_omega(option) if about_frequency else suggestion(name, names)
             raise InputError(f"{option} {word}: the name must be one of {', '.join(names)}.{hint}")
         if name in found:
             raise InputError(f"{option} {word}: {name} is given twice.")
@@ -26,26 +38,53 @@ def assignments(
         except ValueError:
             found[name] = []
         if len(found[name]) != form.count(":") + 1 or any(map(math.isnan, found[name])):
-            raise InputError(f"{option} {word}: write it as {name}={form}, with numbers.")
+            hint = _about_omega(option) if name == "omega" else ""
+            raise InputError(f"{option} {word}: write it as {name}={form}, with numbers.{hint}")
     return found
+
+
+def _about_omega(option: str) -> str:
+    return f" {OMEGA_UNIT}" + " To give nHz, use --band." * (option == "--prior")
+
+
+def omega_from(option: str, text: str, form: str) -> tuple[float, float]:
+    """The bounds of Ω, from NHZ or LO:HI. A unit may follow, as in 3e-9:7e-9Hz."""
+    try:
+        parts = [parse_quantity(part) for part in text.split(":")]
+        units = [unit_in(unit or parts[-1][1]).name or "nHz" for _, unit in parts]
+        nhz = [
+            value * (factor(unit, "nHz") or math.nan)
+            for (value, _), unit in zip(parts, units, strict=True)
+        ]
+    except ValueError:
+        nhz = []
+    # A comma could mark decimals, or part the two ends.
+    if len(nhz) != form.count(":") + 1 or any(map(math.isnan, nhz)) or "," in text:
+        raise InputError(f"{option} {text}: write it as {form}, with numbers in nHz.")
+    return omega_of(f"{option} {text}", nhz)
 
 
 def source_from(option: str, words: Sequence[str]) -> Source:
     given = assignments(option, words, BINARY_PARAMETERS, "VALUE")
-    return Source(**{name: value for name, (value,) in given.items()})
+    source = Source(**{name: value for name, (value,) in given.items()})
+    check_omega(f"{option} omega", source.omega)
+    return source
 
 
 def sky_from(text: str) -> tuple[float, float]:
     """RA,DEC as α and δ in radians."""
     try:
         ra_text, dec_text = text.split(",")
-        hours, dec = parse_sexagesimal(ra_text), parse_sexagesimal(dec_text)
-        ra = parse_number(ra_text) if hours is None else 15 * hours
+        in_parts, dec = parse_right_ascension(ra_text), parse_sexagesimal(dec_text)
+        ra = parse_number(ra_text) if in_parts is None else in_parts
         dec = parse_number(dec_text) if dec is None else dec
     except ValueError:
         ra = dec = math.nan
     if not (0 <= ra <= 360 and abs(dec) <= 90):
         raise InputError(f"--fix-sky {text}: give RA,DEC in degrees, or as hh:mm:ss,dd:mm:ss.")
+    if in_parts is None and ra <= 2 * math.pi and abs(dec) <= math.pi / 2:
+        message = f"--fix-sky {text} is read as degrees, though it looks like radians"
+        warnings.warn(message, InputWarning, stacklevel=2)
     return math.radians(ra), math.radians(dec)
 
 

@@ -2,36 +2,62 @@
 
 import math
 import sys
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from kalman_pta.analysis.false_alarms import alarms_allowed
-from kalman_pta.errors import InputError
+from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.experiments.bands import apply_bands, band_warnings, check_form, misplaced_band
 from kalman_pta.experiments.plan import TIMING_TARGETS, analyses_for, evenly_chosen, priors_of
 from kalman_pta.io.download import is_url
 from kalman_pta.io.files import PathLike
+from kalman_pta.io.text.candidates import Candidate, read_candidates
 from kalman_pta.io.text.catalogue import names_file, read_names
 from kalman_pta.io.text.config import Config, Origins, config_schema, validated
 from kalman_pta.io.text.distances import read_distances
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.folders import as_paths
 from kalman_pta.io.timing.release import list_release
+from kalman_pta.likelihood.band import check_omega
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.limits import check_size
-from kalman_pta.physics.aliasing import past_nyquist
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
 from kalman_pta.standard import STANDARD
 
 
+@cache
+def _warn(message: str) -> None:
+    """Once, though Snakemake reads the rules several times."""
+    print(f"warning: {message}.", file=sys.stderr)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: _warn(str(message))
+        yield
+
+
+@_plain_warnings()
+def candidates_of(config: Config) -> list[Candidate]:
+    return read_candidates(path) if (path := config["timing"]["candidates"]) else []
+
+
+@_plain_warnings()
 def prepared(
     config: Mapping[str, Any], files: Sequence[PathLike], overrides: Mapping[str, Any], base: Path
 ) -> Config:
     """The resolved config. A pulsar table that is not here is looked for under `base`."""
     origins = Origins(files, overrides)
+    check_form(config, origins)
     result = validated(config, origins)
+    apply_bands(result, origins)
     if result["timing"]["standard"]:
         result["timing"] |= {k: v for k, v in STANDARD.items() if k not in config["timing"]}
 
@@ -45,6 +71,8 @@ def prepared(
     timing = result["timing"]
     with blaming("source"):
         Source(**result["source"])
+    with blaming("source", "omega"):
+        check_omega("source.omega", result["source"]["omega"])
     with blaming("schedule"):
         schedule = Schedule(**result["schedule"])
     for key, section in ((("priors",), result["priors"]), (("timing", "priors"), timing["priors"])):
@@ -54,16 +82,18 @@ def prepared(
     for name, wrong, cause in (*_conflicts(result), *_timing_conflicts(result)):
         if wrong:
             raise origins.error(tuple(name.split(".")), cause)
-    if not schedule.uneven and (
-        alias := past_nyquist(result["priors"]["omega"][1], schedule.cadence_days)
-    ):
-        print(f"warning: {alias}.", file=sys.stderr)
 
     if timing["folder"]:
         with blaming("timing", "folder"):
             list_release(timing["folder"], timing["exclude"], timing["par"])
         if result["targets"] == config_schema()["properties"]["targets"]["default"]:
             result["targets"] = ["timing"]
+    if misplaced_band(result):
+        raise origins.error(
+            ("band",), "band is for frequencies. For these targets set timing.band."
+        )
+    for warning in band_warnings(result, schedule):
+        _warn(warning)
     for where, path in (
         (("psrcat_db",), result["psrcat_db"]),
         (("real_residuals",), result["real_residuals"]),
@@ -154,7 +184,11 @@ def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         (("red_amplitude", "red_index"), fitted, "timing.red_noise: fit"),
         (("wander",), not fitted, "timing.red_noise: wander"),
         (("chirp_mass", "distance_mpc", "reference_mjd"), binary, "timing.model: binary"),
-        (("distance_mpc", "reference_mjd"), low == high, "equal bounds for timing.priors.omega"),
+        (
+            ("distance_mpc", "reference_mjd"),
+            low == high,
+            "equal bounds for timing.band or timing.priors.omega",
+        ),
         (("distance_mpc",), priors.sky is not None, "timing.priors.sky"),
     ):
         for name in names:

@@ -3,12 +3,14 @@
 import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import pandas as pd
 
 from kalman_pta.experiments.plan import priors_of
 from kalman_pta.inference.blind_spots import blind_spots, overlap
+from kalman_pta.inference.injection import outside_priors
 from kalman_pta.inference.repeated import Evidence, RepeatedSearch
 from kalman_pta.inference.result import SearchResult
 from kalman_pta.inference.screening import screen
@@ -20,6 +22,7 @@ from kalman_pta.numerics.progress import Progress, counter
 from kalman_pta.numerics.streams import derived_seed
 from kalman_pta.numerics.threads import serial_blas
 from kalman_pta.physics.observations import Series, ToaSeries
+from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import NANOHERTZ
 
 Found = TypeVar("Found", SearchResult, Evidence)
@@ -28,7 +31,16 @@ Found = TypeVar("Found", SearchResult, Evidence)
 def configured_search(
     data: Sequence[Series], settings: Mapping[str, Any], **more: Any
 ) -> SearchResult:
-    return search(data, **{**settings, "priors": priors_of(settings["priors"])}, **more)
+    """`settings` are the search's arguments, and under "injected" any source that was added."""
+    arguments = {**settings, "priors": priors_of(settings["priors"])}
+    injected = arguments.pop("injected", None)
+    result = search(data, **arguments, **more)
+    if not injected:
+        return result
+    source = Source(**injected)
+    missed = outside_priors(source, arguments["priors"], arguments["model"])
+    known = result.settings | {"injected": source.as_dict()}
+    return replace(result, warnings=(*missed, *result.warnings), settings=known)
 
 
 def repeated_search(data: Sequence[ToaSeries], settings: Config) -> RepeatedSearch:

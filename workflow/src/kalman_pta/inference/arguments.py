@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from kalman_pta.errors import InputError
-from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.band import omega_of
+from kalman_pta.likelihood.priors import Bounds, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits import MIN_EPOCHS, check_size
 from kalman_pta.physics.aliasing import lattice_step, nyquist_limit
@@ -59,6 +60,26 @@ def default_priors(data: Sequence[Series]) -> Priors:
     priors = Priors.for_toas() if isinstance(data[0], ToaSeries) else Priors()
     low, high = priors.omega
     return replace(priors, omega=(low, max(low, min(high, nyquist_limit(lattice_step(data))))))
+
+
+def usual_bands(data: Sequence[Series]) -> list[Bounds]:
+    """The bounds of Ω that nobody chose."""
+    return [each.omega for each in (Priors(), Priors.for_toas(), default_priors(data))]
+
+
+def with_band(data: Sequence[Series], priors: Priors | None, band: Bounds) -> Priors:
+    """`band` is in nHz."""
+    try:
+        low, high = map(float, [] if isinstance(band, str) else band)
+    except (TypeError, ValueError):
+        raise InputError(f"band is {band!r}; give its two ends in nHz, as in (3, 7).") from None
+    omega, priors = (
+        omega_of(f"band ({low:g}, {high:g})", (low, high)),
+        priors or default_priors(data),
+    )
+    if tuple(priors.omega) not in (omega, *usual_bands(data)):
+        raise InputError("band and priors.omega conflict. Give one of them.")
+    return replace(priors, omega=omega)
 
 
 def prepared(

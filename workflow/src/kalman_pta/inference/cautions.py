@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from kalman_pta.likelihood.priors import DECISIVE, Priors
+from kalman_pta.inference.arguments import usual_bands
+from kalman_pta.likelihood.band import in_words
+from kalman_pta.likelihood.priors import DECISIVE, Bounds, Priors
 from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.aliasing import lattice_step, past_nyquist
@@ -15,6 +17,8 @@ from kalman_pta.physics.timing_noise import RED_HARMONICS
 from kalman_pta.physics.units import NANOHERTZ
 
 _FAR = 4.0  # standard deviations
+# The share of the prior on Ω that may be blind. A default band starts low to suit any span.
+_MOSTLY, _MOSTLY_BY_DEFAULT = 0.5, 0.9
 
 UNMODELLED_BACKGROUND = (
     "no background was modelled, and one can cause a detection like this. Search again with "
@@ -37,6 +41,24 @@ def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
         yield f"{f'all {len(names)} pulsars' if everyone else ', '.join(names)}: {note}"
     if alias := past_nyquist(priors.omega[1], lattice_step(data)):
         yield alias
+
+
+def about_band(
+    data: Sequence[Series], searched: Bounds, blind: Sequence[Bounds], asked: Bounds
+) -> Iterator[str]:
+    low, high = searched
+    share = sum(np.log(b / a) / np.log(high / low) if low < high else 1 for a, b in blind)
+    if share <= (_MOSTLY_BY_DEFAULT if tuple(asked) in usual_bands(data) else _MOSTLY):
+        return
+    band, cycle = in_words([low / NANOHERTZ, high / NANOHERTZ]), 2 * np.pi / Span.of(data).duration
+    what = f"{share:.0%} of the band, {band}, is" if low < high else f"{band} is"
+    cause = "the timing models take a wave out of the data there"
+    if low < cycle:
+        cause = (
+            f"one cycle in the span is {cycle / NANOHERTZ:.3g} nHz. Note that --band and "
+            "--fix-frequency take nHz, and omega is 2π f in rad/s, not Hz"
+        )
+    yield f"{what} in a blind spot, where no detection says little: {cause}"
 
 
 def about_distances(data: Sequence[Series], pulsars: pd.DataFrame) -> Iterator[str]:

@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from kalman_pta.inference.precision import blaming_priors, check_strain
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.reweighting import Reweighting, to_exact
 from kalman_pta.inference.scout import adapted, scout
@@ -104,7 +105,7 @@ def fit_source(
     `compressed`, if given, holds each pulsar's compression for these settings. A `brief` fit
     takes few exact likelihoods, as when its posterior will give way to one with correlations.
     """
-    with serial_blas():
+    with serial_blas(), blaming_priors(priors):
         problem = posed(data, model, priors, free_slope, cores, progress, harmonics, compressed)
         return _persevere(problem, live_points, stream(seed, "search"), progress, brief)
 
@@ -125,6 +126,8 @@ def posed(
     cube = signal.cube(priors, span)
     tick = counter(progress, f"filtering {len(data)} pulsars", len(data))
     models = spread(lambda series: linear_model(series, span, free_slope), ordered, cores)
+    if signal.fits_pulsar_terms:
+        check_strain(models, priors)
     done = [compressed[series.name] for series in ordered] if compressed else None
     exact = Exact.build(models, cube.priors, signal, harmonics, cores, done, tick)
     return Problem.of(exact, cube, progress=progress)

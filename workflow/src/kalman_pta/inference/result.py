@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kalman_pta.inference.sky_density import REGIONS, SkyDensity, rounded_area
+from kalman_pta.likelihood.band import in_words
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.signals.seams import QUANTILES
@@ -41,7 +42,8 @@ class SearchResult:
     correlations: pd.DataFrame | None = None
     galaxy: dict[str, Any] | None = None  # the limit on the chirp mass, if the distance was fixed
     limits: pd.DataFrame | None = None  # at single frequencies
-    blind_spots_nhz: list[list[float]] = field(default_factory=list)  # the two ends of each
+    # The two ends of each, or None in a stored result whose search did not look for them.
+    blind_spots_nhz: list[list[float]] | None = field(default_factory=list)
     _likelihoods: pd.DataFrame | None = field(default=None, repr=False)  # samples, with their ln Λ
 
     @cached_property
@@ -83,6 +85,8 @@ class SearchResult:
         if self.warnings and not self.flags:
             meaning += ", subject to the warnings below"
         lines = [f"{_stated(self.ln_bayes_factor, self.ln_bayes_factor_error)}: {meaning}."]
+        asked = [omega / NANOHERTZ for omega in self.settings["priors"]["omega"]]
+        lines.append(f"The band searched is {in_words(self.settings.get('band_nhz', asked))}.")
         if self.ln_bayes_factor >= DECISIVE:
             width = max(6, *map(len, intervals := self.intervals))
             lines.append(f"  {'':{width}}{'median':>13}   90% interval")

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from kalman_pta.inference import cautions
-from kalman_pta.inference.arguments import check_search, prepared
+from kalman_pta.inference.arguments import check_search, prepared, with_band
 from kalman_pta.inference.background import fit_background
 from kalman_pta.inference.blind_spots import blind_spots
 from kalman_pta.inference.fit import Fit, fit_source
@@ -14,6 +14,7 @@ from kalman_pta.inference.follow_up import follow_up
 from kalman_pta.inference.galaxy import galaxy_flags, mass_limit
 from kalman_pta.inference.impostor import common_process_is_disfavoured
 from kalman_pta.inference.pairs import pair_correlations
+from kalman_pta.inference.precision import blaming_priors
 from kalman_pta.inference.result import SearchResult
 from kalman_pta.inference.reweighting import Reweighting, ln_likelihoods
 from kalman_pta.inference.screening import screen
@@ -21,7 +22,7 @@ from kalman_pta.inference.spectrum import single_limits, spectrum, spectrum_flag
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.noise.settings import harmonics_of
-from kalman_pta.likelihood.priors import DECISIVE, Priors
+from kalman_pta.likelihood.priors import DECISIVE, Bounds, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, silent
@@ -51,6 +52,7 @@ def search(
     distances: Mapping[str, Distance] | None = None,
     standard: bool = False,
     single_frequencies: int | None = None,
+    band: Bounds | None = None,
     _compressed: Mapping[str, Compressed | None] | None = None,
 ) -> SearchResult:
     """Search for one continuous wave.
@@ -60,7 +62,8 @@ def search(
     `frequency_bins` asks for ln B and upper limits against frequency: by default
     20 bins for times of arrival and none for frequencies. `single_frequencies` asks for limits at
     that many, by default as many as the bins. The result depends on the seed, and not on `cores`
-    or on the order of pulsars or rows.
+    or on the order of pulsars or rows. `band` gives the frequencies to search in nHz, in place of
+    `priors.omega`.
 
     For times of arrival, `red_noise` is "wander" or "fit", in place of the choice that the data
     were read with. `background` is "none", "common", or "hd" for Hellings-Downs correlations.
@@ -73,6 +76,7 @@ def search(
         data, model, seed, live_points, frequency_bins, single_frequencies, cores, standard
     )
     harmonics = harmonics_of(background, background_harmonics)
+    priors = priors if band is None else with_band(data, priors, band)
     data, priors = prepared(data, model, priors, red_noise, background, distances)
     toas = isinstance(data[0], ToaSeries)
     if frequency_bins is None:
@@ -86,7 +90,7 @@ def search(
     fit = fit_source(
         data, model, priors, seed, live_points, True, cores, progress, harmonics, _compressed, hd
     )
-    with serial_blas():
+    with serial_blas(), blaming_priors(priors):
         shared = fit_background(fit, hd, seed, progress) if harmonics else None
         answer, draws = shared or fit, shared.draws if shared else fit.reweighting
         progress("tracking each pulsar")
@@ -98,9 +102,7 @@ def search(
             progress("asking whether a background could explain the source")
             impostor = not common_process_is_disfavoured(fit)
         problem = fit.problem
-        blind = (
-            blind_spots(problem.surrogate.exact, problem.cube) if frequency_bins + singles else []
-        )
+        blind = blind_spots(problem.surrogate.exact, problem.cube)
         bins = spectrum(problem, frequency_bins, blind, seed, progress) if frequency_bins else None
         limits = single_limits(problem, singles, blind, seed, progress) if singles else None
         galaxy = mass_limit(problem, seed, progress) if priors.distance_mpc else None
@@ -109,6 +111,7 @@ def search(
     posterior = posterior.join(shared.spectra) if shared else posterior
     warnings = [
         *on_trust,
+        *cautions.about_band(data, problem.cube.priors.omega, blind, priors.omega),
         *cautions.before_search(data, priors),
         *([cautions.UNMODELLED_BACKGROUND] if impostor else []),
         *cautions.about_distances(data, detail.pulsars),
@@ -140,6 +143,7 @@ def search(
             "data": "toas" if toas else "frequencies",
             "model": model,
             "priors": priors.as_lists(),
+            "band_nhz": [float(f"{omega / NANOHERTZ:.15g}") for omega in problem.cube.priors.omega],
             "seed": seed,
             "live_points": live_points,
             "frequency_bins": frequency_bins,

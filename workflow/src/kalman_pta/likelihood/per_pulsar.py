@@ -73,7 +73,8 @@ class FromTable(ByNode):
         # No source can gain more than free amplitudes do, and no sum is less than a few terms.
         most = table.ln_weights + free_amplitude_ratio(table).max(axis=0)
         least = at(np.unique([most.argmax(), table.ln_weights.argmax()])).ln_ratio.min()
-        return at(np.flatnonzero(most > least - NEGLIGIBLE))
+        # Rounding can lift the ln Λ of an enormous strain past that bound.
+        return at(np.flatnonzero(most > min(least, most.max()) - NEGLIGIBLE))
 
     def draw(self, strengths: FloatArray, levels: FloatArray, smooth: bool = False) -> Draws:
         places = pick(self.ln_terms, strengths[self.nodes], levels[:, 0])

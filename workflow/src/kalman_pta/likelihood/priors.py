@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from kalman_pta.errors import InputError
+from kalman_pta.likelihood.band import OMEGA_UNIT, OMEGAS
 from kalman_pta.limits import MJD_RANGE
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.background import BINARY_INDEX
@@ -15,7 +16,7 @@ Bounds = tuple[float, float]
 
 # Beyond these a bound is surely a slip of units or of a sign in the exponent.
 _PLAUSIBLE = {
-    "omega": (1e-12, 1e-2),
+    "omega": OMEGAS,
     "h0": (1e-24, 1e-6),
     "sigma": (1e-60, 1e-6),
     "wander": (1e-60, 1e-10),
@@ -62,6 +63,8 @@ class Priors:
                 hint = "The prior is log-uniform; give its bounds and not their logarithms."
                 if name.endswith("index"):
                     hint = "It is the γ of a spectrum that falls as f^-γ."
+                elif name == "omega" and low > 0:
+                    hint = f"{OMEGA_UNIT} To give nHz, use --band or band."
                 raise InputError(f"{where} must lie within {least:g} to {most:g}. {hint}")
         if self.sky and not (0 <= self.sky[0] <= 2 * math.pi and abs(self.sky[1]) <= math.pi / 2):
             raise InputError(f"sky position {self.sky} is not (α, δ) in radians.")

@@ -103,6 +103,8 @@ class OnGrid:
 
     def with_finer_grid(self) -> "OnGrid | None":
         step = self.fine.step / 2
+        if np.array_equal(grid(self.model, 2 * self.fine.step), np.unique(self.model.times)):
+            return None  # even the coarse grid is the epochs themselves
         return replace(self, fine=compress(self.model, step)) if _fits(self.model, step) else None
 
 

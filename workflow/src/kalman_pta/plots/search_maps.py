@@ -83,7 +83,7 @@ def draw_spectrum(result: "SearchResult") -> Figure:
         axes.hlines(bins[column], bins["f_low_nhz"], bins["f_high_nhz"], color=BLUE, label="Bins")
         if axes is evidence or single is None:
             axes.plot(bins["f_nhz"], bins[column], "o" if axes is evidence else "v", color=BLUE)
-        for spot in result.blind_spots_nhz:
+        for spot in result.blind_spots_nhz or ():
             axes.axvspan(*spot, color=GREY, alpha=0.2, lw=0, label="Blind spots")
     if single is not None:
         points = single["f_nhz"], single["h0_upper_limit"]

@@ -122,6 +122,12 @@ def summary_of(result: "SearchResult") -> dict[str, Any]:
     }
 
 
+def _blind_spots(summary: dict[str, Any]) -> list[list[float]] | None:
+    """A search that did not store its band looked for them only if it found limits."""
+    marks = ("band_nhz", "frequency_bins", "single_frequencies")
+    return summary.get("blind_spots_nhz") if any(map(summary["settings"].get, marks)) else None
+
+
 def read_result(folder: PathLike) -> "SearchResult":
     """Open what `kalman-pta search` or `write_result` stored."""
     from kalman_pta.inference.result import SearchResult
@@ -142,7 +148,7 @@ def read_result(folder: PathLike) -> "SearchResult":
         settings=summary["settings"],
         background=summary.get("background"),
         galaxy=summary.get("galaxy"),
-        blind_spots_nhz=summary.get("blind_spots_nhz", []),
+        blind_spots_nhz=_blind_spots(summary),
         _likelihoods=stored_likelihoods(Path(folder) / "bilby_result.json"),
         **dict.fromkeys(_TABLES)
         | {name: read_csv(Path(folder) / f"{name}.csv") for name in stored},
