@@ -8,9 +8,8 @@ from pathlib import Path
 
 from kalman_pta.experiments import plan
 from kalman_pta.experiments.fingerprint import contents, fingerprint
-from kalman_pta.experiments.setup import check_target, prepared
+from kalman_pta.experiments.setup import candidates_of, check_target, prepared
 from kalman_pta.experiments.supervision import plain_errors, supervise
-from kalman_pta.io.text.candidates import read_candidates
 from kalman_pta.io.text.config import overrides_as_typed
 from kalman_pta.io.download import is_url
 from kalman_pta.io.timing.inputs import input_files, residuals_files
@@ -29,7 +28,7 @@ with plain_errors():
     config_files = [*workflow.configfiles[-1:], *given.configfiles]
     config.update(prepared(config, config_files, overrides, BASE))
     TIMING = config["timing"]
-    CANDIDATES = read_candidates(TIMING["candidates"]) if TIMING["candidates"] else []
+    CANDIDATES = candidates_of(config)
 
 RESULTS = Path("results", config["name"])
 FIGURES, TABLES, LOGS = RESULTS / "figures", RESULTS / "tables", RESULTS / "logs"

@@ -65,7 +65,8 @@ rule timing_search:
         settings=timing_settings(
             *plan.TIMING_SEARCH, "frequency_bins", "single_frequencies", "trust"
         )
-        | settings("seed", "live_points"),
+        | settings("seed", "live_points")
+        | {"injected": TIMING["inject"] and config["source"]},
         code=code("timing_search"),
     script:
         "../scripts/timing_search.py"
