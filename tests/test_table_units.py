@@ -93,6 +93,7 @@ def test_a_unit_in_a_heading_or_a_cell_is_converted(place, heading, cell, saved)
         "name RA (h) Dec (deg) f (nHz) D [Gpc]\nA 9 20.5 5 1.65",
         "# %ECSV 1.0\n# - {name: D, unit: Gpc, datatype: float64}\n"
         "name ra dec f D\nA 135 20.5 5 1.65",
+        "name,ra_deg,dec_deg,f,D\n,,,,10^3 Mpc\nA,135,20.5,5,1.65",
         "# Those within 5 Gpc\nname,ra,dec,f,D\nA,135,20.5,5,1650",
     ],
 )
@@ -115,6 +116,9 @@ def test_a_row_of_units_is_honoured(text, saved):
         (HEADER + ROW + ",deg,deg,nHz,Gpc\n" + ROW, "line 3: .*change here"),
         (HEADER + ROW + HEADER.replace("mpc", "gpc") + ROW, "line 3: .*change here"),
         ("# distances in Gpc\n" + with_column(4, "dist", 1.65), "line 1: .*Name it dist_Gpc"),
+        (with_column(4, "dist", "1.65 # Gpc"), "line 2: .*Name it dist_Gpc"),
+        ("name,ra_deg,dec_deg,f,z,r\n,,,,,Mpc\nA,135,20,5,0.3,1650", "r looks like distance_mpc"),
+        ("name,ra_deg,dec_deg,f,z,r\nA,135,20,5,0.3,1.65 Gpc", "r looks like distance_mpc"),
         ("name ra dec f D z\ndeg deg nHz Gpc\nA 135 20 5 1.65 0.3", "4 units for 6 columns"),
         (HEADER + "A,0.62,0.75,60,94\nB,5.6,-0.03,13,9200", "line 2: .*look like radians"),
     ],
@@ -220,6 +224,7 @@ def test_a_distance_keeps_its_error_under_any_usual_heading(text, saved):
         ("name,dist,error (%)\nJ1,1.14,2", "cannot be converted to kpc"),
         ("name,dist,error\nJ1,1.14,2%", "cannot be converted to kpc"),
         ("name,log10_dist,error\nJ1,0.06,0.01", "the error of a logarithm"),
+        ('name,dist_pc\nJ1,"1,140"', "may mark thousands or decimals"),
         ("name,dist,method\nJ1,1.14,PX", "method looks like kind"),
     ],
 )

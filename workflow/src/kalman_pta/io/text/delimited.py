@@ -21,6 +21,8 @@ from kalman_pta.numerics.arrays import BoolArray, FloatArray
 
 Faults = Iterator[tuple[int, InputError]]
 
+_THOUSANDS = re.compile(r"\s*[1-9]\d{0,2},\d{3}(\s|$)")
+
 
 @dataclass(frozen=True)
 class TextTable:
@@ -125,7 +127,7 @@ def read_table(
     cells = {name: [row[at] for row in rows] for name, at in places.items()}
     units = stated_units(layout)
     table = TextTable(path, columns, numbers, headers, units, cells, [*unused.values()], faults)
-    for row, fault in (*_passed_over(table, layout, unused, rows), *_stray_commas(table)):
+    for row, fault in (*_passed_over(table, layout, unused, rows), *_stray_commas(table, layout)):
         if not lenient:
             raise fault
         faults.setdefault(row, fault)
@@ -175,7 +177,8 @@ def _passed_over(
 ) -> Faults:
     """Rows that would get a default, though an unused column seems to hold their value."""
     for (name, column), (at, text) in product(table.columns.items(), unused.items()):
-        under = (cells[at] for _, cells in layout.unit_rows if at < len(cells))
+        under = [cells[at] for _, cells in layout.unit_rows if at < len(cells)]
+        under += re.findall(r"^[\s\d.,]+([a-zA-Z]{2,})\s*$", rows[0][at])
         if not (column.like and re.search(column.like, key(" ".join([text, *under])))):
             continue
         cause = (
@@ -191,14 +194,18 @@ def _passed_over(
                     yield row, table.error(row, cause)
 
 
-def _stray_commas(table: TextTable) -> Faults:
-    """A comma is a decimal mark, unless points are too: then 55,000 could mean either."""
-    joined = "".join(cell for column in table.units for cell in table.cells[column])
-    if "," in joined and "." in joined:
-        for row, column in product(range(len(table.lines)), sorted(table.units)):
-            if "," in (cell := table.cells[column][row]):
-                cause = f"{column} is {cell!r}, but the file also has decimal points."
-                yield (
-                    row,
-                    table.error(row, f"{cause} Use one decimal mark, and no thousands separators."),
-                )
+def _stray_commas(table: TextTable, layout: Layout) -> Faults:
+    """A comma is a decimal mark, unless points are too, or all could mark thousands as in 1,650."""
+    marked = [cell for column in table.units for cell in table.cells[column] if "," in cell]
+    if not marked:
+        return
+    if any("." in cell for column in table.units for cell in table.cells[column]):
+        doubt = "but the file also has decimal points"
+    elif layout.delimiter != ";" and all(map(_THOUSANDS.match, marked)):
+        doubt = "whose comma may mark thousands or decimals"
+    else:
+        return
+    for row, column in product(range(len(table.lines)), sorted(table.units)):
+        if "," in (cell := table.cells[column][row]):
+            remedy = "Use one decimal mark, a point if in doubt, and no thousands separators."
+            yield row, table.error(row, f"{column} is {cell!r}, {doubt}. {remedy}")

@@ -25,6 +25,7 @@ _COMMENT = re.compile(rf"{_HASH}|%|//|```")
 _REMARK = re.compile(rf"\s{_HASH}")
 _NUMBERED = re.compile(r"#\d+(\s|$)")  # a name such as "#1 of our list", unlike "#3C 66B"
 _VALUE = re.compile(r"\s*[^\w\s(\[]?\.?\d")
+_SCALED = re.compile(r"\s*(1/|(10+|10(\^|\*\*)\S+|1e\S+) )\s*[^\W\d]")  # a unit, as 10^3 Mpc is
 _RULE = re.compile(r"[\W_]*|\s*\(\d+\)\s*")  # a line under the header, or the columns' numbers
 _LABEL = re.compile(r"(?i)^\s*[(\[]|\b(name|units?)\b|^\s*(pulsar|galaxy|text|string)\s*$")
 _HEADER_WITHIN = 500  # lines
@@ -43,7 +44,7 @@ class Layout:
     columns: Columns
     named: dict[str, list[Heading]]  # for each column that is there, the best first
     unit_rows: list[Row] = field(default_factory=list)  # these three are filled by `rows`
-    comments: list[int] = field(default_factory=list)
+    comments: list[int] = field(default_factory=list)  # lines that may hold one
     commented_rows: list[int] = field(default_factory=list)
 
     @cached_property
@@ -70,6 +71,8 @@ class Layout:
                 continue
             try:
                 cells = self._cells(line)
+                if "#" in line or _COMMENT.match(content):
+                    self.comments.append(number)
                 if _COMMENT.match(content) and self._is_comment(number, line, cells, begun):
                     continue
             except csv.Error as error:
@@ -122,8 +125,6 @@ class Layout:
             self.commented_rows.append(number)
         elif not begun and len(bare) == len(self.header) and self._are_all_units(bare):
             self.unit_rows.append((number, bare))
-        else:
-            self.comments.append(number)
         return True
 
     def _wanted(self, cells: list[str]) -> list[str]:
@@ -150,7 +151,10 @@ class Layout:
             return True
         name = cells[self.textual[0]] if self.textual and self.textual[0] < len(cells) else ""
         unnamed = _RULE.fullmatch(name) or _LABEL.search(name)
-        return not values and bool(unnamed) and any(unit_in(cell).name for cell in wanted)
+        if not unnamed or any(_VALUE.match(cell) and not _SCALED.match(cell) for cell in wanted):
+            return False
+        stated = any(unit_in(cell).name for cell in wanted)
+        return stated or any(is_familiar(unit_in(cell)) for cell in cells)
 
 
 def layout_of(path: PathLike, columns: Columns, most_rows: int) -> Layout:

@@ -87,7 +87,7 @@ def _aligned(layout: Layout, number: int, cells: list[str]) -> dict[int, str]:
 def _check_remarks(layout: Layout, name: str, wanted: str) -> None:
     column = layout.columns[name]
     for number in () if column.error_of else (*range(1, layout.number), *layout.comments):
-        if _ECSV.match(line := layout.lines[number - 1]):
+        if _ECSV.match(line := layout.lines[number - 1]) or number in dict(layout.unit_rows):
             continue
         for word in _MENTION.findall(line):
             if factor(unit := unit_in(word).name, wanted) not in (None, 1):
