@@ -1,6 +1,7 @@
-"""Par and tim files through PINT: the residuals and the noise that each kind of line gives."""
+"""Par and tim files of both kinds: the residuals and the noise that each kind of line gives."""
 
 import io
+import re
 from decimal import Decimal
 
 import numpy as np
@@ -8,7 +9,8 @@ import pytest
 
 import kalman_pta as kp
 from kalman_pta.io.timing import pint_timing
-from par_tim_files import DAYS, PINT, TEMPO2, ZERO, delays_of, read, tim, toa, toas
+from kalman_pta.io.timing.sites import site_of
+from par_tim_files import DAYS, NAME, PINT, TEMPO2, ZERO, clock, delays_of, read, tim, toa, toas
 
 pytestmark = pytest.mark.usefixtures("own_cache")
 
@@ -24,13 +26,13 @@ def near(expected):
     return pytest.approx(np.asarray(expected), abs=2e-3)
 
 
-@pytest.mark.parametrize("par", [PINT, TEMPO2])
-def test_residuals_are_the_delays_and_pint_runs_once(tmp_path, monkeypatch, par):
-    assert delays_of(read(tmp_path, par, toas(WOBBLE))) == near(1e6 * WOBBLE)
+def test_residuals_are_the_delays_and_pint_runs_once(tmp_path, monkeypatch):
+    assert delays_of(read(tmp_path, PINT, toas(WOBBLE))) == near(1e6 * WOBBLE)
     monkeypatch.setattr(pint_timing, "timed", None)
-    assert delays_of(read(tmp_path, par, toas(WOBBLE))) == near(1e6 * WOBBLE)
+    for par in (PINT, TEMPO2):
+        assert delays_of(read(tmp_path, par, toas(WOBBLE))) == near(1e6 * WOBBLE)
     with pytest.raises(TypeError):
-        read(tmp_path, par, toas(-WOBBLE))
+        read(tmp_path, PINT, toas(-WOBBLE))
 
 
 @pytest.mark.parametrize(
@@ -125,18 +127,17 @@ PLANETS = "PLANET_SHAPIRO Y\nNE_SW 4\n"
         ),
         (TEMPO2 + "DM2 1e-4\nDM_SERIES TAYLOR", PINT + PLANETS + "DM1 0\nDM2 1e-4\nDMEPOCH 55000"),
         (
-            TEMPO2 + ORBIT + "BINARY T2\nPB 0.25\nFB1 1e-21\nFB3 1e-38",
-            PINT
-            + PLANETS
-            + ORBIT
-            + f"BINARY ELL1\nFB0 {Decimal(1) / 21_600}\nFB1 1e-21\nFB2 0\nFB3 1e-38",
+            PINT + ORBIT + "BINARY ELL1\nPB 0.25\nFB1 1e-21\nFB3 1e-38",
+            PINT + ORBIT + f"BINARY ELL1\nFB0 {Decimal(1) / 21_600}\nFB1 1e-21\nFB2 0\nFB3 1e-38",
         ),
         (
-            TEMPO2 + WIDE + "BINARY T2\nH3 1e-6\nH4 7e-7",
-            PINT + PLANETS + WIDE + "BINARY DDH\nH3 1e-6\nSTIGMA 0.7",
+            PINT + WIDE + "BINARY DDH\nH3 1e-6\nH4 7e-7",
+            PINT + WIDE + "BINARY DDH\nH3 1e-6\nSTIGMA 0.7",
         ),
+        (PINT + "CM 0.1\nCM1 0.01\nCMEPOCH 55000\nTNCHROMIDX 3", None),
+        (PINT + "DMXR1_0001 55100\nDMXR2_0001 55500", PINT),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_a_model_equals_pints_reading_of_the_same_spelt_out(tmp_path, ours, pints):
     lines = toas(site="coe", freq=350)
@@ -168,10 +169,12 @@ def test_tempo2s_orthometric_delay_lacks_the_first_two_harmonics(tmp_path):
     assert ours - pints == near(first_two - first_two[0])
 
 
-def test_a_fitted_negative_mass_is_restored_by_the_fit(tmp_path):
-    par = TEMPO2 + WIDE.replace("60", "61.3") + "BINARY DD\nSINI 0.9\n"
-    lines = toas()
-    one, other = (read(tmp_path, par + f"M2 {mass} 1", lines).record for mass in (-0.1, 0.3))
+@pytest.mark.parametrize(
+    "line", ["BINARY DD\nSINI 0.9\nM2 {} 1", "BINARY DDH\nSTIG 0.7\nH3 {}e-6 1"]
+)
+def test_a_fitted_negative_mass_is_restored_by_the_fit(tmp_path, line):
+    par = PINT + WIDE.replace("60", "61.3") + line
+    one, other = (read(tmp_path, par.format(mass), toas()).record for mass in (-0.1, 0.3))
     assert one.fitted_residuals == pytest.approx(other.fitted_residuals, abs=2e-9)
 
 
@@ -224,6 +227,78 @@ def test_white_noise_lines_and_what_overrides_them(tmp_path, lines, noise, error
     assert not found.ignored_noise_keys
 
 
+@pytest.mark.parametrize("lines", ["TNEQ -f A -6", "TNEQ -f A -5\nEQUAD -f A 1"])
+def test_to_pint_tneq_is_an_equad(tmp_path, lines):
+    from pint.models import get_model
+    from pint.toa import get_TOAs
+
+    par = f"{PINT}EFAC -f A 2\n{lines}"
+    errors = read(tmp_path, par, toas(error=0.1)).series.errors
+    with pint_timing._pint_session():
+        model = get_model(io.StringIO(par))
+        table = get_TOAs(io.StringIO(tim(*toas(error=0.1))), model=model)
+        assert errors == pytest.approx(model.scaled_toa_uncertainty(table).to_value("s"), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "lines, values, doubled",
+    [
+        ("EXPEP_1 55400\nEXPPH_1 1e-6\nEXPTAU_1 200", {"t0": 55_410}, True),
+        ("EXPEP_1 55400\nEXPPH_1 1e-6\nEXPTAU_1 200", {"t0": 56_000}, False),
+        ("EXPEP_1 55400\nEXPPH_1 0\nEXPTAU_1 200", {"t0": 55_410}, False),
+        ("GAUSEP_1 55400\nGAUSAMP_1 1e-6\nGAUSSIG_1 90", {"t0": 55_410}, False),
+        ("GAUSEP_1 55400\nGAUSAMP_1 1e-6\nGAUSSIG_1 90", {"epoch": 55_410}, True),
+        ("DM_S1YR 1e-4", {"phase": 1}, True),
+    ],
+)
+def test_an_event_of_both_the_par_and_the_noise_file_is_subtracted_once(
+    tmp_path, lines, values, doubled
+):
+    name, more = {
+        "t0": ("dmexp_1", {"log10_tau": 2}),
+        "epoch": ("dmgauss", {"log10_sigma": 2}),
+        "phase": ("dm1yr", {}),
+    }[next(iter(values))]
+    noise = {f"{NAME}_{name}_{key}": v for key, v in {"log10_Amp": -6, **values, **more}.items()}
+    found = read(tmp_path, TEMPO2 + lines, toas(), noise=noise)
+    assert (found.series.residuals == found.record.residuals).all() == doubled
+    assert (f"{name} is in the par file too" in " ".join(found.series.notes)) == doubled
+
+
+@pytest.mark.parametrize("par", [PINT, TEMPO2])
+def test_repeated_toas_are_named_and_counted_once(tmp_path, par):
+    par += "DM 0 1\nEFAC -f B 2\nECORR -f B 1"
+    lines = toas(
+        WOBBLE, [f"{flag} -pp_dm {n}e-4 -pp_dme 1e-3" for n, flag in enumerate(later("-f B"))]
+    )
+    once = read(tmp_path, par, lines).series
+    twice = read(tmp_path, par, [*lines, "INCLUDE b.tim"], {"b.tim": tim(*lines[5:15])}).series
+    assert twice.errors == pytest.approx(once.errors)
+    assert twice.residuals - twice.residuals[0] == pytest.approx(
+        once.residuals - once.residuals[0], abs=1e-12
+    )
+    assert "10 TOAs are repeated, and count once: MJD 55450" in " ".join(twice.notes)
+
+
+def test_wideband_dms_mean_the_same_in_both_kinds_of_file(tmp_path):
+    lines = "DM 0.2 1\nDMX_0001 0.01 1\nDMXR1_0001 55300\nDMXR2_0001 56000\nDMJUMP -f B 0.003 1\n"
+    flags = [f"{flag} -pp_dm 0.21 -pp_dme 1e-3" for flag in later("-f B")]
+    ours, pints = (
+        read(tmp_path, par + lines, toas(flags=flags, site="coe")).record
+        for par in (TEMPO2, PINT + PLANETS)
+    )
+    assert ours.wideband.residuals == pytest.approx(pints.wideband.residuals, abs=1e-7)
+    assert ours.fitted_residuals == pytest.approx(pints.fitted_residuals, abs=2e-9)
+
+
+@pytest.mark.parametrize(
+    "line", ["TNRedAmp 2e-14\nTNRedGam 3", "TNEQ -f A 1e-7", "EFAC -f A 500", "ECORR -f A -6.5"]
+)
+def test_a_noise_line_beyond_its_physical_range_is_refused(tmp_path, line):
+    with pytest.raises(kp.InputError, match=f"a.par, line 11: {line.split()[0]} is .*must be"):
+        read(tmp_path, TEMPO2 + line, toas())
+
+
 def test_power_laws_of_a_par_file_are_converted_once(tmp_path):
     def power(lines, **options):
         found = read(tmp_path, PINT + lines, toas(), red_noise="power-law", **options)
@@ -239,13 +314,11 @@ def test_power_laws_of_a_par_file_are_converted_once(tmp_path):
 
 
 def test_only_what_is_left_out_is_named(tmp_path):
-    lines = (
-        "TNRedAmp -14\nTNRedGam 3\nCHI2R 1 17\nDMMODEL DM 1\nTNBandNoise 0 900 -14 3 30\nTRACK 5"
-    )
+    lines = "TNRedAmp -14\nTNRedGam 3\nCHI2R 1 17\nSWM 1\nTNBandNoise 0 900 -14 3 30\nTRACK 5"
     found = read(tmp_path, TEMPO2 + lines + "\nNTOA 21\nTRES 0.1", toas(WOBBLE, "-f A -dme 1"))
     notes = "\n".join(found.series.notes)
     for named in (
-        "model: DMMODEL\n",
+        "model: SWM\n",
         "modelled: TNBandNoise",
         "TRACK 5",
         "-dme",
@@ -257,20 +330,53 @@ def test_only_what_is_left_out_is_named(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "line, message",
+    "par, line, message",
     [
-        ("M2 -0.1", "a.par, line 11: .*negative"),
-        ("PX 1.2.3", "a.par, line 11: PX needs a number"),
-        ("RAJ north", "a.par, line 11: RAJ needs an angle"),
-        ("JUMP -f", "a.par, line 11: JUMP does not say which"),
-        ("DMX_0003 1", "a.par, line 11: a DMX range needs"),
-        ("BINARY NEW\nPB 1", "a.par, line 11: PINT has no binary model NEW"),
-        ("BINARY DD\nPB 1", "a.par: PINT cannot read J0100.1000: .*(T0|A1)"),
+        *(
+            (par, *fault)
+            for par in (PINT, TEMPO2)
+            for fault in [
+                ("PX 1.2.3", "a.par, line 11: PX needs a number"),
+                ("RAJ north", "a.par, line 11: RAJ needs an angle"),
+                ("DECJ 112:00:00", "a.par, line 11: DECJ is 112:00:00, beyond 90"),
+                ("JUMP -f", "a.par, line 11: JUMP does not say which"),
+                ("BINARY NEW\nPB 1", "a.par, line 11: .*binary model NEW"),
+                ("BINARY DD\nPB 1", "a.par: .*(T0|A1)"),
+            ]
+        ),
+        (PINT, "BINARY DD\nM2 -0.1", "a.par, line 12: M2 is negative"),
+        (TEMPO2, "F0 0", "line 11: F0 must be above zero"),
+        (TEMPO2, "ELONG 10\nELAT 5", "line 2: RAJ does not go with ELONG"),
+        (TEMPO2, WIDE + "BINARY DD\nECC 1.2", "line 17: the eccentricity must be"),
+        (TEMPO2, WIDE + "BINARY DD\nPB 0", "the orbital period must be above zero"),
+        (TEMPO2, WIDE + "BINARY DDH\nH3 1e-6", "no STIG line, which BINARY DDH needs"),
+        (TEMPO2, WIDE + "BINARY DDGR\nMTOT 1\nM2 2", "M2 must be above zero and below MTOT"),
+        (TEMPO2, "EXPEP_1 55500\nEXPPH_1 1e-6", "no EXPTAU_1 line, which EXPEP_1 needs"),
     ],
 )
-def test_a_bad_par_file_is_refused_with_its_cause(tmp_path, line, message):
+def test_a_bad_par_file_is_refused_with_its_cause(tmp_path, par, line, message):
     with pytest.raises(kp.InputError, match=message):
-        read(tmp_path, TEMPO2 + line, toas())
+        read(tmp_path, par + line, toas())
+
+
+@pytest.mark.parametrize(
+    "par, code, said",
+    [
+        (TEMPO2, "gmrt", "tempo2's GMRT, and PINT's GMRT is 0.75 km from it"),
+        (TEMPO2, "6", "tempo2's DSS_43, and PINT's VLA"),
+        (PINT, "6", "PINT's VLA, and tempo2's DSS_43"),
+    ],
+)
+def test_a_site_that_the_programs_disagree_on_is_named(tmp_path, par, code, said):
+    def notes(code):
+        zero = {f"{name}2gps.clk": clock((0, 0), (70_000, 0)) for name in ("gmrt", "vla")}
+        return " ".join(read(tmp_path, par, toas(site=code), zero).series.notes)
+
+    assert said in notes(code)
+    other = re.search(r"write the site as (\S+)", notes(code))[1]
+    assert "km from it" not in notes(other)
+    tempo2 = par == TEMPO2
+    assert site_of(other, "", tempo2).position == site_of(code, "", not tempo2).position
 
 
 def test_an_unknown_site_is_refused_with_its_line(tmp_path):

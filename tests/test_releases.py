@@ -1,7 +1,10 @@
 """Releases in their own layouts, their noise files, and `kalman-pta inspect`."""
 
 import json
+import re
+import shlex
 
+import h5py
 import numpy as np
 import pytest
 
@@ -39,6 +42,10 @@ def chosen(folder, names, **options):
         [f"a/{NAME}.DMX.par", f"a/{NAME}_all.tim", f"a/{NAME}_NRT.tim", f"DM12.par/{NAME}.NA.par"],
         [f"{NAME}_1.par", f"{NAME}_1.tim", f"{NAME}gbt_1.par", f"{NAME}gbt_1.tim"],
         [f"par/{NAME}_v1.par", f"tim/{NAME}_v1.tim", f"par/{NAME}_excised.tim"],
+        [f"par/{NAME}.par", f"tim/fake_{NAME}_noiseonly.tim", f"tim/fake_{NAME}1.tim"],
+        ["x.par", f"{NAME[1:]}_v2.tim"],
+        [f"{NAME}.par", f"{NAME}_all.tim", "J0100-without.par"],
+        [f"a/{NAME}.par", f"a/{NAME}.tim", f"a/best/{NAME}.par", f"a/best/{NAME}.tim"],
         ["a.par", "a.tim", "._a.par", ".git/b.par", "__MACOSX/a.par"],
     ],
 )
@@ -55,6 +62,103 @@ def test_one_pattern_chooses_among_sets(tmp_path):
     assert chosen(tmp_path, names, par="full/*/*.par") == names[2:]
     with pytest.raises(kp.InputError, match="no par file matches old"):
         chosen(tmp_path, names, par="old")
+
+
+def test_a_star_stays_within_a_folder_where_it_can(tmp_path):
+    names = [
+        f"{folder}/{NAME}{end}" for folder in ("a/b/c", "a/b", "b") for end in (".par", ".tim")
+    ]
+    for pattern, start in (("a/b/c/*", 0), ("c/*.par", 0), ("a/*/*.par", 2), ("b/*.par", 4)):
+        assert chosen(tmp_path, names, par=pattern) == names[start : start + 2]
+
+
+@pytest.mark.parametrize(
+    "pars",
+    [
+        [f"new/{NAME}.par", f"full [2]/{NAME}.par"],
+        [f"{NAME}_a.par", f"{NAME}_a_b.par", "it's.par"],
+        [f"{NAME}.A.par", f"{NAME}{NAME}.A.par"],
+    ],
+)
+def test_each_way_out_of_a_tie_works(tmp_path, pars):
+    names = [*pars, f"{NAME}.tim"]
+    ways = re.search("Choose, with (.*).", chosen(tmp_path, names))[1].split(" or ")
+    found = set()
+    for words in map(shlex.split, ways):
+        options = {"par": words[1]} if words[0] == "--par" else {"exclude": words[1::2]}
+        found.add(chosen(tmp_path, names, **options)[0])
+    assert len(found) == 2 and found <= set(pars)
+
+
+def test_the_way_out_of_a_tie_of_tim_files_works(tmp_path):
+    names = [f"par/{NAME}.gls.par", f"a/{NAME}.tim", f"b/{NAME}.tim"]
+    name = re.search(r"beside it, as (.*)\.", chosen(tmp_path, names))[1]
+    assert chosen(tmp_path, [*names, f"par/{name}"]) == [names[0], f"par/{name}"]
+
+
+def write_hdf5(path, record, flags):
+    """In the layout of enterprise's, from the description that each such file carries."""
+    with h5py.File(path, "w") as file:
+        file["Name"], file["Estimated distance"] = [record.name.encode()], [1.5, 0.1]
+        file["TOAs in seconds"], file["Residuals"] = record.toas, record.residuals
+        file["TOA uncertainties"], file["Radio frequencies"] = record.toaerrs, record.freqs
+        file["Design matrix"], file["Pulsar sky position"] = record.Mmat, record.pos
+        for name, values in flags.items():
+            file[f"Flags/{name}"] = np.array(values, dtype="S")
+
+
+def test_an_hdf5_pulsar_reads_as_the_files_it_was_made_from(tmp_path):
+    noise = {"noise.json": noise_json(A_efac=2, L_X_efac=3)}
+    flags = ["-f A"] * 10 + ["-fe L -be X"] * 10
+    timed = read(tmp_path, TEMPO2, toas(1e-6 * np.sin(DAYS), flags), noise)
+    folder = write(tmp_path / "h5", noise | {"a.par": TEMPO2})
+    columns = {"f": ["A"] * 10 + [""] * 10, "fe": ["L"] * 20, "be": ["X"] * 20}
+    write_hdf5(folder / "pulsar.hdf5", timed.record, columns)
+    with h5py.File(folder / "chain.h5", "w") as file:
+        file["samples"] = np.zeros(3)
+    (found,) = kp.read_toas(folder)
+    for name in ("mjd", "residuals", "errors", "design", "direction"):
+        assert getattr(found, name) == pytest.approx(getattr(timed.series, name), rel=1e-14, abs=0)
+    assert (found.name, found.distance.kpc) == (NAME, 1.5)
+    # Par and tim files can have noise values, so they come first.
+    write(folder, {"a.tim": tim(*toas())})
+    assert [entry.path.name for entry in list_release(folder)] == ["a.par"]
+
+
+def test_a_bad_hdf5_pulsar_is_refused_with_its_cause(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["Name"] = NAME
+    with pytest.raises(kp.InputError, match=r"a.h5: it lacks enterprise's datasets TOAs in"):
+        kp.read_toas(tmp_path)
+    with pytest.raises(kp.InputError, match=r"hdf5: this is not a whole HDF5 file"):
+        kp.read_toas(write(tmp_path, {"J0200+1000.hdf5": "cut"}), exclude=[NAME])
+
+
+@pytest.mark.parametrize(
+    "name, named",
+    [
+        ("J0900+1000.npz", True),
+        ("old/fake_B0900+10.tim.gz", True),
+        ("0900+1000.toa", True),
+        ("pulsars.pkl", True),
+        ("J0900+1000.png", False),
+        (f"{NAME}.npz", False),
+        ("notes_2024-05-01.csv", False),
+    ],
+)
+def test_a_file_that_looks_like_an_unread_pulsar_is_named(tmp_path, name, named):
+    (entry,) = list_release(write(tmp_path, {"a.par": TEMPO2, "a.tim": "", name: ""}))
+    assert (f"not read: {name}" in "".join(entry.notes)) == named
+
+
+def test_a_description_of_a_model_is_not_a_noise_file(tmp_path):
+    models = {
+        f"models/{kind}.json": json.dumps({NAME: {"efac": kind, "dm_noise": "powerlaw", "n": 30}})
+        for kind in ("by_backend", "global")
+    }
+    found = read(tmp_path, TEMPO2, toas(), models | {"noise/a.json": noise_json(efac=2)}).series
+    assert found.errors[0] == pytest.approx(2e-6)
+    assert "global.json: it describes a model" in " ".join(found.notes)
 
 
 def test_feathers_par_files_and_folders_share_a_search(tmp_path):

@@ -19,6 +19,8 @@ import numpy as np
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import read_text
 from kalman_pta.io.timing.clock_files import ClockFolders
+from kalman_pta.io.timing.sites import Site
+from kalman_pta.io.timing.tempo2.par import Par
 from kalman_pta.limits import MIN_EPOCHS
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 
@@ -51,16 +53,21 @@ class Clocks:
         self.folders = folders
         self._tables: dict[tuple[Path, _Link], tuple[FloatArray, FloatArray]] = {}
 
-    def corrections(self, sites: Sequence[Any], mjd: FloatArray, standard: str) -> Corrections:
-        """For TOAs from these sites. `standard` is the par file's CLK."""
+    def corrections(self, sites: Sequence[Site], mjd: FloatArray, par: Par) -> Corrections:
+        """For TOAs from these sites, to the standard that the par file's CLK names."""
+        standard = par.value("CLK", "CLOCK") or "TT(TAI)" * par.tempo2
+        if standard == "UNCORR" and par.tempo2:  # to PINT it leaves out only the BIPM's step
+            return Corrections(np.zeros(len(mjd)), np.empty((len(mjd), 0)), (), ())
         bipm, notes = _realisation(standard)
         names, users = np.array([site.name for site in sites]), dict[_Link, Any]()
         distinct = {site.name: site for site in sites}
         for name, site in distinct.items():
             own = self._site_chain(site)
-            if not own and hasattr(site, "clock_files"):
+            if not own and site.has_clock:
                 notes.append(f"no clock file is known for {name}, whose clock is taken as right")
-            for link in (*own, *_onward_chain(site, bipm)):
+            # tempo2 takes a site with no clock file to keep UTC, and PINT to keep GPS's time.
+            gps = site.keeps_gps_time and bool(own or not par.tempo2)
+            for link in (*own, *_onward_chain(site, gps, bipm)):
                 users[link] = users.get(link, False) | (names == name)
         seconds, files, lacking = np.zeros(len(mjd)), [], np.zeros(len(mjd), dtype=bool)
         for link, rows in users.items():
@@ -80,24 +87,22 @@ class Clocks:
                     f"{mjd[outside].min():.0f} to {mjd[outside].max():.0f} ({outside.sum()}), so "
                     + ("each has a free offset" if free else "they take its nearest values")
                 )
-        codes = {code for site in distinct.values() for code in _codes(site)}
+        codes = {code for site in distinct.values() for code in site.codes}
         for path in self.folders.passed_over(codes, files):
             notes.append(f"{path} is for one of its sites, but under that name it is not used")
         labels = _observations(names, mjd)
         unknown = np.equal.outer(labels, np.unique(labels[lacking])).astype(float)
         return Corrections(seconds, unknown, tuple(notes), tuple(files))
 
-    def _site_chain(self, site: Any) -> list[_Link]:
+    def _site_chain(self, site: Site) -> list[_Link]:
         """PINT's, unless that is empty or in tempo's format and there is a file of tempo2's."""
-        files = [
-            f if isinstance(f, dict) else {"name": f} for f in getattr(site, "clock_files", ())
-        ]
-        if not files or site.clock_fmt == "tempo":
-            for name in (f"{code}2gps.clk" for code in _codes(site)):
+        files = [each if isinstance(each, dict) else {"name": each} for each in site.clock_files]
+        if not files or site.clock_format == "tempo":
+            for name in (f"{code}2gps.clk" for code in site.codes):
                 if self.folders.holds(name, in_repository=not files):
                     return [_Link(name, of_site=True)]
         return [
-            _Link(each["name"], site.clock_fmt, each.get("valid_beyond_ends", False), True)
+            _Link(each["name"], site.clock_format, each.get("valid_beyond_ends", False), True)
             for each in files
         ]
 
@@ -149,7 +154,7 @@ def _realisation(standard: str) -> tuple[str | None, list[str]]:
     """The BIPM's version of terrestrial time, or None for TT(TAI), and any note."""
     from pint.observatory import bipm_default
 
-    if standard in ("TT(TAI)", "UNCORR"):
+    if standard in ("TT(TAI)", "UTC(BIPM)", "UNCORR"):
         return None, []
     if match := re.fullmatch(r"TT\((BIPM\d+)\)", standard):
         return match[1].lower(), []
@@ -164,10 +169,6 @@ def _observations(sites: Any, mjd: FloatArray) -> IntArray:
     return np.append(0, breaks.cumsum())[np.argsort(order)]
 
 
-def _codes(site: Any) -> list[str]:
-    return [code.lower() for code in (site.name, *site.aliases)]
-
-
 def _uncovered(mjd: FloatArray, dates: FloatArray, values: FloatArray, link: _Link) -> BoolArray:
     """Whether each date is beyond the file's ends, or in a hole across which its values change."""
     early, late = mjd < dates[0] - _GRACE, mjd > dates[-1] + _GRACE
@@ -179,8 +180,8 @@ def _uncovered(mjd: FloatArray, dates: FloatArray, values: FloatArray, link: _Li
     return early | late | (holes[before] & within)
 
 
-def _onward_chain(site: Any, bipm: str | None) -> Iterator[_Link]:
-    if site.apply_gps2utc:
+def _onward_chain(site: Site, gps: bool, bipm: str | None) -> Iterator[_Link]:
+    if gps:
         yield _Link("gps2utc.clk")
-    if bipm and site.timescale != "tdb":
+    if bipm and site.position is not None:
         yield _Link(f"tai2tt_{bipm}.clk")

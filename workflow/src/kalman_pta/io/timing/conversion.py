@@ -11,9 +11,10 @@ from kalman_pta.io.timing import pint_timing
 from kalman_pta.io.timing.clock_files import ClockFolders
 from kalman_pta.io.timing.clocks import Clocks
 from kalman_pta.io.timing.par_tim import Pending, finished, prepare
-from kalman_pta.io.timing.pint_timing import Timing, quiet_pint
+from kalman_pta.io.timing.pint_timing import quiet_pint
 from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.io.timing.release import Entry
+from kalman_pta.io.timing.timing import Timing
 
 
 def convert(
@@ -40,7 +41,9 @@ def convert(
         except InputError as error:
             outcomes[entry.name] = error
             continue
-        if timing := pint_timing.kept(pending.request):
+        if isinstance(pending.timing, Timing):
+            finish(pending, pending.timing)
+        elif timing := pint_timing.kept(pending.timing):
             finish(pending, timing)
         else:
             waiting.append(pending)
@@ -57,7 +60,7 @@ def _timed(
     if not waiting:
         return
     run = Parallel(min(cores, len(waiting)), return_as="generator", batch_size=1)
-    answers = run(delayed(pint_timing.timed)(each.request) for each in waiting)
+    answers = run(delayed(pint_timing.timed)(each.timing) for each in waiting)
     total = sum(len(each.tim.toas) for each in waiting)
     with tqdm(desc="timing with PINT", total=total, unit="TOA", disable=None, leave=False) as bar:
         for count, (each, answer) in enumerate(zip(waiting, answers, strict=True), 1):

@@ -10,7 +10,7 @@ from kalman_pta.io.timing.tempo2.par import Par
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.distances import KINDS, UNKNOWN, Distance, distance_of
 
-_PLACEHOLDER = [1.0, 0.2]  # what enterprise gives a pulsar that it does not know
+PLACEHOLDER = [1.0, 0.2]  # what enterprise gives a pulsar that it does not know
 _SIGNIFICANT = 3.0  # times its error, below which a parallax hardly bounds the distance
 
 
@@ -18,7 +18,7 @@ def from_pdist(pdist: Any, kind: Any) -> Distance:
     """Only our own files state a `kind`, and there no value is a placeholder."""
     try:
         kpc, error = map(float, pdist)
-        if kind in KINDS or [kpc, error] != _PLACEHOLDER:
+        if kind in KINDS or [kpc, error] != PLACEHOLDER:
             return Distance(kpc, error, kind if kind in KINDS else "gaussian", "pdist")
     except (TypeError, ValueError):
         pass

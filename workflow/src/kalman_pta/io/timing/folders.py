@@ -14,7 +14,10 @@ def as_paths(paths: Paths) -> list[Path]:
 
 
 def visible_files(folder: Path, *suffixes: str) -> list[Path]:
-    """At any depth and through links, less what is hidden and what macOS adds to archives."""
+    """At any depth and through links, less what is hidden and what macOS adds to archives.
+
+    With no suffixes, files of every kind.
+    """
     found, seen = [], set()
     for parent, folders, files in os.walk(folder, followlinks=True):
         seen.add(here := Path(parent).resolve())
@@ -26,7 +29,7 @@ def visible_files(folder: Path, *suffixes: str) -> list[Path]:
             and not _repeats(Path(parent, name), folder, seen | set(here.parents))
         ]
         found += [Path(parent, name) for name in files if not name.startswith(".")]
-    return sorted(path for path in found if path.suffix.lower() in suffixes)
+    return sorted(path for path in found if not suffixes or path.suffix.lower() in suffixes)
 
 
 def _repeats(path: Path, top: Path, seen: set[Path]) -> bool:

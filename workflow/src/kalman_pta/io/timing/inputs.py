@@ -29,6 +29,6 @@ def input_files(entries: Sequence[Entry], noise: Paths, clock_dir: Paths) -> lis
             for each in nearby
             if each.fault or any(each.of(e.name) for e in entries)
         ]
-    if timed := dict.fromkeys(entry.root for entry in entries if not entry.is_feather):
+    if timed := dict.fromkeys(entry.root for entry in entries if not entry.has_residuals):
         files += [path for folder in (*timed, *as_paths(clock_dir)) for path in clock_files(folder)]
     return list(dict.fromkeys(files))

@@ -56,6 +56,18 @@ class NoiseFile:
         return {k.split("_")[0] for k in self.values if not (k.startswith(prefixes) or k in known)}
 
 
+class _NoValues(InputError):
+    """A file names pulsars, and gives them mostly words in place of numbers."""
+
+
+def _is_number(value: object) -> bool:
+    try:
+        parse_number(str(value))
+    except ValueError:
+        return False
+    return True
+
+
 def _prefixes(name: str) -> tuple[str, str]:
     return f"{bare_name(name)}_", f"{name}_"
 
@@ -66,6 +78,9 @@ def read_noise(path: PathLike) -> NoiseFile:
     text = read_text(path)
     plain = path.suffix.lower() == ".txt" and not text.lstrip().startswith("{")
     values = _unrepeated(_text_pairs(text, path), path) if plain else _json(text, path)
+    own = [value for key, value in values.items() if re.match(f"[JB]?{_PLACE}", key)]
+    if sum(not (value is None or _is_number(value)) for value in own) > max(1, len(own) / 2):
+        raise _NoValues(f"{path}: it describes a model, and holds no noise values.")
     if match := _HARMONICS.search(path.stem):
         values = {f"{name}_{match[1]}_components": count for name, count in values.items()}
     return NoiseFile(str(path), values)
@@ -122,6 +137,8 @@ def read_noise_folder(folder: Path) -> list[NoiseFile]:
     for path in noise_paths(folder):
         try:
             files.append(read_noise(path))
+        except _NoValues as error:
+            files.append(NoiseFile(str(path), {}, str(error)))
         except InputError as error:
             content = path.read_bytes().replace(b"\0", b"").decode("latin-1")
             about = {*re.findall(_PLACE, path.name), *re.findall(f'"[JB]?({_PLACE})\\w*_', content)}
@@ -145,7 +162,4 @@ def rivals(files: Sequence[NoiseFile], name: str) -> tuple[str, str] | None:
 
 
 def _comparable(value: object) -> str:
-    try:
-        return f"{parse_number(str(value)):.5g}"
-    except ValueError:
-        return str(value)
+    return f"{parse_number(str(value)):.5g}" if _is_number(value) else str(value)

@@ -74,7 +74,7 @@ def noise_model(
         if not used and any(digits in name for digits in file.about):
             raise InputError(file.fault)
         if not file.about:
-            notes.append(f"a file is passed over, as it cannot be read: {file.fault.rstrip('.')}")
+            notes.append(f"a file is passed over: {file.fault.rstrip('.')}")
     if not (both := rivals(nearby, name)):
         used += [file for file in nearby if file.of(name)]
     elif not used:

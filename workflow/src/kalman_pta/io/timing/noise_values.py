@@ -9,6 +9,13 @@ from typing import Any
 from kalman_pta.errors import InputError
 from kalman_pta.io.text.cells import parse_number
 
+# The bounds of what a pulsar can have, with a wide margin. A value beyond them is a mistake.
+FACTORS = (0.01, 100.0)  # EFAC
+LONGEST_WHITE = -2.0  # log10 of seconds: EQUAD, ECORR, and a dip's depth
+WIDEST_DM = -0.5  # log10 of pc/cm³
+LOUDEST_POWER_LAW = -7.0  # log10 A, which is ten seconds in a year
+STEEPEST = 12.0  # γ
+
 # Older and other spellings, and the one that the noise model asks for.
 _SPELLINGS = (
     (r"^(rn_)?(log10_A|gamma)$", r"red_noise_\2"),
@@ -78,16 +85,18 @@ class NoiseValues:
             except ValueError:
                 value = math.nan
             if not low <= value <= high:
+                logarithm = math.log10(value) if "log10" in written and value > 0 else math.nan
+                hint = f" For {value:g}, write {logarithm:.6g}." * (low <= logarithm <= high)
                 raise InputError(
                     f"{layer.where}: {self.name}_{written} is {raw!r}; it must be a number from "
-                    f"{low:g} to {high:g}."
+                    f"{low:g} to {high:g}.{hint}"
                 )
             return value
         return None
 
-    def amplitude(self, keys: Sequence[str], layer: Layer | None = None) -> float:
+    def amplitude(self, keys: Sequence[str], highest: float, layer: Layer | None = None) -> float:
         """Ten to the power of a log10 value, or zero if there is none."""
-        value = self.get(keys, -110, 1, layer)
+        value = self.get(keys, -110, highest, layer)
         return 0.0 if value is None else 10**value
 
     def needed(self, key: str, beside: str, low: float, high: float) -> float:

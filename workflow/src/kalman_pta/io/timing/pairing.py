@@ -8,6 +8,7 @@ from pathlib import Path
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import read_text
+from kalman_pta.io.text.cells import bare_name
 
 
 def included(tim: Path) -> list[Path]:
@@ -46,8 +47,10 @@ class TimFiles:
         parts = par.stem.split(".")
         stems = [".".join(parts[:count]) for count in range(len(parts), 0, -1)]
         exact = [each for stem in (*stems, name) for each in (stem, f"{stem}_all")]
-        start = re.compile(re.escape(name) + r"(?![A-Za-z0-9])")
-        found = [tim for tim in self.paths if tim.stem in exact or start.match(tim.name)]
+        named = re.compile(
+            rf"(?<![A-Za-z0-9])(PSR)?[JB]?{re.escape(bare_name(name))}(?![A-Za-z0-9])"
+        )
+        found = [tim for tim in self.paths if tim.stem in exact or named.search(tim.name)]
         if len(found) > 1 or any(tim.stem not in exact for tim in found):
             whole = [tim for tim in found if tim.resolve() not in self._includers]
             found = whole or sorted({t for part in found for t in self._includers[part.resolve()]})
@@ -56,6 +59,7 @@ class TimFiles:
             shared = len(Path(os.path.commonpath([par.absolute(), tim.absolute()])).parts)
             rank = exact.index(tim.stem) if tim.stem in exact else len(exact)
             endings = len(set(parts[1:]) & set(tim.stem.split(".")[1:]))
-            return rank == len(exact), -shared, rank, -endings
+            elsewhere, within = tim.parent != par.parent, not named.match(tim.name)
+            return rank == len(exact), -shared, elsewhere, rank, within, -endings
 
         return [tim for tim in found if remoteness(tim) == min(map(remoteness, found))]

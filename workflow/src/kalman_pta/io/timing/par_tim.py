@@ -1,4 +1,4 @@
-"""A pulsar's par and tim files, made into a request for PINT, and its answer into a record."""
+"""A pulsar's par and tim files, timed as the program that wrote them would, as a record."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,17 +9,20 @@ import numpy as np
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.clocks import Clocks, Corrections
 from kalman_pta.io.timing.distances import from_parallax
-from kalman_pta.io.timing.pint_timing import BUNDLED_EPHEMERIS, Request, Timing, require_precision
-from kalman_pta.io.timing.record import ParNoise, TimingRecord, Wideband, checked_record
+from kalman_pta.io.timing.ephemerides import BUNDLED_EPHEMERIS, load_ephemeris
+from kalman_pta.io.timing.model.phase import timed
+from kalman_pta.io.timing.pint_model import pint_model
+from kalman_pta.io.timing.pint_timing import Request, require_precision
+from kalman_pta.io.timing.record import ParNoise, TimingRecord, Wideband, backend_of, checked_record
 from kalman_pta.io.timing.release import Entry
-from kalman_pta.io.timing.sites import site_of
+from kalman_pta.io.timing.sites import doubtful_sites, site_of
 from kalman_pta.io.timing.tempo2 import offsets
-from kalman_pta.io.timing.tempo2.model import timing_model
-from kalman_pta.io.timing.tempo2.noise import IS_NOISE, par_noise
+from kalman_pta.io.timing.tempo2.noise import IS_NOISE, par_events, par_noise
 from kalman_pta.io.timing.tempo2.par import Par, read_par
 from kalman_pta.io.timing.tempo2.selection import Selector, within_dates
 from kalman_pta.io.timing.tempo2.tim import Tim, read_tim
 from kalman_pta.io.timing.tempo2.toa_line import Toa
+from kalman_pta.io.timing.timing import Timing
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.timing_noise import DISPERSION
 
@@ -28,12 +31,12 @@ _FAR_FROM_TRES = 2.0  # times, beyond which the rms is worth a warning
 
 @dataclass(frozen=True, eq=False)
 class Pending:
-    """All that is known of a pulsar before PINT has timed it."""
+    """A pulsar whose files are read. If it is not timed yet, that is for PINT to do."""
 
     entry: Entry
     par: Par
     tim: Tim
-    request: Request
+    timing: Timing | Request
     noise: ParNoise
     notes: tuple[str, ...]
     clocks: Corrections
@@ -48,46 +51,53 @@ def prepare(entry: Entry, clocks: Clocks) -> Pending:
     tim.toas = toas = within_dates(tim.toas, par)
     if not toas:
         raise InputError(f"{entry.path}: no TOA lies between its START and FINISH.")
-    selector, sites = Selector(toas, par.tempo2), [site_of(toa.site, toa.place) for toa in toas]
-    model = timing_model(par, selector)
-    standard = par.value("CLK", "CLOCK") or "TT(TAI)" * par.tempo2
+    sites = [site_of(toa.site, toa.place, par.tempo2) for toa in toas]
     try:
-        corrections = clocks.corrections(sites, np.array([toa.mjd for toa in toas]), standard)
+        corrections = clocks.corrections(sites, np.array([toa.mjd for toa in toas]), par)
     except InputError as error:
         raise InputError(f"{entry.tim}: {error}") from None
-    notes = [*model.notes, *tim.notes, *offsets.not_obeyed(toas, par), *corrections.notes]
+    notes = [*tim.notes, *offsets.not_obeyed(toas, par), *corrections.notes]
+    notes += doubtful_sites((toa.site for toa in toas), par.tempo2)
     ephemeris = par.value("EPHEM") or ("DE405" if par.tempo2 else "DE421")
     if clocks.folders.given and ephemeris != BUNDLED_EPHEMERIS:
         notes.append(f"offline, {BUNDLED_EPHEMERIS} takes the place of {ephemeris}")
         ephemeris = BUNDLED_EPHEMERIS
-    request = Request(
-        par=model.text,
-        tempo2=par.tempo2,
-        ephemeris=ephemeris,
-        sites=np.array([site.name for site in sites]),
-        days=np.array([toa.day for toa in toas], dtype=float),
-        fractions=np.array([toa.fraction for toa in toas]),
-        shifts=corrections.seconds + offsets.time_offsets(toas, par, sites),
-        freqs=offsets.frequencies(toas, par, sites),
-        masks=np.array([rows for _, rows in model.masked], dtype=bool).reshape(-1, len(toas)).T,
-        wideband=any(toa.values("-pp_dm") for toa in toas),
-    )
+    selector = Selector(toas, par.tempo2)
+    jumps = selector.jumps(par, notes)
+    shifts = corrections.seconds + offsets.total(toas, "-to", "-addsat")  # TIME has become -to
+    timing: Timing | Request
+    if par.tempo2:
+        load_ephemeris(ephemeris)
+        timing = timed(par, toas, sites, shifts, jumps)
+    else:
+        text, more = pint_model(par, jumps)
+        notes += more
+        timing = Request(
+            par=text,
+            ephemeris=ephemeris,
+            sites=np.array([site.name for site in sites]),
+            days=np.array([toa.day for toa in toas], dtype=float),
+            fractions=np.array([toa.fraction for toa in toas]),
+            shifts=shifts,
+            freqs=np.array([toa.freq for toa in toas]),
+            masks=np.array([each.rows for each in jumps], dtype=bool).reshape(-1, len(toas)).T,
+            wideband=_is_wideband(toas),
+        )
     lines = [*(line for line in par.lines if IS_NOISE.fullmatch(line.key)), *tim.noise_lines]
-    noise = par_noise(lines, selector)
-    return Pending(entry, par, tim, request, noise, tuple(notes), corrections)
+    return Pending(entry, par, tim, timing, par_noise(lines, selector), tuple(notes), corrections)
 
 
 def finished(pending: Pending, timing: Timing | str) -> TimingRecord:
+    """A text in place of the timing is the cause of PINT's refusal."""
     entry, par, toas = pending.entry, pending.par, pending.tim.toas
     if isinstance(timing, str):
-        online = pending.request.ephemeris != BUNDLED_EPHEMERIS
-        hint = " Without a network, give --clock-dir." * online
-        raise InputError(f"{entry.path}: PINT cannot read {entry.name}: {timing}.{hint}")
-    if not np.isfinite(timing.fraction).all():
-        place = toas[np.isfinite(timing.fraction).argmin()].place
+        raise InputError(f"{entry.path}: PINT cannot read {entry.name}: {timing}.")
+    if not (finite := np.isfinite(timing.fraction + timing.design.sum(axis=1))).all():
+        place = toas[finite.argmin()].place
         raise InputError(f"{place}: the model of {entry.path} gives this TOA no phase.")
-    f0, extra_dm = float(timing.f0), offsets.dispersion_offsets(toas, par, timing.steady_dm)
-    fraction = timing.fraction - f0 * DISPERSION * extra_dm / timing.freqs**2
+    f0, fraction = float(timing.f0), timing.fraction
+    if not par.tempo2:
+        fraction = fraction - f0 * DISPERSION * offsets.total(toas, "-dmo") / timing.freqs**2
     turns = offsets.phase_residuals(toas, par, pending.tim.phase_steps, timing.whole, fraction, f0)
     errors, unknown = 1e-6 * np.array([toa.error for toa in toas]), pending.clocks.unknown
     columns = SimpleNamespace(
@@ -97,7 +107,7 @@ def finished(pending: Pending, timing: Timing | str) -> TimingRecord:
         residuals=(turns - np.average(turns, weights=errors**-2)) / f0,
         toaerrs=errors.clip(max=1e-3),  # a tim file's are in µs for certain, however large
         freqs=timing.freqs,
-        backend_flags=[_backend(toa) for toa in toas],
+        backend_flags=[backend_of({key[1:]: value for key, value in toa.flags}) for toa in toas],
         Mmat=np.hstack([timing.design, unknown]),
         notes=(*pending.notes, *timing.notes.tolist()),
     )
@@ -109,9 +119,10 @@ def finished(pending: Pending, timing: Timing | str) -> TimingRecord:
         distance_kpc=parallax and 1 / parallax,
         distance=from_parallax(par),
         par_noise=pending.noise,
-        wideband=_wideband(toas, timing, unknown) if pending.request.wideband else None,
+        wideband=_wideband(toas, timing, unknown) if _is_wideband(toas) else None,
         par_toas=round(count) if count else None,
         par_rms=rms and 1e-6 * rms,
+        par_events=par_events(par),
         period=1 / f0,
         toaerrs=errors,
         provenance=tuple(f"{kind} {path}" for kind, path in files),
@@ -119,11 +130,8 @@ def finished(pending: Pending, timing: Timing | str) -> TimingRecord:
     return replace(record, notes=(*dict.fromkeys(record.notes), *_against_par(record)))
 
 
-def _backend(toa: Toa) -> str:
-    """By enterprise's ranking of flags."""
-    flags = dict(toa.flags)
-    named = next((flags[key] for key in ("-group", "-g", "-sys", "-i", "-f") if key in flags), "")
-    return named or (f"{flags['-fe']}_{flags['-be']}" if {"-fe", "-be"} <= set(flags) else "")
+def _is_wideband(toas: Sequence[Toa]) -> bool:
+    return any(toa.values("-pp_dm") for toa in toas)
 
 
 def _wideband(toas: Sequence[Toa], timing: Timing, unknown: FloatArray) -> Wideband:

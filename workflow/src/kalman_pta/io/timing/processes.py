@@ -8,7 +8,7 @@ import numpy as np
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing import ppta
-from kalman_pta.io.timing.noise_values import NoiseValues
+from kalman_pta.io.timing.noise_values import LOUDEST_POWER_LAW, STEEPEST, NoiseValues
 from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.physics import timing_noise
@@ -16,6 +16,7 @@ from kalman_pta.physics.timing_noise import DISPERSION, REFERENCE_MHZ
 from kalman_pta.physics.units import DAY
 
 _SCATTERING_INDEX = 4.0
+_LOUDEST_WIND = 1.0  # its log10 A is of a density, and not of a delay
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Processes:
     def dm_is_in_doubt(self) -> bool:
         """Whether there is dispersion noise, in units that nothing states."""
         layer = self.values.holder(["dm_gp_log10_A"])
-        return bool(layer and not layer.certain and self.values.amplitude(["dm_gp_log10_A"]))
+        return bool(layer and not layer.certain and self._spectrum("dm_gp"))
 
     def dispersive(self, dm_units: str | None) -> Iterator[FloatArray]:
         """Those that are changes of DM."""
@@ -79,11 +80,12 @@ class Processes:
     def _spectrum(self, name: str, signed: bool = False) -> tuple[float, float] | None:
         """The amplitude and the index, which NANOGrav's files store negated."""
         key = f"{name}_log10_A"
-        if not (amplitude := self.values.amplitude([key])):
+        loudest = _LOUDEST_WIND if name == "gp_sw" else LOUDEST_POWER_LAW
+        if not (amplitude := self.values.amplitude([key], loudest)):
             if self.values.holder([key]):  # it was taken away, and its index goes with it
                 self.values.holder([f"{name}_gamma"])
             return None
-        index = self.values.needed(f"{name}_gamma", key, -20, 20)
+        index = self.values.needed(f"{name}_gamma", key, -STEEPEST, STEEPEST)
         return amplitude, index if signed else abs(index)
 
     def _count(self, name: str, *other_keys: str) -> int:

@@ -10,12 +10,11 @@ import numpy as np
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.conventions import CHOICES, choose_conventions
-from kalman_pta.io.timing.feather import read_feather
 from kalman_pta.io.timing.folders import Paths, as_paths
 from kalman_pta.io.timing.noise_files import NoiseFile, read_noise_folder
 from kalman_pta.io.timing.noise_model import Conventions
 from kalman_pta.io.timing.noise_sources import NoiseOptions, noise_model, warn_of_strays
-from kalman_pta.io.timing.record import TimingRecord
+from kalman_pta.io.timing.record import TimingRecord, without_repeats
 from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.kalman.model import independent_columns
 from kalman_pta.limits import check_size
@@ -84,7 +83,7 @@ def _records(
         try:
             if entry.fault:
                 raise InputError(entry.fault)
-            outcomes[entry.name] = read_feather(entry.path) if entry.is_feather else None
+            outcomes[entry.name] = entry.residuals() if entry.has_residuals else None
         except InputError as error:
             outcomes[entry.name] = error
     if pairs := [entry for entry in entries if outcomes[entry.name] is None]:
@@ -125,7 +124,7 @@ def _with_noise(
     models, sources, costs = [], [], []
     for each in inputs:
         try:
-            model = noise_model(each.record, each.where, given, each.nearby)
+            model = noise_model(without_repeats(each.record), each.where, given, each.nearby)
             series = model.series(options.red_noise, Conventions())  # which finds any bad value
             if len(series.mjd) < series.design.shape[1] + 2:
                 independent_columns(series.name, series.design, series.errors)  # which may refuse

@@ -1,6 +1,7 @@
 """One pulsar's timing data as enterprise holds them, before any noise model is applied."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,13 @@ from kalman_pta.physics.distances import UNKNOWN, Distance
 from kalman_pta.physics.units import DAY
 
 ROW_FIELDS = ("toas", "residuals", "toaerrs", "freqs", "backend_flags", "Mmat")
+BACKEND_FLAGS = ("group", "g", "sys", "i", "f", "fe", "be")
+
+
+def backend_of(flags: Mapping[str, str]) -> str:
+    """By enterprise's ranking of a TOA's flags."""
+    *ranked, receiver, recorder = (flags.get(key, "") for key in BACKEND_FLAGS)
+    return next(filter(None, ranked), f"{receiver}_{recorder}" if receiver and recorder else "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +34,10 @@ class ParNoise:
     values: dict[str, float]  # of the power laws, by their keys in a noise file
     unused: tuple[str, ...]
 
+    def take(self, rows: BoolArray) -> "ParNoise":
+        white = {kind: values[rows] for kind, values in self.white.items()}
+        return replace(self, white=white, ecorr=tuple((on[rows], size) for on, size in self.ecorr))
+
 
 @dataclass(frozen=True, eq=False)
 class Wideband:
@@ -34,6 +46,9 @@ class Wideband:
     residuals: FloatArray
     errors: FloatArray
     design: FloatArray  # with the columns of Mmat
+
+    def take(self, rows: BoolArray) -> "Wideband":
+        return Wideband(self.residuals[rows], self.errors[rows], self.design[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +72,17 @@ class TimingRecord:
     wideband: Wideband | None = None
     par_toas: int | None = None  # NTOA
     par_rms: float | None = None  # TRES
+    par_events: tuple[tuple[str, float], ...] = ()  # "dip", "bump" or "yearly", and any MJD
     period: float | None = None
     provenance: tuple[str, ...] = ()
+
+    def take(self, rows: BoolArray) -> "TimingRecord":
+        return replace(
+            self,
+            par_noise=self.par_noise and self.par_noise.take(rows),
+            wideband=self.wideband and self.wideband.take(rows),
+            **{name: getattr(self, name)[rows] for name in ROW_FIELDS},
+        )
 
     @cached_property
     def fitted_residuals(self) -> FloatArray:
@@ -77,20 +101,31 @@ class TimingRecord:
         return math.sqrt(np.average(self.fitted_residuals**2, weights=self.toaerrs**-2))
 
 
+def without_repeats(record: TimingRecord) -> TimingRecord:
+    """A TOA with another's time, radio frequency and residual is the same measurement."""
+    rows = np.column_stack([record.toas, np.nan_to_num(record.freqs), record.residuals])
+    first = np.isin(np.arange(len(rows)), np.unique(rows, axis=0, return_index=True)[1])
+    if first.all():
+        return record
+    dates = [f"{each:.4f}" for each in np.unique((record.toas[~first] / DAY).round(4))]
+    more = f" and {len(dates) - 3} more" * (len(dates) > 3)
+    note = f"{(~first).sum()} TOAs are repeated, and count once: MJD {', '.join(dates[:3])}{more}"
+    return replace(record.take(first), notes=(*record.notes, note))
+
+
 def checked_record(pulsar: Any, where: object) -> TimingRecord:
     """Copy and check anything that has the attributes of an enterprise `Pulsar`."""
-    if missing := [n for n in ("name", "pos", *ROW_FIELDS[:3], "Mmat") if not hasattr(pulsar, n)]:
+    needed = ("name", "pos", *ROW_FIELDS[:3], "Mmat")
+    if missing := [name for name in needed if getattr(pulsar, name, None) is None]:
         raise InputError(f"{where}: it has no {', '.join(missing)}.")
-    count = len(pulsar.toas)
+    if not isinstance(noise := getattr(pulsar, "noisedict", None) or {}, Mapping):
+        raise InputError(f"{where}: its noisedict must give noise values by name.")
+    count = np.size(pulsar.toas)
     check_size(where, 0, count)
-    try:
-        rows = {
-            name: np.array(getattr(pulsar, name), dtype=float) for name in (*ROW_FIELDS[:3], "Mmat")
-        }
-        rows["freqs"] = np.array(getattr(pulsar, "freqs", np.full(count, np.nan)), dtype=float)
-        position, notes = _position(pulsar, where)
-    except (TypeError, ValueError) as error:
-        raise error if isinstance(error, InputError) else InputError(f"{where}: {error}.") from None
+    rows = {name: _numbers(pulsar, name, where) for name in (*ROW_FIELDS[:3], "Mmat")}
+    known = getattr(pulsar, "freqs", None) is not None
+    rows["freqs"] = _numbers(pulsar, "freqs", where) if known else np.full(count, np.nan)
+    position, notes = _position(pulsar, where)
     rows["backend_flags"] = np.array(getattr(pulsar, "backend_flags", [""] * count), dtype=str)
     for name, values in rows.items():
         if values.ndim != (2 if name == "Mmat" else 1) or len(values) != count:
@@ -100,11 +135,12 @@ def checked_record(pulsar: Any, where: object) -> TimingRecord:
         notes.append(f"dropped {(~usable).sum()} of {count} TOAs with an empty or NaN value")
     _check_rows(rows, usable, where)
     distance = from_pdist(getattr(pulsar, "pdist", None), getattr(pulsar, "pdist_kind", None))
+    own = getattr(pulsar, "notes", None) or ()
     record = TimingRecord(
         name=str(pulsar.name),
         pos=position,
-        noisedict=dict(getattr(pulsar, "noisedict", None) or {}),
-        notes=(*getattr(pulsar, "notes", ()), *notes),
+        noisedict=dict(noise),
+        notes=(*map(str, own if isinstance(own, list | tuple) else [own]), *notes),
         distance_kpc=None if distance is UNKNOWN else distance.kpc,
         distance=distance,
         **{name: values[usable] for name, values in rows.items()},
@@ -117,13 +153,20 @@ def checked_record(pulsar: Any, where: object) -> TimingRecord:
     return record
 
 
+def _numbers(pulsar: Any, name: str, where: object) -> Any:
+    try:
+        return np.array(getattr(pulsar, name), dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{where}: {name} must hold numbers only.") from None
+
+
 def _position(pulsar: Any, where: object) -> tuple[FloatArray, list[str]]:
     """`pos_t` if there is one: `pos` can be half a degree off for a pulsar with a B name."""
-    position, notes = np.array(pulsar.pos, dtype=float), []
+    position, notes = _numbers(pulsar, "pos", where), []
     if position.shape != (3,) or not abs(np.linalg.norm(position) - 1) < 1e-3:
         raise InputError(f"{where}: pos is {pulsar.pos}, which is not a unit vector.")
-    track = getattr(pulsar, "pos_t", None)
-    if track is not None and np.any(track):
+    track = _numbers(pulsar, "pos_t", where) if hasattr(pulsar, "pos_t") else np.zeros(0)
+    if track.shape[1:] == (3,) and np.any(track):
         middle = np.median(track, axis=0)
         if np.linalg.norm(middle - position) < math.radians(2):
             position = middle

@@ -1,25 +1,33 @@
 """Find the pulsars in folders of timing data, without reading their data."""
 
+import glob
 import re
+import shlex
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.text.cells import bare_name, pulsar_name, suggestion
 from kalman_pta.io.timing.folders import Paths, as_paths, visible_files
 from kalman_pta.io.timing.pairing import TimFiles, included
+from kalman_pta.io.timing.strays import unread_pulsars
 from kalman_pta.io.timing.tempo2.par import read_par
 from kalman_pta.limits import check_size
 
+if TYPE_CHECKING:
+    from kalman_pta.io.timing.record import TimingRecord
+
 # NANOGrav also times some pulsars one telescope at a time, under names such as J1713+0747gbt.
+_PULSAR = re.compile(r"[JB]\d{4}[+-]\d\d")
 _ONE_TELESCOPE = re.compile(r"([JB]\d{4}[+-]\d{2,4}[A-Z]?)(ao|gbt|vla|chime)")
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One pulsar: a feather file, or a par file with its tim file."""
+    """One pulsar: a feather or HDF5 file, or a par file with its tim file."""
 
     name: str
     path: Path
@@ -29,8 +37,23 @@ class Entry:
     notes: tuple[str, ...] = ()
 
     @property
+    def has_residuals(self) -> bool:
+        return self.path.suffix.lower() != ".par"
+
+    @property
     def is_feather(self) -> bool:
         return self.path.suffix.lower() == ".feather"
+
+    @property
+    def inside(self) -> PurePosixPath:
+        """Its path within the folder."""
+        return PurePosixPath(self.path.relative_to(self.root).as_posix())
+
+    def residuals(self) -> "TimingRecord":
+        from kalman_pta.io.timing.feather import read_feather
+        from kalman_pta.io.timing.hdf5 import read_hdf5
+
+        return (read_feather if self.is_feather else read_hdf5)(self.path)
 
     @property
     def files(self) -> list[Path]:
@@ -48,7 +71,7 @@ def list_release(
     found = {folder: _candidates(folder) for folder in as_paths(folders)}
     where, everyone = ", ".join(map(str, found)), [e for each in found.values() for e in each]
     unwanted = {entry for word in exclude for entry in _named(word, everyone, where)}
-    if par and not any(_matches(entry, par) for entry in everyone):
+    if par and not any(_match(entry, par) for entry in everyone):
         raise InputError(f"{where}: no par file matches {par}.")
     entries: dict[str, Entry] = {}
     for folder, candidates in found.items():
@@ -56,7 +79,7 @@ def list_release(
         for entry in (entry for entry in candidates if entry not in unwanted):
             rivals.setdefault(_whole_name(entry.name), []).append(entry)
         known = {_whole_name(name) for each in candidates for name in (each.name, each.path.stem)}
-        tims, left_out = TimFiles(visible_files(folder, ".tim")), _left_out(folder, known)
+        tims, left_out = TimFiles(visible_files(folder, ".tim")), unread_pulsars(folder, known)
         for name, group in rivals.items():
             if first := entries.get(name):
                 note = f"taken from {first.root}, and not from {folder}"
@@ -75,23 +98,30 @@ def _candidates(folder: Path) -> list[Entry]:
         raise InputError(f"{folder}: there is no such folder.")
     feathers = visible_files(folder, ".feather")
     feathers = [path for path in feathers if path.parent == folder] or feathers
-    # Beside feather files and no tim files, par files are only a record of how those were made.
-    pars = visible_files(folder, ".par") if visible_files(folder, ".tim") or not feathers else []
-    if not (paths := [*feathers, *pars]):
-        raise InputError(f"{folder}: it holds no .feather files, and no .par and .tim files.")
-    return [Entry(_name(path), path, folder) for path in paths]
+    # An HDF5 file can hold anything, such as a chain.
+    hdf5s = visible_files(folder, ".hdf5", ".h5")
+    paths = [*feathers, *(path for path in hdf5s if _name(path) or _PULSAR.search(path.name))]
+    # Beside those and no tim files, par files are only a record of how they were made.
+    paths += visible_files(folder, ".par") if visible_files(folder, ".tim") or not paths else []
+    if not paths:
+        others = "".join(f" {note}." for note in unread_pulsars(folder, ()))
+        raise InputError(
+            f"{folder}: it holds no .feather or .hdf5 files, and no .par and .tim files.{others}"
+        )
+    return [Entry(_name(path) or path.stem, path, folder) for path in paths]
 
 
 def _name(path: Path) -> str:
-    """The pulsar's name, or the file's if it cannot be read; reading it in full will say why."""
+    """The pulsar's, or nothing if it cannot be read; reading the file in full will say why."""
     try:
         if path.suffix.lower() == ".par":
-            return read_par(path).name or path.stem
+            return read_par(path).name
         from kalman_pta.io.timing.feather import feather_name
+        from kalman_pta.io.timing.hdf5 import hdf5_name
 
-        return feather_name(path) or path.stem
+        return (feather_name if path.suffix.lower() == ".feather" else hdf5_name)(path)
     except InputError:
-        return path.stem
+        return ""
 
 
 def _whole_name(name: str) -> str:
@@ -106,7 +136,7 @@ def _named(word: str, entries: Sequence[Entry], where: str) -> list[Entry]:
         for entry in entries
         if word == entry.name
         or (_whole_name(word) == _whole_name(entry.name) and not _ONE_TELESCOPE.fullmatch(word))
-        or word in (entry.path.name, entry.path.stem)
+        or word in (entry.path.name, entry.path.stem, str(entry.inside), f"./{entry.inside}")
     ]
     if not matches:
         hint = suggestion(word, (entry.name for entry in entries))
@@ -114,58 +144,65 @@ def _named(word: str, entries: Sequence[Entry], where: str) -> list[Entry]:
     return matches
 
 
-def _matches(entry: Entry, pattern: str) -> bool:
-    inside = entry.path.relative_to(entry.root).as_posix()
-    return not entry.is_feather and (fnmatch(inside, pattern) or fnmatch(inside, f"*/{pattern}"))
+def _match(entry: Entry, pattern: str) -> int:
+    """How closely a par file fits: its whole path, the end of it, with * across folders, or not."""
+    inside, parts = entry.inside, PurePosixPath(pattern).parts
+    if entry.has_residuals or not parts:
+        return 0
+    if inside.match(pattern):
+        return 3 if len(parts) == len(inside.parts) else 2
+    return int(any(fnmatch(str(inside), start + "/".join(parts)) for start in ("", "*/")))
+
+
+def _best(rivals: Sequence[Entry], pattern: str | None) -> list[Entry]:
+    """Of one pulsar's files. There should be just one."""
+
+    def merit(each: Entry) -> tuple[int, ...]:
+        return (
+            _match(each, pattern or ""),
+            each.is_feather,
+            not _ONE_TELESCOPE.fullmatch(each.name),
+            each.tim is not None,  # which an HDF5 file yields to, as it has no noise values
+            each.has_residuals,
+            each.tim is not None and each.tim.parent == each.path.parent,
+            each.path.stem == each.name,
+            not any(other.path.parent in each.path.parent.parents for other in rivals),
+        )
+
+    return [each for each in rivals if merit(each) == max(map(merit, rivals))]
 
 
 def _choose(rivals: list[Entry], pattern: str | None) -> Entry:
-    """Each test narrows down one pulsar's files, unless it would leave none."""
-    chosen = [each for each in rivals if pattern and _matches(each, pattern)]
-    best = chosen or rivals
-    for test in (
-        lambda each: each.is_feather,
-        lambda each: not _ONE_TELESCOPE.fullmatch(each.name),
-        lambda each: each.tim is not None,
-        lambda each: each.tim is not None and each.tim.parent == each.path.parent,
-    ):
-        best = list(filter(test, best)) or best
-    first = best[0]
-    if len(best) > 1:
-        one, other = (each.path.relative_to(each.root) for each in best[:2])
-        ways = [f"--par '{str(each).replace(first.name, '*')}'" for each in (one, other)]
-        way = "Exclude one of them by its file name"
-        if not first.is_feather:
-            way = f"Choose a set of par files, as with {' or '.join(ways)}"
-        fault = f"{first.root}: {one} and {other} both hold {first.name}. {way}."
-        return replace(first, tim=None, fault=fault)
-    if pattern and not chosen and not first.is_feather:
+    first, *tied = _best(rivals, pattern)
+    if tied:
+        ways = " or ".join(_way_to(each, rivals) for each in (first, tied[0]))
+        fault = f"{first.inside} and {tied[0].inside} both hold {first.name}. Choose, with {ways}"
+        return replace(first, tim=None, fault=f"{first.root}: {fault}.")
+    matching = [each for each in rivals if _match(each, pattern or "")]
+    if pattern and not matching and not first.has_residuals:
         return replace(first, notes=(f"no par file of its own matches {pattern}",))
-    if len(chosen or rivals) == 1:
+    if len(matching or rivals) == 1:
         return first
-    used = str(first.path.relative_to(first.root)).replace(first.name, "*")
-    return replace(first, notes=(f"of several files, {used} is used; --par chooses another",))
+    used = str(first.inside).replace(first.name, "*")
+    return replace(first, notes=(f"of several files, {used} is used; --par or --exclude chooses",))
+
+
+def _way_to(wanted: Entry, rivals: Sequence[Entry]) -> str:
+    """A pattern that may serve every pulsar, or failing that, the other files to leave out."""
+    pattern = glob.escape(str(wanted.inside)).replace(wanted.name, "*")
+    if _best(rivals, pattern) == [wanted]:
+        return f"--par {shlex.quote(pattern)}"
+    others = (each for each in rivals if each is not wanted)
+    return " ".join(f"--exclude {shlex.quote(f'./{each.inside}')}" for each in others)
 
 
 def _paired(entry: Entry, tims: TimFiles) -> Entry:
-    if entry.is_feather:
+    if entry.has_residuals:
         return entry
     if len(best := tims.best_for(entry.path, entry.name)) == 1:
         return replace(entry, tim=best[0])
-    cause = f"there is no {entry.path.stem}.tim, nor another tim file of {entry.name}"
+    cause = f"there is no tim file of {entry.name}"
     if best:
-        cause = f"{best[0]} and {best[1]} both fit it. Name the right one {entry.path.stem}.tim"
-    return replace(entry, fault=f"{entry.path}: {cause}.")
-
-
-def _left_out(folder: Path, known: Collection[str]) -> list[str]:
-    """A note of the files that seem to hold other pulsars than those known."""
-    names = [
-        str(path.relative_to(folder))
-        for path in visible_files(folder, ".feather", ".par", ".tim")
-        if (match := re.match(r"[JB](\d{4}[+-]\d{2,4}[A-Z]?)", path.name))
-        and not any(name.startswith(match[1]) for name in known)
-    ]
-    more = f" and {len(names) - 3} more" * (len(names) > 3)
-    note = f"{folder} has other files that are not read: {', '.join(names[:3])}{more}"
-    return [note] if names else []
+        cause = f"{best[0]} and {best[1]} both fit it"
+    way_out = f"Put the right one beside it, as {entry.path.stem}.tim"
+    return replace(entry, fault=f"{entry.path}: {cause}. {way_out}.")

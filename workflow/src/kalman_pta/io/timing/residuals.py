@@ -9,7 +9,6 @@ from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.delimited import read_table
 from kalman_pta.io.text.headings import ERROR_WORDS, Column, error_names
 from kalman_pta.io.timing.conversion import convert
-from kalman_pta.io.timing.feather import read_feather
 from kalman_pta.io.timing.folders import Paths, as_paths
 from kalman_pta.io.timing.release import Entry
 from kalman_pta.numerics.arrays import FloatArray
@@ -25,12 +24,12 @@ _COLUMNS = {
 
 
 def read_residuals(path: PathLike, clock_dir: Paths = None) -> FloatArray:
-    """MJD, residual and error in seconds, from a feather file, a par and tim pair, or a table."""
+    """MJD, residual and error in seconds, from enterprise's file, par and tim, or a table."""
     path = Path(path)
-    if path.suffix in (".par", ".feather"):
+    if path.suffix in (".par", ".feather", ".hdf5", ".h5"):
         entry = Entry(path.stem, path, path.parent, path.with_suffix(".tim"))
         record = (
-            read_feather(path) if entry.is_feather else convert([entry], as_paths(clock_dir))[0]
+            entry.residuals() if entry.has_residuals else convert([entry], as_paths(clock_dir))[0]
         )
         if isinstance(record, InputError):
             raise record

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kalman_pta.io.timing.noise_values import NoiseValues
+from kalman_pta.io.timing.noise_values import FACTORS, LONGEST_WHITE, WIDEST_DM, NoiseValues
 from kalman_pta.io.timing.ppta import ecorr_rows
 from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
@@ -46,10 +46,11 @@ def _from_par(record: TimingRecord, kind: str) -> FloatArray:
 
 
 def _factors(record: TimingRecord, values: NoiseValues, kind: str) -> FloatArray:
-    factors = _from_par(record, kind)
+    # A fit to one wideband measurement drives its factor to nothing.
+    factors, bounds = _from_par(record, kind), FACTORS if kind == "efac" else (1e-3, FACTORS[1])
     for backend, rows in _backends(record):
         if values.holder(keys := _keys(backend, kind)):
-            factors[rows] = values.get(keys, 1e-3, 1e3) or np.nan
+            factors[rows] = values.get(keys, *bounds) or np.nan
     return factors
 
 
@@ -64,7 +65,7 @@ def toa_errors(record: TimingRecord, values: NoiseValues, equad: str | None) -> 
         keys = [_keys(backend, f"log10_{kind}") for kind in _EQUADS]
         if not (layer := values.holder([*keys[0], *keys[1]])):
             continue
-        pair = [values.amplitude(each, layer) for each in keys]
+        pair = [values.amplitude(each, LONGEST_WHITE, layer) for each in keys]
         if bool(pair[0]) != bool(pair[1]):
             spelling = "tempo2" if pair[0] else "temponest"
             claims.setdefault(values.layers.index(layer), set()).add(spelling)
@@ -85,7 +86,7 @@ def dm_errors(record: TimingRecord, values: NoiseValues, errors: FloatArray) -> 
     added = np.nan_to_num(_from_par(record, "dmequad"))
     for backend, rows in _backends(record):
         if values.holder(keys := _keys(backend, "log10_dmequad")):
-            added[rows] = values.amplitude(keys)
+            added[rows] = values.amplitude(keys, WIDEST_DM)
     return np.nan_to_num(_factors(record, values, "dmefac"), nan=1) * np.hypot(errors, added)
 
 
@@ -124,12 +125,12 @@ def _ecorr_terms(record: TimingRecord, values: NoiseValues) -> list[tuple[BoolAr
     terms, replaced = [], np.zeros(len(record.toas), dtype=bool)
     for backend, rows in _backends(record):
         if values.holder(keys := _keys(backend, "log10_ecorr")):
-            terms.append((rows, values.amplitude(keys)))
+            terms.append((rows, values.amplitude(keys, LONGEST_WHITE)))
             replaced |= rows
     for key in values.keys:
         match = re.fullmatch(r"basis_ecorr_(?:(.+)_)?log10_ecorr", key)
         if match and (rows := ecorr_rows(record, match[1] or "all")).any():
-            terms.append((rows, values.amplitude([key])))
+            terms.append((rows, values.amplitude([key], LONGEST_WHITE)))
             replaced |= rows
     terms += (
         [(rows & ~replaced, size) for rows, size in record.par_noise.ecorr]

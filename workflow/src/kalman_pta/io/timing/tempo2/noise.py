@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
 from kalman_pta.errors import InputError
+from kalman_pta.io.timing.noise_values import FACTORS, LONGEST_WHITE, LOUDEST_POWER_LAW, WIDEST_DM
 from kalman_pta.io.timing.record import ParNoise
-from kalman_pta.io.timing.tempo2.par import Line
+from kalman_pta.io.timing.tempo2.par import Line, Par
 from kalman_pta.io.timing.tempo2.selection import Selector
 from kalman_pta.physics.timing_noise import TEMPONEST_DM
 from kalman_pta.physics.units import YEAR
@@ -26,13 +27,20 @@ _WHITE = {
     "DMEQUAD": "dmequad",
 }
 _PROCESSES = {"TNRED": "red_noise", "TNDM": "dm_gp", "TNCHROM": "chrom_gp"}
+# By the key of its size: each kind of event, and the keys of its date.
+_EVENTS = {
+    **dict.fromkeys(["EXPPH", "EXPDIPAMP"], ("dip", "EXPEP EXPDIPEP")),
+    **dict.fromkeys(["DM_S1YR", "DM_C1YR"], ("yearly", "")),
+    "GAUSAMP": ("bump", "GAUSEP"),
+}
 _PARTS = {"AMP": "log10_A", "GAM": "gamma", "C": "components", "IDX": "idx"}
 
 
-def par_noise(lines: Iterable[Line], selector: Selector) -> ParNoise:
+def par_noise(lines: Sequence[Line], selector: Selector) -> ParNoise:
     count = len(selector.toas)
     white = {kind: np.full(count, np.nan) for kind in set(_WHITE.values()) - {"ecorr"}}
     ecorr, values, unused = [], dict[str, float](), []
+    equads = {line.words[:2] for line in lines if _WHITE.get(line.key) == "t2equad"}
     for line in lines:
         if line.key not in _WHITE:
             if found := _process_value(line):
@@ -47,6 +55,9 @@ def par_noise(lines: Iterable[Line], selector: Selector) -> ParNoise:
             unused.append(" ".join([line.spelling, *line.words[:2]]))
             continue
         kind, rows, value = _WHITE[line.key], chosen[0], _white_value(chosen[1])
+        if line.key == "TNEQ" and not selector.tempo2:
+            # To PINT it is the logarithm of an EQUAD, and yields to one for the same TOAs.
+            kind, value = "t2equad", value * (line.words[:2] not in equads)
         if kind == "ecorr":
             ecorr.append((rows, value))
         elif kind.endswith("efac"):
@@ -60,19 +71,36 @@ def par_noise(lines: Iterable[Line], selector: Selector) -> ParNoise:
     return ParNoise(white, tuple(ecorr), values, tuple(dict.fromkeys(unused)))
 
 
+def par_events(par: Par) -> tuple[tuple[str, float], ...]:
+    """The delays that the timing model has, of the kinds that a noise file can have too."""
+    events = []
+    for line in par.lines:
+        if not (match := re.fullmatch(r"(\w+?)(_\d+)?", line.key)) or match[1] not in _EVENTS:
+            continue
+        kind, epoch_key = _EVENTS[match[1]]
+        epoch = par.last(*(key + (match[2] or "") for key in epoch_key.split()))
+        if (par.tempo2 or kind == "dip") and (line.fitted or line.number()):
+            events.append((kind, epoch.number() if epoch else 0.0))
+    return tuple(events)
+
+
 def _white_value(line: Line) -> float:
     """A factor, seconds, or pc/cm³."""
     kind, value = _WHITE[line.key], line.number()
     if kind == "tnequad":
-        low, high, result = -100.0, -1.0, 10 ** min(value, 0)
+        low, high, result = -100.0, LONGEST_WHITE, 10 ** min(value, 0)
     elif kind == "efac":
-        low, high, result = 1e-3, 1e3, value
+        (low, high), result = FACTORS, value
     elif kind == "dmefac":  # a fit to one measurement drives it to nothing
-        low, high, result = 0, 1e3, max(value, 1e-3)
+        low, high, result = 0, FACTORS[1], max(value, 1e-3)
+    elif kind == "dmequad":
+        low, high, result = 0, 10**WIDEST_DM, value
     else:
-        low, high, result = 0, 1e6, value * (1 if kind == "dmequad" else 1e-6)
+        low, high, result = 0, 1e6 * 10**LONGEST_WHITE, 1e-6 * value
     if not low <= value <= high:
-        raise InputError(f"{line.place}: {line.spelling} must be from {low:g} to {high:g}.")
+        raise InputError(
+            f"{line.place}: {line.spelling} is {value:g}, and must be from {low:g} to {high:g}."
+        )
     return result
 
 
@@ -88,6 +116,11 @@ def _process_value(line: Line) -> dict[str, float]:
     value = line.number()
     if match[2] == "AMP" and value == 0:  # tempo2's mark for none
         value = -100
+    elif match[2] == "AMP" and value > LOUDEST_POWER_LAW:
+        raise InputError(
+            f"{line.place}: {line.spelling} is {value:g}, and must be the log10 of an amplitude, "
+            f"below {LOUDEST_POWER_LAW:g}."
+        )
     elif line.key == "TNDMAMP" and line.spelling != line.key:
         # TempoNest writes TNDMAmp in its own units, and PINT writes TNDMAMP in enterprise's.
         value += math.log10(TEMPONEST_DM)

@@ -1,18 +1,15 @@
-"""What flags and commands add to a TOA's time, phase and dispersion, and how turns are counted."""
+"""What flags and commands add to a TOA's phase, and how turns are counted."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
 from kalman_pta.io.timing.tempo2.par import Par
 from kalman_pta.io.timing.tempo2.toa_line import Toa
-from kalman_pta.numerics.arrays import BoolArray, FloatArray
-from kalman_pta.physics.units import DAY
+from kalman_pta.numerics.arrays import FloatArray
 
 # Flags that change a TOA in tempo2, and nothing here.
 _NOT_OBEYED = ("-dme", "-telx", "-tely", "-telz")
-_TCB_EPOCH, _TCB_RATE = 43_144.0003725, 1.550_519_791_76e-8  # TCB gains this on TDB, from that MJD
 
 
 def total(toas: Sequence[Toa], *flags: str) -> FloatArray:
@@ -22,29 +19,6 @@ def total(toas: Sequence[Toa], *flags: str) -> FloatArray:
 def given(toas: Sequence[Toa], flag: str) -> FloatArray:
     """Each TOA's value of a flag, or NaN."""
     return np.array([(toa.numbers(flag) or [np.nan])[-1] for toa in toas])
-
-
-def _at_barycentre(sites: Sequence[Any]) -> BoolArray:
-    return np.array([site.timescale == "tdb" for site in sites])
-
-
-def frequencies(toas: Sequence[Toa], par: Par, sites: Sequence[Any]) -> FloatArray:
-    """Zero is infinite. tempo2 takes a time at the barycentre to be free of dispersion."""
-    return np.array([toa.freq for toa in toas]) * ~(_at_barycentre(sites) & par.tempo2)
-
-
-def time_offsets(toas: Sequence[Toa], par: Par, sites: Sequence[Any]) -> FloatArray:
-    """In seconds. The TIME command has become -to."""
-    # Times at the barycentre are in the par file's units, and PINT's are in TDB.
-    in_tcb = _at_barycentre(sites) & par.in_tcb
-    elapsed = (np.array([toa.mjd for toa in toas]) - _TCB_EPOCH) * DAY
-    return total(toas, "-to", "-addsat") - in_tcb * elapsed * _TCB_RATE / (1 + _TCB_RATE)
-
-
-def dispersion_offsets(toas: Sequence[Toa], par: Par, steady_dm: FloatArray) -> FloatArray:
-    """-dm takes the place of the par file's DM and DMX, and -dmo adds to them. In pc/cm³."""
-    replaced = np.nan_to_num(given(toas, "-dm") - steady_dm) if par.tempo2 else 0
-    return replaced + total(toas, "-dmo")
 
 
 def phase_residuals(

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -10,6 +11,13 @@ from pathlib import Path
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import read_text
 from kalman_pta.io.text.cells import parse_number
+
+# Records of the last fit, and settings that are obeyed before the model is made.
+_RECORDS = re.compile(
+    r"TRES|DMRES|NTOA|CHI2R?|NITS|NPRNT|IBOOT|MODE|WEIGHT|INFO|DMDATA|TZR\w+|DMX(EP|F1|F2)_\d+"
+    r"|EPHVER|TEMPO1|UNITS|TIMEEPH|DILATEFREQ|T2CMETHOD|DM_SERIES|EPHEM|CLK|CLOCK"
+    r"|START|FINISH|(NO)?TRACK|PHASE|PSR[JB]?"
+)
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,27 @@ def number(word: str, what: str, place: str) -> float:
     return value
 
 
+def degrees(line: Line) -> float:
+    """RAJ, which is in hours, or DECJ."""
+    if not re.fullmatch(r"[+-]?\d+(:\d+){0,2}(\.\d*)?", line.value):
+        raise InputError(f"{line.place}: {line.spelling} needs an angle, such as 17:13:49.5.")
+    size = sum(abs(float(part)) / 60**n for n, part in enumerate(line.value.split(":")))
+    unit, limit = (15, 24) if line.key.startswith("RA") else (1, 90)
+    if size > limit:
+        raise InputError(f"{line.place}: {line.spelling} is {line.value}, beyond {limit}.")
+    return unit * (-size if line.value.startswith("-") else size)
+
+
+def named_once(lines: Iterable[tuple[str, Line]], notes: list[str]) -> dict[str, Line]:
+    """The last line of each name, with a note of any that an earlier one disagrees with."""
+    last: dict[str, Line] = {}
+    for name, line in lines:
+        if name in last and last[name].value.strip("0.") != line.value.strip("0."):
+            notes.append(f"{name} is given twice, and the last is used")
+        last[name] = line
+    return last
+
+
 def is_comment(first_word: str) -> bool:
     return first_word.startswith("#") or first_word in ("C", "c", "CC")
 
@@ -92,16 +121,20 @@ class Par:
             or self.value("BINARY") == "T2"
         )
 
-    @property
-    def emulates_tempo(self) -> bool:
-        version = self.last("EPHVER")
-        if version and version.value.upper().startswith("TEMPO"):
-            return version.value.upper() != "TEMPO2"
-        return version.number() < 5 if version else self.last("TEMPO1") is not None
-
-    @property
-    def in_tcb(self) -> bool:
-        return self.tempo2 and not self.emulates_tempo and self.value("UNITS") != "TDB"
+    def model_lines(self) -> Iterator[Line]:
+        """Those that are not mere records, with a period and its derivative as F0 and F1."""
+        period = self.last("P0", "P")
+        for line in (line for line in self.lines if not _RECORDS.fullmatch(line.key)):
+            if period is None or line.key not in ("P0", "P", "P1", "PDOT"):
+                yield line
+                continue
+            if not period.number() > 0:
+                raise InputError(f"{period.place}: the period must be above zero.")
+            key, value = "F0", 1 / period.exact()
+            if line.key in ("P1", "PDOT"):
+                unit = 10**15 if abs(line.number()) > 1e-7 else 1  # tempo's is 1e-15
+                key, value = "F1", -line.exact() * value**2 / unit
+            yield Line(key, (str(value), str(int(line.fitted))), line.place)
 
 
 def read_par(path: Path) -> Par:

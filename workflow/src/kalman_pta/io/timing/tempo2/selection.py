@@ -1,18 +1,32 @@
 """The TOAs that a par line, such as a JUMP or an EFAC, applies to."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.sites import site_of
 from kalman_pta.io.timing.tempo2.par import Line, Par
+from kalman_pta.io.timing.tempo2.tim import BLOCK_FLAG
 from kalman_pta.io.timing.tempo2.toa_line import Toa
+from kalman_pta.io.timing.timing import left_out
 from kalman_pta.numerics.arrays import BoolArray
 
+IS_JUMP = re.compile(r"JUMP_?\d*|(DM|SAT)JUMP|FDJUMP(\d+|DM)|FD\d+JUMP")
+
 _SLACK = 1e-6  # days, since START and FINISH are the rounded dates of the first and last TOAs
+
+
+@dataclass(frozen=True, eq=False)
+class Jump:
+    key: str  # JUMP, SATJUMP, DMJUMP, FDJUMPDM, or FDJUMP and an order
+    name: str  # which no other has
+    rows: BoolArray
+    value: float
+    fitted: bool
 
 
 def within_dates(toas: Sequence[Toa], par: Par) -> list[Toa]:
@@ -50,8 +64,8 @@ class Selector:
         elif kind == "NAME":
             chosen = np.array([line.words[1] in toa.name for toa in self.toas])
         elif kind == "TEL":
-            sites = np.array([site_of(toa.site, toa.place).name for toa in self.toas])
-            chosen = sites == site_of(line.words[1], line.place).name
+            sites = np.array([site_of(toa.site, toa.place, self.tempo2).name for toa in self.toas])
+            chosen = sites == site_of(line.words[1], line.place, self.tempo2).name
             # tempo2's JUMP TEL moves every site but the one named.
             chosen ^= self.tempo2 and line.key == "JUMP"
         elif kind.startswith("-"):
@@ -59,3 +73,29 @@ class Selector:
         else:
             return None
         return chosen, replace(line, words=line.words[length:])
+
+    def jumps(self, par: Par, notes: list[str]) -> list[Jump]:
+        """Those of the par file that some TOA has, and a free one for each JUMP block."""
+        found = []
+        for line in (line for line in par.lines if IS_JUMP.fullmatch(line.key)):
+            if re.fullmatch(r"JUMP_?\d+", line.key) and not line.value[1:2].isalpha():
+                line.number()  # tempo's value for a block of the tim file, which is fitted afresh
+            elif not (split := self.split(line)) or (line.key == "SATJUMP" and not self.tempo2):
+                notes += left_out([line])
+            else:
+                rows, rest = split
+                value = rest.number() if rest.words else 0.0
+                fitted = rest.fitted or not rest.words
+                found.append(Jump(self._key(line, notes), line.place, rows, value, fitted))
+        given = {line.words[:2] for line in par.lines if line.key == "JUMP"}
+        blocks = [flag for flag in self.rows if flag[0] == BLOCK_FLAG and flag not in given]
+        found += [Jump("JUMP", " ".join(flag), self.flagged(*flag), 0.0, True) for flag in blocks]
+        return [each for each in found if each.rows.any()]
+
+    def _key(self, line: Line, notes: list[str]) -> str:
+        if line.key == "DMJUMP" and self.tempo2 and all(flag != "-pp_dm" for flag, _ in self.rows):
+            notes.append("with no wideband DM measurements, DMJUMP is taken as FDJUMPDM")
+            return "FDJUMPDM"
+        if line.key.startswith("JUMP"):
+            return "JUMP"
+        return re.sub(r"FD(\d+)JUMP", r"FDJUMP\1", line.key)

@@ -62,7 +62,6 @@ class _Reader:
     def __init__(self, tempo2: bool) -> None:
         self.tempo2, self.tim = tempo2, Tim()
         self.remarks: dict[str, list[str]] = defaultdict(list)
-        self.included: set[Path] = set()
         self.jumps, self.info = 0, ""  # these two hold across INCLUDE in every program
 
     def read(self, path: Path, scope: _Scope, parents: tuple[Path, ...]) -> None:
@@ -97,9 +96,6 @@ class _Reader:
             raise InputError(f"{line.place}: there is no file {line.value} to include.")
         if target.resolve() in parents:
             raise InputError(f"{line.place}: {line.value} includes itself.")
-        if target.resolve() in self.included:
-            self.remarks["a file is included again, so its TOAs count twice"].append(line.place)
-        self.included.add(target.resolve())
         self.read(target, _Scope() if self.tempo2 else scope, parents)
 
     def _obey(self, line: Line, scope: _Scope) -> bool:
