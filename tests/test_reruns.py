@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -179,3 +180,9 @@ def test_real_residuals_depend_on_a_par_files_tim_and_clock_files(tmp_path):
 def test_a_name_on_the_command_line_is_the_folders(name, tmp_path):
     plan = snakemake(tmp_path, "build_array", "--dry-run", "--config", f"name={name}").stdout
     assert f"output: results/{name}/pulsars.csv" in plan
+
+
+def test_the_rules_can_be_in_a_folder_with_braces(tmp_path):
+    (folder := tmp_path / "work{v2}").mkdir()
+    command = [sys.executable, "-m", "kalman_pta", "run", "sky", "--dry-run"]
+    assert "rule plot_sky" in subprocess.check_output(command, cwd=folder, text=True)

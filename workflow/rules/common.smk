@@ -35,7 +35,8 @@ FIGURES, TABLES, LOGS = RESULTS / "figures", RESULTS / "tables", RESULTS / "logs
 PULSARS = RESULTS / "pulsars.csv"
 FROM_URL = is_url(config["pulsar_table"]) and not config["pulsar_names"]
 DOWNLOADS = [RESULTS / "downloads" / "pulsars.csv"] * FROM_URL
-ENVIRONMENT = str(BASE / "envs" / "environment.yaml")
+# Snakemake fills wildcards into this path.
+ENVIRONMENT = str(BASE / "envs" / "environment.yaml").replace("{", "{{").replace("}", "}}")
 SNAKEMAKE_RATE_LIMIT = (100, 1)  # its default --max-jobs-per-timespan, in jobs and seconds
 
 # Each figure is drawn by the module of its name in kalman_pta.plots, from these tables.
