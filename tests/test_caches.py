@@ -12,7 +12,9 @@ import pytest
 import kalman_pta as kp
 from kalman_pta.io.files import write_text
 from kalman_pta.io.stored.archives import read_archive, write_archive
+from kalman_pta.io.stored.results import staged
 from kalman_pta.numerics.kernel_cache import KernelCache
+from par_tim_files import PINT, delays_of, read, toas
 from samples import run
 
 DAMAGE = {
@@ -103,3 +105,25 @@ def test_another_machines_draft_goes_when_it_is_old(tmp_path):
     os.utime(old, (1e9, 1e9))
     write_text("", tmp_path / "table.csv")
     assert (recent.exists(), old.exists()) == (True, False)
+
+
+@pytest.mark.parametrize("exists", [False, True])
+def test_a_killed_searchs_draft_goes_with_the_next_search(exists, tmp_path):
+    if exists:
+        (tmp_path / "out").mkdir()
+    code = (
+        "import os; from kalman_pta.io.stored.results import staged\n"
+        "with staged('out', False, ()): os.kill(os.getpid(), 9)"
+    )
+    run([sys.executable, "-c", code], tmp_path, check=False)
+    assert len(list(tmp_path.rglob(".*"))) == 1
+    with staged(tmp_path / "out", False, ()) as draft:
+        write_text("{}", draft / "summary.json")
+    assert [path.name for path in tmp_path.rglob("*")] == ["out", "summary.json"]
+
+
+@pytest.mark.usefixtures("own_cache")
+def test_par_files_are_read_though_the_cache_cannot_be_written(tmp_path):
+    (tmp_path / "cache").write_text("a file, where a folder should be")
+    delays = np.sin(np.arange(20))
+    assert delays_of(read(tmp_path, PINT, toas(1e-6 * delays))) == pytest.approx(delays, abs=2e-3)

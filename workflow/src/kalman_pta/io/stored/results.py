@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from kalman_pta.drafts import draft_of, remove_abandoned
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, check_format, read_text, write_text
 from kalman_pta.io.stored.bilby_result import as_bilby_json, stored_likelihoods
@@ -70,7 +71,9 @@ def staged(folder: PathLike, force: bool, tables: Collection[str]) -> Iterator[P
     """A draft folder, whose files move into `folder` once they are all there."""
     folder = Path(folder).absolute()
     check_destination(folder, force, tables)
-    draft = (folder if folder.exists() else folder.parent) / f".{folder.name}.{os.getpid()}.draft"
+    for place in (folder, folder.parent):
+        remove_abandoned(place)
+    draft = draft_of(folder / "result" if folder.exists() else folder)
     draft.mkdir(parents=True, exist_ok=True)
     try:
         yield draft

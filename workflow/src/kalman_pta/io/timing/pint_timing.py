@@ -20,7 +20,7 @@ from kalman_pta.errors import InputError
 from kalman_pta.io.stored.archives import read_archive, write_archive
 from kalman_pta.io.timing.ephemerides import bundled_orientation, load_ephemeris
 from kalman_pta.io.timing.timing import Timing
-from kalman_pta.locations import cache_folder
+from kalman_pta.locations import cache_folder, caching
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.physics.units import DAY
 
@@ -84,7 +84,8 @@ def timed(request: Request) -> Timing | str:
         return " ".join(str(error).split()).rstrip(".")
     notes = sorted({" ".join(each.split()).rstrip(".") for each in said})
     arrays["notes"] = np.array([f"PINT: {n}" for n in notes if not _ROUTINE.search(n)], dtype=str)
-    write_archive(request.kept_at, arrays)
+    with caching():
+        write_archive(request.kept_at, arrays)
     return Timing(**arrays)
 
 
