@@ -13,6 +13,7 @@ import pytest
 
 from par_tim_files import clock, write
 
+LAST_CLOCK = 58_000
 MJD = re.compile(r"\b5\d{4}\.\d{10,}")
 
 
@@ -24,8 +25,8 @@ class Tempo2:
     def set_up(cls, folder):
         if not (shutil.which("tempo2") and (share := Path(os.environ.get("TEMPO2", ""))).name):
             missing = "tempo2 is not on PATH, or TEMPO2 is not set. conda-forge has it"
-            (pytest.fail if os.environ.get("KALMAN_PTA_REQUIRE_TEMPO2") else pytest.skip)(missing)
-        dates, rng = np.arange(50_000, 62_000, 20), np.random.default_rng(0)
+            (pytest.fail if "CI" in os.environ else pytest.skip)(missing)
+        dates, rng = np.arange(50_000, LAST_CLOCK + 1, 20), np.random.default_rng(0)
 
         def wandering(ends, size, mean=0.0):
             rows = zip(dates, mean + size * rng.standard_normal(len(dates)), strict=True)

@@ -62,6 +62,7 @@ MATCHED = {
     "spin": "F2 1e-27*; F3 -1e-35*; F5 1e-50*; F12 1e-100*",
     "period": "P0 0.004570136598*; P1 8.53e-6*",
     "period-as-tempo": "P 0.004570136598; PDOT 8.53e-6",
+    "as-typed": "f2 1D-27; pmra +49.2 1 0.1; Dm1 1.0d-3; DMX 14.0; # DM2 1",
     "braking": "F1 -1e-12 1; BRAKE 2.5*",
     "glitch": "GLEP_1 55700; GLPH_1 0.1*; GLF0_1 1e-9*; GLF1_1 -1e-17*; GLF2_1 1e-25*",
     "glitch-decay": "GLEP_1 55500; GLF0D_1 1e-8*; GLTD_1 100*; GLEP_2 56400; GLF0D_2 2e-9*; "
@@ -85,7 +86,7 @@ MATCHED = {
     "no-wind": "IPM 0",
     "wind-cycle": "NE_SW 6; NE_SW_SIN 3*",
     "wind-nodes": f"NE_SW 6; NE_SW_IFUNC 2 !; {nodes('_NE_SW', 1)}",
-    "fd": f"FD1 1e-4*; FD2 -5e-5*; FD3 2e-5*; BINARY DD; {TIGHT}",
+    "fd": f"FD1 1e-4*; FD2 -5e-5*; FD9 2e-5*; BINARY DD; {TIGHT}",
     "fddc": "FDDC 1e-3*; FDDI 1.5",
     # Events, waves and jumps
     "dip": "EXPEP_1 55400; EXPPH_1 2e-6*; EXPTAU_1 200*; "
@@ -114,6 +115,7 @@ MATCHED = {
     "dd-tight": f"BINARY DD; {TIGHT}; OMDOT 4.2266*; GAMMA 0.0043*; M2 1.39*; SINI 0.73*",
     "dd-negative-mass": f"BINARY DD; {ELLIPSE}; M2 -0.1*; SINI 0.9",
     "dd-over-edge": f"BINARY DD; {ELLIPSE}; M2 0.2; SINI 1.01",
+    "dd-by-angle": f"BINARY DD; {ELLIPSE}; M2 0.3; SINI KIN; KIN 71.7*",
     "dds": f"BINARY DDS; {KEPLER}; {DRIFTS}; EDOT 1e-15; M2 0.3*; SHAPMAX 4*",
     "ddh": f"BINARY DDH; {KEPLER}; {DRIFTS}; EDOT 1e-15; H3 1e-6*; STIG 0.8*",
     "ddh-negative": f"BINARY DDH; {ELLIPSE}; H3 -1e-6*; STIG 0.8",
@@ -159,6 +161,8 @@ MATCHED = {
 PASSED_OVER = {
     "CM1": "CM 1e-6; CM1 1e-7",
     "DM9": "DM9 1e-3",
+    "FD10": "FD10 1e-6",
+    "JUMP1": "JUMP1 -be A 1e-5 0",
     "F13": "F13 1e-106",
     "EDOT": f"BINARY BT; {ELLIPSE}; EDOT 1e-14",
     "M2": f"BINARY BT; {ELLIPSE}; M2 0.3; SINI 0.9",
@@ -176,6 +180,7 @@ PASSED_OVER = {
     "KOM": f"BINARY T2; {ELLIPSE}; KIN 71.7; KOM 91",
     "X2DOT": f"BINARY T2; {ELLIPSE}; X2DOT 1e-21",
     "IFUNC": f"SIFUNC 0; {nodes('IFUNC{}', 1e-6)}",
+    "BINARY": "BINARY T2",
     "ECL": f"{ECLIPTIC}; ECL IERS1992",
     "WAVE1": "WAVE1 2e-6 1e-6",
     "_DM": nodes("_DM", 1e-4),
@@ -186,6 +191,7 @@ PASSED_OVER = {
 UNMATCHED = {
     "SATJUMP": "SATJUMP -be A 1 0",
     "T2CMETHOD TEMPO and ELONG": f"TEMPO1; {ECLIPTIC}",
+    "CLOCK": "CLOCK TT(BIPM2020)",
     "P1": "P0 0.004570136598; P1 8.53e-21",
     "DMJUMP": "DMJUMP -be A 1e-3 0",
     "DMASSPLANET5": "DMASSPLANET5 1e-8",
@@ -245,5 +251,15 @@ COMMANDS = {
     "par-tnef": ("", "", "", "TNEF -be A 2; TNEQ -be A -5.5; TNEQ -be B -6"),
     "par-global": ("", "", "", "TNGlobalEF 2; TNGlobalEQ -5.5"),
 }
+
+# What goes before the second half of the TOAs, the flags of some, and the par lines.
+TURNS = [
+    ("PHASE +1", "", ""),
+    ("PHASE -2; TIME 1e-4", "", ""),
+    ("", "", "PHASE 1 56000"),
+    ("", "-pn {} -pnadd 1", "TRACK -2"),
+    ("", "-pn {}", "TRACK -2; JUMP -be A 0.0114 0"),
+    ("", "-pn {}", "JUMP -be A 0.0114 0"),
+]
 
 TOA_FLAGS = ["-to 0.3", "-addsat 2", "-padd 0.2", "-radd 1e-4", "-dm 16.1", "-dmo 0.01"]

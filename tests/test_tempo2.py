@@ -10,9 +10,20 @@ from kalman_pta.errors import InputError
 from kalman_pta.io.timing.noise_sources import NoiseOptions
 from kalman_pta.io.timing.reading import read_folders
 from par_tim_files import tim, write
-from real_tempo2 import Tempo2, moved
-from tempo2_cases import BASE, COMMANDS, FLAGS, MATCHED, PASSED_OVER, SKY, TOA_FLAGS, UNMATCHED
+from real_tempo2 import LAST_CLOCK, Tempo2, moved
+from tempo2_cases import (
+    BASE,
+    COMMANDS,
+    FLAGS,
+    MATCHED,
+    PASSED_OVER,
+    SKY,
+    TOA_FLAGS,
+    TURNS,
+    UNMATCHED,
+)
 
+BY_SITE = [f"{kind} TEL pks 1e-5 0" for kind in ("JUMP", "SATJUMP", "FDJUMP1")]
 AGREEMENT = 5e-9  # the rms after the fit, in seconds
 
 
@@ -142,12 +153,65 @@ def test_a_toas_flags_move_it_as_in_tempo2(tempo2, tmp_path, flags):
     assert made(tempo2, tmp_path, case, observations(flags=flags)).record.rms < AGREEMENT
 
 
-@pytest.mark.parametrize(
-    "case", ["", "UNITS TDB", "TEMPO1", MATCHED["ell1"], "JUMP TEL pks 1e-5 0"]
-)
+@pytest.mark.parametrize("case", ["", "UNITS TDB", "TEMPO1", MATCHED["ell1"], BY_SITE[0]])
 def test_toas_at_the_barycentre_and_the_geocentre(tempo2, tmp_path, case):
     lines = observations(sites=("pks", "@", "bat", "coe"))
     assert made(tempo2, tmp_path, case, lines).record.rms < AGREEMENT
+
+
+def difference(tempo2, folder):
+    """The rms of our residuals less tempo2's, before any fit."""
+    theirs = tempo2.columns(folder, "pre").astype(float)[:, 0]
+    return np.std(ours(tempo2, folder).record.residuals - theirs)
+
+
+@pytest.mark.parametrize("commands, flags, case", TURNS)
+def test_turns_are_counted_as_in_tempo2(tempo2, tmp_path, commands, flags, case):
+    files = tempo2.fitting_toas(tmp_path, par_of(""), {"a.tim": tim(*observations())})
+    numbers = tempo2.columns(tmp_path, "npulse")[:, 0]
+    lines = files["a.tim"].split("\n")[1:-1]
+    lines = [line + flags.format(number) for line, number in zip(lines, numbers, strict=True)]
+    lines.insert(75, commands.replace("; ", "\n"))
+    write(tmp_path, {"a.par": par_of(case), "a.tim": tim(*lines)})
+    assert difference(tempo2, tmp_path) < AGREEMENT
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "7" + 14 * " " + "{1:>9}{2:>20.19}{3:>9}",
+        "7" + 14 * " " + "{1:>9}{2:>20.19}{3:>9}" + 15 * " " + "0.01",
+        " {0:24}{1:>9}  {2:.19}    0.10{3:>8}" + 8 * " " + "7",
+        "FORMAT 1\n{0} 0 {2} {3} pks",
+    ],
+    ids=["princeton", "princeton-dm", "parkes", "infinite-frequency"],
+)
+def test_other_forms_of_a_toa_read_as_in_tempo2(tempo2, tmp_path, form):
+    lines = [form.format(*line.split()) for line in observations()]
+    write(tmp_path, {"a.par": par_of(""), "a.tim": "\n".join([*lines, ""])})
+    assert difference(tempo2, tmp_path) < AGREEMENT
+
+
+@pytest.mark.parametrize("case", BY_SITE[1:])
+def test_other_jumps_match_by_site_and_are_named_at_the_barycentre(tempo2, tmp_path, case):
+    assert made(tempo2, tmp_path, case, observations(sites=("pks", "coe"))).record.rms < AGREEMENT
+    reading = made(tempo2, tmp_path, case, observations(sites=("pks", "@")))
+    assert reading.record.rms > AGREEMENT
+    assert "at the barycentre, tempo2" in " ".join(reading.series.notes)
+
+
+def test_a_site_that_tempo2_takes_for_two_is_named(tempo2, tmp_path):
+    reading = made(tempo2, tmp_path, BY_SITE[0], observations(sites=("pks", "parkes")))
+    assert reading.record.rms > AGREEMENT
+    assert "parkes and pks are one site" in " ".join(reading.series.notes)
+
+
+def test_a_toa_just_beyond_its_clock_file_is_named(tempo2, tmp_path):
+    reading = made(
+        tempo2, tmp_path, "", [*observations(), f"late 1400 {LAST_CLOCK + 0.25:.12f} 1 pks"]
+    )
+    assert reading.record.rms > AGREEMENT
+    assert "just beyond the clock file pks2gps.clk" in " ".join(reading.series.notes)
 
 
 def test_below_the_horizon_the_troposphere_is_tempo2s(tempo2, tmp_path):

@@ -26,6 +26,7 @@ from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 
 _TT_LESS_TAI = 32.184  # seconds, which the BIPM's files include
 _GRACE = 0.5  # days beyond its last line that a file of daily values speaks for
+_SLIGHT = 5e-9  # seconds
 _LONG_GAP = 100.0  # days between two lines
 _PAUSE = 5 / 1440  # days between two observations
 
@@ -86,6 +87,12 @@ class Clocks:
                     f"the clock file {link.name} does not cover the TOAs of MJD "
                     f"{mjd[outside].min():.0f} to {mjd[outside].max():.0f} ({outside.sum()}), so "
                     + ("each has a free offset" if free else "they take its nearest values")
+                )
+            near = rows & ~outside & ((mjd < dates[0]) | (mjd > dates[-1]))
+            if par.tempo2 and abs(np.interp(mjd[near], dates, values)).max(initial=0) > _SLIGHT:
+                notes.append(
+                    f"{near.sum()} TOAs lie just beyond the clock file {link.name}, and take its "
+                    "nearest value, where tempo2 makes no correction"
                 )
         codes = {code for site in distinct.values() for code in site.codes}
         for path in self.folders.passed_over(codes, files):

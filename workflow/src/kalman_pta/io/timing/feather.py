@@ -55,6 +55,8 @@ def read_feather(path: PathLike) -> TimingRecord:
         check_size(path, 0, rows)
         check_bytes(path, 8 * rows * len(names))
         table = feather.read_table(str(path), columns=names, use_threads=False)
+    except MemoryError:
+        raise
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: the feather file is damaged ({error}).") from None
     found = {name: table[name].to_numpy() for name in names if name in ROW_FIELDS}

@@ -25,7 +25,9 @@ from kalman_pta.io.timing.tempo2.toa_line import Toa
 from kalman_pta.io.timing.timing import Timing
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.timing_noise import DISPERSION
+from kalman_pta.physics.units import DAY
 
+_ABSURD = 10 * DAY  # as a correction to a TOA
 _FAR_FROM_TRES = 2.0  # times, beyond which the rms is worth a warning
 
 
@@ -65,6 +67,8 @@ def prepare(entry: Entry, clocks: Clocks) -> Pending:
     selector = Selector(toas, par.tempo2)
     jumps = selector.jumps(par, notes)
     shifts = corrections.seconds + offsets.total(toas, "-to", "-addsat")  # TIME has become -to
+    for row in np.flatnonzero(abs(shifts) > _ABSURD)[:1]:
+        raise InputError(f"{toas[row].place}: its time offsets come to {shifts[row]:g} s.")
     timing: Timing | Request
     if par.tempo2:
         load_ephemeris(ephemeris)
@@ -92,9 +96,13 @@ def finished(pending: Pending, timing: Timing | str) -> TimingRecord:
     entry, par, toas = pending.entry, pending.par, pending.tim.toas
     if isinstance(timing, str):
         raise InputError(f"{entry.path}: PINT cannot read {entry.name}: {timing}.")
-    if not (finite := np.isfinite(timing.fraction + timing.design.sum(axis=1))).all():
-        place = toas[finite.argmin()].place
-        raise InputError(f"{place}: the model of {entry.path} gives this TOA no phase.")
+    delays = DAY * np.array([toa.mjd for toa in toas]) - timing.arrivals
+    sane = np.isfinite(timing.fraction + timing.design.sum(axis=1)) & (abs(delays) < 2 * _ABSURD)
+    if not sane.all():
+        raise InputError(
+            f"{toas[sane.argmin()].place}: {entry.path} gives this TOA no phase. One of its values "
+            "is zero where it cannot be, or far too large."
+        )
     f0, fraction = float(timing.f0), timing.fraction
     if not par.tempo2:
         fraction = fraction - f0 * DISPERSION * offsets.total(toas, "-dmo") / timing.freqs**2

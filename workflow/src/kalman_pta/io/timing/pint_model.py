@@ -58,12 +58,14 @@ def _known_lines(par: Par, aside: list[Line]) -> Iterator[tuple[str, Line]]:
         except UnknownParameter:
             aside.append(line)
             continue
+        value, rest = line.value, ["1"] * line.fitted  # a flag of 2 is a fit too
         if name in ("RAJ", "DECJ"):
             degrees(line)
-        elif name not in _TEXT and (name, line.value.upper()) != ("SINI", "KIN"):
-            line.number()
-        # A flag of 2 asks tempo2 for a fit to several pulsars together.
-        yield name, replace(line, words=(line.value, "1", *line.words[2:])) if line.fitted else line
+        elif name not in _TEXT and (name, value.upper()) != ("SINI", "KIN"):
+            value = str(line.exact())
+        if re.fullmatch(r"(WAVE|IFUNC)\d+", name):
+            rest = [repr(line.number(1))]
+        yield name, replace(line, words=(value, *rest))
 
 
 @cache
@@ -136,7 +138,10 @@ def _drop_foreign(lines: Lines) -> list[Line]:
     if line := lines.get("BINARY"):
         by_name = {each.binary_model_name.upper(): each for each in orbits}
         if not (orbit := by_name.get(line.value.upper())):
-            raise InputError(f"{line.place}: PINT has no binary model {line.value}.")
+            raise InputError(
+                f"{line.place}: PINT has no binary model {line.value}. "
+                "If tempo2 fitted the file, add EPHVER 5."
+            )
         _put(lines, "BINARY", orbit.binary_model_name)
         # A model's derived values, such as the SINI of DDK, cannot be set.
         own = {n for n in orbit.params if type(getattr(orbit, n)).__name__ != "funcParameter"}

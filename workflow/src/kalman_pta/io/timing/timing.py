@@ -8,6 +8,8 @@ from typing import Any
 from kalman_pta.io.timing.tempo2.par import Line
 from kalman_pta.numerics.arrays import FloatArray
 
+_ZERO = re.compile(r"[+-]?[0.]+([eEdD].*)?")
+
 
 @dataclass(frozen=True, eq=False)
 class Timing:
@@ -28,6 +30,6 @@ def left_out(lines: Iterable[Line]) -> list[str]:
     names = dict.fromkeys(
         re.sub(r"(?:(?<=_)|(?<=IFUNC))\d+$", "n", line.spelling)
         for line in lines
-        if line.fitted or not re.fullmatch(r"[+-]?[0.]+([eEdD].*)?", line.value)
+        if not (line.words and all(map(_ZERO.fullmatch, line.words)))
     )
     return [f"par lines left out of the model: {', '.join(names)}"] if names else []

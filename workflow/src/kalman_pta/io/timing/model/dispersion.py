@@ -18,7 +18,7 @@ from kalman_pta.physics.timing_noise import DISPERSION, REFERENCE_MHZ
 # tempo2's DM for one electron per cm³ along an au: its own au and dispersion constant in SI.
 _DM_PER_AU = 1e-6 * 1.49598e11**2 / 299_792_458 / 7.436e6 / AU / DISPERSION
 _SOLAR_MINIMUM, _SOLAR_CYCLE = 58_818, 4018  # an MJD, and days
-_HIGHEST_ORDER = 8
+_HIGHEST_ORDER, _HIGHEST_FD = 8, 9
 
 
 def interstellar_dm(p: Parameters, toas: Sequence[Toa], mjd: FloatArray, how: Settings) -> Term:
@@ -66,7 +66,8 @@ def profile_evolution(p: Parameters, freqs: FloatArray) -> Term:
     """Σ FDₖ lnᵏ(ν / GHz), and FDDC / ν^FDDI."""
     finite = np.isfinite(freqs)
     freqs = np.where(finite, freqs, 1000)
-    logs = total(p.linear(f"FD{k}", np.log(freqs / 1000) ** k) for k in p.numbers("FD") if k)
+    orders = (k for k in p.numbers("FD") if 0 < k <= _HIGHEST_FD)
+    logs = total(p.linear(f"FD{k}", np.log(freqs / 1000) ** k) for k in orders)
     return logs + p.differentiated(lambda p: finite * p("FDDC") / freqs ** p("FDDI"))
 
 

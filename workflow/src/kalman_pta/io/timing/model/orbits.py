@@ -24,12 +24,12 @@ _FB = " ".join(f"FB{order}" for order in range(_HIGHEST_FB + 1))
 _LINES = {
     "BT": _KEPLER,
     "BTX": f"{_FB} A1 A1DOT T0 ECC OM OMDOT GAMMA",
-    "DD": f"{_DD} M2 SINI",
+    "DD": f"{_DD} M2 SINI KIN",
     "DDS": f"{_DD} M2 SHAPMAX",
     "DDH": f"{_DD} H3 STIG",
-    "DDK": f"{_DD} M2 KIN KOM PX",
-    "DDGR": f"{_DD} M2 MTOT",
-    "ELL1": f"{_ELL1} {_FB} EPS1DOT EPS2DOT M2 SINI",
+    "DDK": f"{_DD} M2 SINI KIN KOM PX",
+    "DDGR": f"{_DD} M2 MTOT SINI",
+    "ELL1": f"{_ELL1} {_FB} EPS1DOT EPS2DOT M2 SINI KIN",
     "ELL1H": f"{_ELL1} EPS1DOT EPS2DOT H3 H4 STIG NHARM",
     "ELL1K": f"{_ELL1} OMDOT M2 SINI",
     "T2": f"{_DD} {_ELL1} EPS1DOT EPS2DOT PB2DOT M2 SINI SHAPMAX MTOT XOMDOT DR DTH A0 B0 "
@@ -52,7 +52,7 @@ class Orbit:
 
 
 def orbital_delay(p: Parameters, times: Any, sky: Sky, earth: FloatArray) -> Any:
-    if not (line := p.line("BINARY")):
+    if not ("PB" in p or "FB0" in p) or not (line := p.line("BINARY")):
         return 0.0
     model = _SAME_AS.get(line.value.upper(), line.value.upper())
     if model not in _LINES:
@@ -68,11 +68,8 @@ def orbital_delay(p: Parameters, times: Any, sky: Sky, earth: FloatArray) -> Any
 def _delay(p: Parameters, model: str, times: Any, sky: Sky, earth: FloatArray) -> Any:
     circular = model.startswith("ELL1") or (model == "T2" and "ECC" not in p and "EPS1" in p)
     epoch = "TASC" if circular and "T0" not in p else "T0"
-    for names in (
-        [epoch],
-        ["A1"],
-        ["FB0"] if model == "BTX" else ["PB", "FB0"][: 1 + (model == "ELL1")],
-    ):
+    periods = {"BTX": ["FB0"], "ELL1": ["PB", "FB0"]}.get(model, ["PB"])
+    for names in ([epoch], ["A1"], periods):
         p.require(*names, by=f"BINARY {model}")
     t, period = p.since(epoch, times), 1 / p("FB0") if "FB0" in p else p("PB") * DAY
     if not period.real > 0:

@@ -90,8 +90,8 @@ class Parameters:
     def __call__(self, name: str, default: float = 0.0) -> Any:
         """In the par file's units, with RAJ in degrees."""
         if (line := self.line(name)) is None:
-            return default
-        value = degrees(line) if name in ("RAJ", "DECJ") else line.number()
+            return np.float64(default)
+        value = np.float64(degrees(line) if name in ("RAJ", "DECJ") else line.number())
         if abs(value) > 1e-7 and _RATES.fullmatch(name):
             value *= 1e-12
         return value + 1j * _STEP if line is self.varied else value

@@ -1,6 +1,6 @@
 """The model's phase at each TOA, from the observatory's clock back to the pulsar's."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -8,22 +8,25 @@ import numpy as np
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.model import advances, astrometry, dispersion, spin
 from kalman_pta.io.timing.model.astrometry import Sky
+from kalman_pta.io.timing.model.departures import departures
 from kalman_pta.io.timing.model.geometry import geometry, mjd_seconds
 from kalman_pta.io.timing.model.orbits import orbital_delay
 from kalman_pta.io.timing.model.parameters import Parameters, Term, proportional, total
-from kalman_pta.io.timing.model.settings import SWITCHES, Settings, settings_of
+from kalman_pta.io.timing.model.settings import SWITCHES, settings_of
 from kalman_pta.io.timing.model.troposphere import sines_of_elevation, troposphere
 from kalman_pta.io.timing.sites import Site
+from kalman_pta.io.timing.tempo2 import offsets
 from kalman_pta.io.timing.tempo2.noise import IS_NOISE
 from kalman_pta.io.timing.tempo2.par import Line, Par
 from kalman_pta.io.timing.tempo2.selection import IS_JUMP, Jump
-from kalman_pta.io.timing.tempo2.toa_line import Toa
+from kalman_pta.io.timing.tempo2.toa_line import PARKES_PHASE, Toa
 from kalman_pta.io.timing.timing import Timing, left_out
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.timing_noise import DISPERSION
 from kalman_pta.physics.units import DAY
 
 
+@np.errstate(all="ignore")  # values that make no sense give a phase that is not finite
 def timed(
     par: Par, toas: Sequence[Toa], sites: Sequence[Site], shifts: FloatArray, jumps: Sequence[Jump]
 ) -> Timing:
@@ -35,7 +38,8 @@ def timed(
         raise InputError(f"{p.lines['F0'].place}: F0 must be above zero.")
     sky_of = partial(Sky.of, obliquity=how.obliquity)
     days, fractions, freqs = np.array([(toa.day, toa.fraction, toa.freq) for toa in toas]).T
-    shifts = shifts + sum(each.value * each.rows for each in jumps if each.key == "SATJUMP")
+    shifts = shifts + offsets.total(toas, PARKES_PHASE) / p("F0")
+    shifts += sum(each.value * each.rows for each in jumps if each.key == "SATJUMP")
     mjd, where = days + fractions, geometry(sites, days, fractions * DAY + shifts, how)
     sky, delayed = sky_of(p), where.topocentric
 
@@ -82,7 +86,7 @@ def timed(
         sign = {"DMJUMP": -1, "FDJUMPDM": 1}.get(each.key)
         if sign:
             dm += proportional(each.name, each.value, each.fitted, sign * each.rows)
-    p.notes.extend(_departures(p, how, jumps))
+    p.notes.extend(departures(p, how, jumps, delayed))
     design, dm_design = _designs(delay + turns * (-1 / p("F0")), dm, len(toas))
     return Timing(
         whole=phase.round().astype(float),
@@ -102,19 +106,6 @@ def _is_parameter(line: Line) -> bool:
     """The rest are read elsewhere. TNChromIdx is both noise and a part of the model."""
     elsewhere = IS_NOISE.fullmatch(line.key) or IS_JUMP.fullmatch(line.key)
     return line.key == "TNCHROMIDX" or not (elsewhere or line.key in SWITCHES)
-
-
-def _departures(p: Parameters, how: Settings, jumps: Sequence[Jump]) -> Iterator[str]:
-    """Where tempo2 makes a mistake, which real TOAs do not share."""
-    if (line := p.par.last("P1", "PDOT")) and 0 < abs(line.number()) <= 1e-7:
-        yield f"{line.spelling} is taken as it stands, and tempo2 takes it in units of 1e-15"
-    if how.tempos_rotation and "ELONG" in p:
-        yield (
-            "with T2CMETHOD TEMPO and ELONG, tempo2 has the site's velocity in the wrong axes, "
-            "and its dispersion delays differ from ours by a part in a million"
-        )
-    if any(each.key == "SATJUMP" and abs(each.value) > 0.01 for each in jumps):
-        yield "tempo2 does not turn the Earth in a SATJUMP, and differs by up to 1.5 µs a second"
 
 
 def _designs(delay: Term, dm: Term, count: int) -> tuple[FloatArray, FloatArray]:

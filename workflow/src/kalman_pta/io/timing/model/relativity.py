@@ -68,7 +68,7 @@ def circular_shapiro(p: Parameters, phase: Any, orthometric: bool) -> Any:
         whole = np.log(1 + s**2 - 2 * s * np.sin(phase))
         return -2 * p("H3") / s**3 * (whole + 2 * s * np.sin(phase) - s**2 * np.cos(2 * phase))
     delay = -4 / 3 * p("H3") * np.sin(3 * phase) + p("H4") * np.cos(4 * phase)
-    for k in range(5, int(p("NHARM").real) + 1 if p("H3").real else 0):
+    for k in range(5, int(min(p("NHARM").real, 100)) + 1 if p("H3").real else 0):
         size = 4 / k * p("H4") * (p("H4") / p("H3")) ** (k - 4)
         delay = delay + size * np.cos(k * (phase - np.pi / 2))
     return delay

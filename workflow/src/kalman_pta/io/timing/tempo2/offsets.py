@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from kalman_pta.io.timing.tempo2.par import Par
-from kalman_pta.io.timing.tempo2.toa_line import Toa
+from kalman_pta.io.timing.tempo2.toa_line import PARKES_PHASE, Toa
 from kalman_pta.numerics.arrays import FloatArray
 
 # Flags that change a TOA in tempo2, and nothing here.
@@ -30,7 +30,8 @@ def phase_residuals(
     f0: float,
 ) -> FloatArray:
     """In turns, from the model's phase in two parts. The first TOA's is zero."""
-    fraction = fraction + total(toas, "-padd", "-phase") + f0 * total(toas, "-radd")
+    added = total(toas, "-padd", "-phase", *[PARKES_PHASE] * (not par.tempo2))
+    fraction = fraction + added + f0 * total(toas, "-radd")
     fraction = fraction - fraction[0]
     residuals = fraction - np.round(fraction)
     numbers = given(toas, "-pn") + total(toas, "-pnadd").cumsum()

@@ -14,7 +14,7 @@ from kalman_pta.io.text.cells import parse_number
 
 # Records of the last fit, and settings that are obeyed before the model is made.
 _RECORDS = re.compile(
-    r"TRES|DMRES|NTOA|CHI2R?|NITS|NPRNT|IBOOT|MODE|WEIGHT|INFO|DMDATA|TZR\w+|DMX(EP|F1|F2)_\d+"
+    r"TRES|DMRES|NTOA|CHI2R?|NITS|NPRNT|IBOOT|MODE|WEIGHT|INFO|DMDATA|TZR\w+|DMX((EP|F1|F2)_\d+)?"
     r"|EPHVER|TEMPO1|UNITS|TIMEEPH|DILATEFREQ|T2CMETHOD|DM_SERIES|EPHEM|CLK|CLOCK"
     r"|START|FINISH|(NO)?TRACK|PHASE|PSR[JB]?"
 )

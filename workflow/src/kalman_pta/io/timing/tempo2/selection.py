@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +17,8 @@ from kalman_pta.numerics.arrays import BoolArray
 
 IS_JUMP = re.compile(r"JUMP_?\d*|(DM|SAT)JUMP|FDJUMP(\d+|DM)|FD\d+JUMP")
 
+# The forms that tempo2 passes over, and that PINT does.
+_FOREIGN = {True: re.compile(r"JUMP_?\d+"), False: re.compile("SATJUMP")}
 _SLACK = 1e-6  # days, since START and FINISH are the rounded dates of the first and last TOAs
 
 
@@ -66,8 +68,8 @@ class Selector:
         elif kind == "TEL":
             sites = np.array([site_of(toa.site, toa.place, self.tempo2).name for toa in self.toas])
             chosen = sites == site_of(line.words[1], line.place, self.tempo2).name
-            # tempo2's JUMP TEL moves every site but the one named.
-            chosen ^= self.tempo2 and line.key == "JUMP"
+            # tempo2's jumps move every site but the one named.
+            chosen ^= self.tempo2 and "JUMP" in line.key
         elif kind.startswith("-"):
             chosen = self.flagged(*line.words[:2])
         else:
@@ -80,9 +82,10 @@ class Selector:
         for line in (line for line in par.lines if IS_JUMP.fullmatch(line.key)):
             if re.fullmatch(r"JUMP_?\d+", line.key) and not line.value[1:2].isalpha():
                 line.number()  # tempo's value for a block of the tim file, which is fitted afresh
-            elif not (split := self.split(line)) or (line.key == "SATJUMP" and not self.tempo2):
+            elif _FOREIGN[self.tempo2].fullmatch(line.key) or not (split := self.split(line)):
                 notes += left_out([line])
             else:
+                notes += self._doubts(line)
                 rows, rest = split
                 value = rest.number() if rest.words else 0.0
                 fitted = rest.fitted or not rest.words
@@ -91,6 +94,13 @@ class Selector:
         blocks = [flag for flag in self.rows if flag[0] == BLOCK_FLAG and flag not in given]
         found += [Jump("JUMP", " ".join(flag), self.flagged(*flag), 0.0, True) for flag in blocks]
         return [each for each in found if each.rows.any()]
+
+    def _doubts(self, line: Line) -> Iterator[str]:
+        if self.tempo2 and line.value.upper() == "TEL":
+            site, codes = site_of(line.words[1], line.place, True), {toa.site for toa in self.toas}
+            if len(own := sorted(code for code in codes if code.lower() in site.codes)) > 1:
+                names = " and ".join(own)
+                yield f"{names} are one site here, but not to tempo2's {line.key} TEL"
 
     def _key(self, line: Line, notes: list[str]) -> str:
         if line.key == "DMJUMP" and self.tempo2 and all(flag != "-pp_dm" for flag, _ in self.rows):

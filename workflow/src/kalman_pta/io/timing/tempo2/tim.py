@@ -132,8 +132,8 @@ class _Reader:
         for value, low, high in ((cut_on, "EMIN", "EMAX"), (freq, "FMIN", "FMAX")):
             if value < level(low, -1) or 0 <= level(high, -1) < value:
                 return
-        if not 0 < error < math.inf:
-            raise InputError(f"{toa.place}: the error bar is {error:g}, and must be above zero.")
+        if not 1e-9 < error < 1e9:
+            raise InputError(f"{toa.place}: the error bar is {error:g} µs, which cannot be right.")
         block = str(self.jumps // 2 + 1) if self.jumps % 2 else ""
         added = {
             "-to": scope.time and repr(scope.time),

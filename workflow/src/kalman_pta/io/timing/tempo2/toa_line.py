@@ -8,6 +8,9 @@ from kalman_pta.io.timing.tempo2.par import number
 
 Flags = tuple[tuple[str, str], ...]
 
+# Turns, which tempo2 adds to the time of a TOA in that format, and PINT to its phase.
+PARKES_PHASE = "-parkes_phase"
+
 _MJD = re.compile(r"(\d{5})(\.\d*)?")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|inf")
 _OLD_DAYS = 39_126  # what tempo adds to a Princeton date below 40,000
@@ -72,7 +75,7 @@ def _flags(words: list[str]) -> Flags:
 def fixed_format(text: str, place: str) -> Toa | None:
     """A line of the Parkes, Princeton or ITOA format, which go by column."""
     if text[:1] == " " and text[41:42] == "." and len(text) >= 80:
-        name, site, flag = text[1:25], text[79], "-padd"
+        name, site, flag = text[1:25], text[79], PARKES_PHASE
         fields = text[25:34], text[34:55], text[63:71], text[55:63]
     elif text[1:2] == " " and "." in text[29:31]:
         name, site, flag = text[2:15], text[0], "-dmo"
