@@ -62,7 +62,7 @@ checkpoint_seconds: 600 # between checkpoints of a joint fit
 
 # Times of arrival. Naming a folder makes their search the default target.
 timing:
-  folder: null # of feather files, or of par and tim files. This, noise and clock_dir can be lists
+  folder: null # of feather, HDF5, or par and tim files. This, noise and clock_dir can be lists
   exclude: [] # pulsars to leave out
   trust: [] # pulsars to search even if their residuals look misread
   par: null # a pattern, such as "*.DMX.par", that chooses among a pulsar's par files
@@ -74,7 +74,7 @@ timing:
   background_harmonics: null # null gives 14
   dm_units: auto # of dispersion noise: auto, enterprise or temponest
   equad: auto # whether EFAC scales EQUAD: auto, tempo2 (it does) or temponest
-  clock_dir: null # a folder of clock files, to run PINT without a network
+  clock_dir: null # a folder of clock files, to read par files without a network
   distances: null # a table of the pulsars' distances, for model: binary
   band: null # the frequencies to search in nHz, as in [3, 70], in place of priors.omega
   priors:

@@ -58,7 +58,7 @@ def _search(parser: argparse.ArgumentParser) -> None:
         "data",
         type=Path,
         nargs="+",
-        help="DATA.csv[.gz], or folders of feather or par and tim files",
+        help="DATA.csv[.gz], or folders of feather, HDF5, or par and tim files",
     )
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the result")
     _force(parser)
@@ -159,7 +159,7 @@ def _reading(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
         action="append",
         type=Path,
         metavar="DIR",
-        help="clock files, to run PINT without a network; can be repeated",
+        help="clock files, to read par files without a network; can be repeated",
     )
     add(
         "--red-noise",
@@ -181,7 +181,13 @@ def _reading(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
 
 def _inspect(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", type=Path, nargs="+", metavar="FOLDER", help="of feather or par and tim files")
+    add(
+        "data",
+        type=Path,
+        nargs="+",
+        metavar="FOLDER",
+        help="of feather, HDF5, or par and tim files",
+    )
     add("--json", action="store_true", help="print JSON in place of a table")
     add("--plot", type=Path, metavar="FILE", help="draw the residuals, to a .png or .pdf file")
     _force(parser)

@@ -189,7 +189,7 @@ def _read(arguments: Namespace, progress: Progress) -> tuple[Sequence[Series], d
 
         options, rest = reading_options(arguments), {"cores": arguments.cores, "progress": progress}
         return read_toas(arguments.data, exclude=arguments.exclude, **options, **rest), options
-    if path.suffix in (".feather", ".par", ".tim"):
+    if path.suffix in (".feather", ".hdf5", ".h5", ".par", ".tim"):
         raise InputError(f"{path}: for times of arrival, give the folder that holds the files.")
     data = {each.name: each for each in read_frequencies(path, read_pulsars(arguments.pulsars))}
     for name in dict.fromkeys(map(pulsar_name, arguments.exclude)):

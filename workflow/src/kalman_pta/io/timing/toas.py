@@ -31,13 +31,13 @@ def read_toas(
     cores: int | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> list[ToaSeries]:
-    """Read one or more folders of feather files, or of par and tim files.
+    """Read one or more folders of feather or HDF5 files, or of par and tim files.
 
     `noise` is a file, a folder or a mapping, or a list of them, and overrides the release's own
     values. `red_noise` is "wander", "power-law" for the files' own, or "fit" for unknown power
     laws. `dm_units` and `equad` overrule the conventions that the likelihood chooses. `clock_dir`,
-    one or more folders of clock files, keeps PINT offline. `par` is a pattern that chooses among a
-    pulsar's par files.
+    one or more folders of clock files, stops all downloads. `par` is a pattern that chooses among
+    a pulsar's par files.
     """
     options = NoiseOptions(noise, red_noise, dm_units, equad)
     outcomes = read_folders(folder, options, exclude, clock_dir, par, cores, progress)
