@@ -52,7 +52,7 @@ class NoiseValues:
 
     @property
     def unused(self) -> list[str]:
-        """As the files spell them. A number of harmonics means nothing by itself."""
+        """As the files spell them. A number of harmonics or an index means nothing by itself."""
         return sorted(
             {
                 written
@@ -60,7 +60,7 @@ class NoiseValues:
                 for key, written in spelt.items()
                 if key not in self._asked
                 and layer.values[written] is not None
-                and not key.endswith("_components")
+                and not key.endswith(("_components", "chrom_gp_idx"))
             }
         )
 
