@@ -280,6 +280,23 @@ def test_repeated_toas_are_named_and_counted_once(tmp_path, par):
     assert "10 TOAs are repeated, and count once: MJD 55450" in " ".join(twice.notes)
 
 
+@pytest.mark.parametrize(
+    "copies, count",
+    [
+        (toas(WOBBLE + 8e-9), 20),
+        (toas(WOBBLE, "-f B"), 20),
+        (toas(WOBBLE, error=2), 20),
+        (toas(WOBBLE + 5e-7), 40),
+        (toas(WOBBLE + 8e-9, error=2), 40),
+        (toas(WOBBLE, freq=1401), 40),
+    ],
+    ids=["rounded", "other-jump", "other-error", "measured-again", "other-backend", "other-band"],
+)
+def test_a_copy_of_a_toa_is_told_from_another_measurement(tmp_path, copies, count):
+    found = read(tmp_path, TEMPO2 + "JUMP -f B 1e-5 1", [*toas(WOBBLE), *copies])
+    assert len(found.series.mjd) == count
+
+
 def test_wideband_dms_mean_the_same_in_both_kinds_of_file(tmp_path):
     lines = "DM 0.2 1\nDMX_0001 0.01 1\nDMXR1_0001 55300\nDMXR2_0001 56000\nDMJUMP -f B 0.003 1\n"
     flags = [f"{flag} -pp_dm 0.21 -pp_dme 1e-3" for flag in later("-f B")]
@@ -292,7 +309,15 @@ def test_wideband_dms_mean_the_same_in_both_kinds_of_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "line", ["TNRedAmp 2e-14\nTNRedGam 3", "TNEQ -f A 1e-7", "EFAC -f A 500", "ECORR -f A -6.5"]
+    "line",
+    [
+        "TNRedAmp 2e-14\nTNRedGam 3",
+        "RNAMP 1e9",
+        "TNRedGam 40",
+        "TNEQ -f A 1e-7",
+        "EFAC -f A 500",
+        "ECORR -f A -6.5",
+    ],
 )
 def test_a_noise_line_beyond_its_physical_range_is_refused(tmp_path, line):
     with pytest.raises(kp.InputError, match=f"a.par, line 11: {line.split()[0]} is .*must be"):
@@ -315,12 +340,17 @@ def test_power_laws_of_a_par_file_are_converted_once(tmp_path):
 
 def test_only_what_is_left_out_is_named(tmp_path):
     lines = "TNRedAmp -14\nTNRedGam 3\nCHI2R 1 17\nSWM 1\nTNBandNoise 0 900 -14 3 30\nTRACK 5"
-    found = read(tmp_path, TEMPO2 + lines + "\nNTOA 21\nTRES 0.1", toas(WOBBLE, "-f A -dme 1"))
+    found = read(
+        tmp_path,
+        TEMPO2 + lines + "\nFD1JUMP -f A 1e-6\nNTOA 21\nTRES 0.1",
+        toas(WOBBLE, "-f A -dme 1"),
+    )
     notes = "\n".join(found.series.notes)
     for named in (
         "model: SWM\n",
         "modelled: TNBandNoise",
         "TRACK 5",
+        "FD1JUMP",
         "-dme",
         "NTOA is 21",
         "TRES",

@@ -139,6 +139,8 @@ def test_lines_that_are_skipped_are_named(parsed):
     [
         ("x 1400 55OO1.5 1 @", "line 3: the MJD is 55OO1.5"),
         ("x 1400 55001.5 0 @", "line 3: the error bar is 0"),
+        ("EQUAD 1e6", "line 3: EQUAD is 1e.06, and must be"),
+        ("EFAC 1000", "line 3: EFAC is 1000, and must be"),
         ("EFAC big", "line 3: EFAC needs a number"),
         ("INCLUDE lost.tim", "line 3: there is no file lost.tim"),
         ("INCLUDE a.tim", "line 3: a.tim includes itself"),

@@ -123,6 +123,12 @@ def test_bad_timing_data_are_refused(changes, message):
         kp.from_enterprise([pulsar(**changes)])
 
 
+@pytest.mark.parametrize("amplitude, named", [(-8, True), (-12, False)])
+def test_noise_that_only_a_young_pulsar_has_is_named(amplitude, named):
+    (series,) = kp.from_enterprise([pulsar({"log10_A": amplitude, "gamma": 4})])
+    assert ("red_noise_log10_A is -8, which is louder" in " ".join(series.notes)) == named
+
+
 def test_doubled_rows_are_named_and_counted_once():
     once = pulsar()
     rows = {name: np.repeat(getattr(once, name), 2, axis=0) for name in ROW_FIELDS}

@@ -14,11 +14,11 @@ _MJD = (3e4, 1e5)
 _SAME_EVENT = 60.0  # days, since an epoch is known only to the gap between two observations
 
 
-def fixed_delays(processes: Processes) -> tuple[FloatArray, FloatArray, list[str]]:
-    """In seconds: all of them, and the part that is a change of DM. Then any notes."""
+def fixed_delays(processes: Processes) -> tuple[FloatArray, FloatArray]:
+    """In seconds: all of them, and the part that is a change of DM."""
     values, toas = processes.values, processes.record.toas
     total, dispersive = np.zeros(len(toas)), np.zeros(len(toas))
-    notes, in_par = [], processes.record.par_events
+    notes, in_par = processes.notes, processes.record.par_events
     if density := values.get(["n_earth"], 0, 1e3):
         dispersive += density * processes.solar_wind()
     for key in values.keys:
@@ -48,4 +48,4 @@ def fixed_delays(processes: Processes) -> tuple[FloatArray, FloatArray, list[str
             continue
         index = 2 if index is None else index
         (dispersive if index == 2 else total)[:] += amplitude * shape * processes.colour(index)
-    return total + dispersive, dispersive, notes
+    return total + dispersive, dispersive

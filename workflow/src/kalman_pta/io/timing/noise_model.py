@@ -66,12 +66,12 @@ class NoiseModel:
         epochs, red = white_noise.epochs(record, values), processes.red()
         red = red if red_noise == "power-law" else red[:, :0]
         dispersive = np.hstack([red[:, :0], *processes.dispersive(conventions.dm_units)])
-        delays, dm_delays, doubled = fixed_delays(processes)
+        delays, dm_delays = fixed_delays(processes)
         given = Conditioned(np.zeros(len(delays)), record.Mmat, dispersive)
         if record.wideband:
             given = self._given_dms(record.wideband, dispersive, dm_delays)
         others = _audible(np.hstack([*processes.others(), epochs.columns]), errors.values)
-        notes, known = [*record.notes, *doubled], record.distance != UNKNOWN
+        notes, known = [*record.notes, *dict.fromkeys(processes.notes)], record.distance != UNKNOWN
         if errors.no_efac:
             notes.append(f"no EFAC for {', '.join(errors.no_efac)}; taken as 1")
         if self.ignored:

@@ -16,6 +16,14 @@ WIDEST_DM = -0.5  # log10 of pc/cm³
 LOUDEST_POWER_LAW = -7.0  # log10 A, which is ten seconds in a year
 STEEPEST = 12.0  # γ
 
+
+def within(value: float, low: float, high: float, what: str) -> float:
+    """`what` has the place and the name of a line."""
+    if not low <= value <= high:
+        raise InputError(f"{what} is {value:g}, and must be from {low:g} to {high:g}.")
+    return value
+
+
 # Older and other spellings, and the one that the noise model asks for.
 _SPELLINGS = (
     (r"^(rn_)?(log10_A|gamma)$", r"red_noise_\2"),

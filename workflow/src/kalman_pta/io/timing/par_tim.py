@@ -126,6 +126,7 @@ def finished(pending: Pending, timing: Timing | str) -> TimingRecord:
         checked_record(columns, entry.tim),
         distance_kpc=parallax and 1 / parallax,
         distance=from_parallax(par),
+        site_seconds=DAY * np.array([toa.fraction for toa in toas]),
         par_noise=pending.noise,
         wideband=_wideband(toas, timing, unknown) if _is_wideband(toas) else None,
         par_toas=round(count) if count else None,

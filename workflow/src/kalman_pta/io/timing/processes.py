@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from kalman_pta.physics.timing_noise import DISPERSION, REFERENCE_MHZ
 from kalman_pta.physics.units import DAY
 
 _SCATTERING_INDEX = 4.0
+_LOUD = 1e-10  # an amplitude that only a young pulsar has
 _LOUDEST_WIND = 1.0  # its log10 A is of a density, and not of a delay
 
 
@@ -23,6 +24,7 @@ _LOUDEST_WIND = 1.0  # its log10 A is of a density, and not of a delay
 class Processes:
     record: TimingRecord
     values: NoiseValues
+    notes: list[str] = field(default_factory=list)  # of the values asked for so far
 
     def colour(self, index: float) -> FloatArray:
         """(1400 MHz / ν) to this power."""
@@ -85,6 +87,11 @@ class Processes:
             if self.values.holder([key]):  # it was taken away, and its index goes with it
                 self.values.holder([f"{name}_gamma"])
             return None
+        if amplitude > _LOUD and name != "gp_sw":
+            self.notes.append(
+                f"{key} is {np.log10(amplitude):.3g}, which is louder than any millisecond "
+                "pulsar's, and can hide a source"
+            )
         index = self.values.needed(f"{name}_gamma", key, -STEEPEST, STEEPEST)
         return amplitude, index if signed else abs(index)
 

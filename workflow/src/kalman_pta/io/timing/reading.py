@@ -14,8 +14,9 @@ from kalman_pta.io.timing.folders import Paths, as_paths
 from kalman_pta.io.timing.noise_files import NoiseFile, read_noise_folder
 from kalman_pta.io.timing.noise_model import Conventions
 from kalman_pta.io.timing.noise_sources import NoiseOptions, noise_model, warn_of_strays
-from kalman_pta.io.timing.record import TimingRecord, without_repeats
+from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.io.timing.release import Entry, list_release
+from kalman_pta.io.timing.repeats import without_repeats
 from kalman_pta.kalman.model import independent_columns
 from kalman_pta.limits import check_size
 from kalman_pta.numerics.threads import available_cores

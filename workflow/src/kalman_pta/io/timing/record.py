@@ -68,6 +68,7 @@ class TimingRecord:
     distance_kpc: float | None = None  # as the file has it, however poorly it is known
     distance: Distance = UNKNOWN
     # The rest are known only from par and tim files.
+    site_seconds: FloatArray | None = None  # of the day, as the tim file has them
     par_noise: ParNoise | None = None
     wideband: Wideband | None = None
     par_toas: int | None = None  # NTOA
@@ -79,6 +80,7 @@ class TimingRecord:
     def take(self, rows: BoolArray) -> "TimingRecord":
         return replace(
             self,
+            site_seconds=None if self.site_seconds is None else self.site_seconds[rows],
             par_noise=self.par_noise and self.par_noise.take(rows),
             wideband=self.wideband and self.wideband.take(rows),
             **{name: getattr(self, name)[rows] for name in ROW_FIELDS},
@@ -99,18 +101,6 @@ class TimingRecord:
     def rms(self) -> float:
         """Their weighted rms, which is what TRES records."""
         return math.sqrt(np.average(self.fitted_residuals**2, weights=self.toaerrs**-2))
-
-
-def without_repeats(record: TimingRecord) -> TimingRecord:
-    """A TOA with another's time, radio frequency and residual is the same measurement."""
-    rows = np.column_stack([record.toas, np.nan_to_num(record.freqs), record.residuals])
-    first = np.isin(np.arange(len(rows)), np.unique(rows, axis=0, return_index=True)[1])
-    if first.all():
-        return record
-    dates = [f"{each:.4f}" for each in np.unique((record.toas[~first] / DAY).round(4))]
-    more = f" and {len(dates) - 3} more" * (len(dates) > 3)
-    note = f"{(~first).sum()} TOAs are repeated, and count once: MJD {', '.join(dates[:3])}{more}"
-    return replace(record.take(first), notes=(*record.notes, note))
 
 
 def checked_record(pulsar: Any, where: object) -> TimingRecord:

@@ -13,7 +13,7 @@ from kalman_pta.errors import InputError
 from kalman_pta.io.text.cells import bare_name, pulsar_name, suggestion
 from kalman_pta.io.timing.folders import Paths, as_paths, visible_files
 from kalman_pta.io.timing.pairing import TimFiles, included
-from kalman_pta.io.timing.strays import unread_pulsars
+from kalman_pta.io.timing.strays import HDF5, unread_pulsars
 from kalman_pta.io.timing.tempo2.par import read_par
 from kalman_pta.limits import check_size
 
@@ -79,13 +79,14 @@ def list_release(
         for entry in (entry for entry in candidates if entry not in unwanted):
             rivals.setdefault(_whole_name(entry.name), []).append(entry)
         known = {_whole_name(name) for each in candidates for name in (each.name, each.path.stem)}
-        tims, left_out = TimFiles(visible_files(folder, ".tim")), unread_pulsars(folder, known)
+        files = [path for each in candidates for path in each.files]
+        left_out = unread_pulsars(folder, known, files)
         for name, group in rivals.items():
             if first := entries.get(name):
                 note = f"taken from {first.root}, and not from {folder}"
                 entries[name] = replace(first, notes=(*first.notes, note))
             else:
-                entry = _choose([_paired(each, tims) for each in group], par)
+                entry = _choose(group, par)
                 entries[name] = replace(entry, notes=(*entry.notes, *left_out))
     if not entries:
         raise InputError(f"{where}: every pulsar is excluded.")
@@ -99,16 +100,17 @@ def _candidates(folder: Path) -> list[Entry]:
     feathers = visible_files(folder, ".feather")
     feathers = [path for path in feathers if path.parent == folder] or feathers
     # An HDF5 file can hold anything, such as a chain.
-    hdf5s = visible_files(folder, ".hdf5", ".h5")
+    hdf5s = visible_files(folder, *HDF5)
     paths = [*feathers, *(path for path in hdf5s if _name(path) or _PULSAR.search(path.name))]
     # Beside those and no tim files, par files are only a record of how they were made.
     paths += visible_files(folder, ".par") if visible_files(folder, ".tim") or not paths else []
     if not paths:
-        others = "".join(f" {note}." for note in unread_pulsars(folder, ()))
+        others = "".join(f" {note}." for note in unread_pulsars(folder, (), ()))
         raise InputError(
             f"{folder}: it holds no .feather or .hdf5 files, and no .par and .tim files.{others}"
         )
-    return [Entry(_name(path) or path.stem, path, folder) for path in paths]
+    tims = TimFiles(visible_files(folder, ".tim"))
+    return [_paired(Entry(_name(path) or path.stem, path, folder), tims) for path in paths]
 
 
 def _name(path: Path) -> str:

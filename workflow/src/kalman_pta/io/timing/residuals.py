@@ -11,6 +11,7 @@ from kalman_pta.io.text.headings import ERROR_WORDS, Column, error_names
 from kalman_pta.io.timing.conversion import convert
 from kalman_pta.io.timing.folders import Paths, as_paths
 from kalman_pta.io.timing.release import Entry
+from kalman_pta.io.timing.strays import HDF5
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.units import DAY
 
@@ -26,7 +27,7 @@ _COLUMNS = {
 def read_residuals(path: PathLike, clock_dir: Paths = None) -> FloatArray:
     """MJD, residual and error in seconds, from enterprise's file, par and tim, or a table."""
     path = Path(path)
-    if path.suffix in (".par", ".feather", ".hdf5", ".h5"):
+    if path.suffix in (".par", ".feather", *HDF5):
         entry = Entry(path.stem, path, path.parent, path.with_suffix(".tim"))
         record = (
             entry.residuals() if entry.has_residuals else convert([entry], as_paths(clock_dir))[0]

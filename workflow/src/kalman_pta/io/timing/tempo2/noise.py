@@ -6,8 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kalman_pta.errors import InputError
-from kalman_pta.io.timing.noise_values import FACTORS, LONGEST_WHITE, LOUDEST_POWER_LAW, WIDEST_DM
+from kalman_pta.io.timing.noise_values import (
+    FACTORS,
+    LONGEST_WHITE,
+    LOUDEST_POWER_LAW,
+    STEEPEST,
+    WIDEST_DM,
+    within,
+)
 from kalman_pta.io.timing.record import ParNoise
 from kalman_pta.io.timing.tempo2.par import Line, Par
 from kalman_pta.io.timing.tempo2.selection import Selector
@@ -33,6 +39,8 @@ _EVENTS = {
     **dict.fromkeys(["DM_S1YR", "DM_C1YR"], ("yearly", "")),
     "GAUSAMP": ("bump", "GAUSEP"),
 }
+_BOUNDS = {"AMP": (-100, LOUDEST_POWER_LAW), "GAM": (-STEEPEST, STEEPEST)}
+_TEMPO_RED = 1e6 * YEAR / (2 * math.pi * math.sqrt(3))  # RNAMP, for an amplitude of 1
 _PARTS = {"AMP": "log10_A", "GAM": "gamma", "C": "components", "IDX": "idx"}
 
 
@@ -97,31 +105,27 @@ def _white_value(line: Line) -> float:
         low, high, result = 0, 10**WIDEST_DM, value
     else:
         low, high, result = 0, 1e6 * 10**LONGEST_WHITE, 1e-6 * value
-    if not low <= value <= high:
-        raise InputError(
-            f"{line.place}: {line.spelling} is {value:g}, and must be from {low:g} to {high:g}."
-        )
+    within(value, low, high, f"{line.place}: {line.spelling}")
     return result
 
 
 def _process_value(line: Line) -> dict[str, float]:
     """One value of a power law, under its name in noise files and in enterprise's units."""
+    what = f"{line.place}: {line.spelling}"
     if line.key == "RNAMP":
-        amplitude = abs(line.number()) * 2 * math.pi * math.sqrt(3) / (1e6 * YEAR)
+        largest = 10**LOUDEST_POWER_LAW * _TEMPO_RED
+        amplitude = within(abs(line.number()), 0, largest, what) / _TEMPO_RED
         return {"tempo_log10_A": math.log10(amplitude) if amplitude else -100}
     if line.key == "RNIDX":
-        return {"tempo_gamma": -line.number()}
+        return {"tempo_gamma": -within(line.number(), -STEEPEST, STEEPEST, what)}
     if not (match := re.fullmatch(f"({'|'.join(_PROCESSES)})({'|'.join(_PARTS)})", line.key)):
         return {}
     value = line.number()
     if match[2] == "AMP" and value == 0:  # tempo2's mark for none
         value = -100
-    elif match[2] == "AMP" and value > LOUDEST_POWER_LAW:
-        raise InputError(
-            f"{line.place}: {line.spelling} is {value:g}, and must be the log10 of an amplitude, "
-            f"below {LOUDEST_POWER_LAW:g}."
-        )
-    elif line.key == "TNDMAMP" and line.spelling != line.key:
+    elif match[2] in _BOUNDS:
+        within(value, *_BOUNDS[match[2]], what)
+    if line.key == "TNDMAMP" and line.spelling != line.key:
         # TempoNest writes TNDMAmp in its own units, and PINT writes TNDMAMP in enterprise's.
         value += math.log10(TEMPONEST_DM)
     return {f"{_PROCESSES[match[1]]}_{_PARTS[match[2]]}": value}

@@ -96,6 +96,8 @@ class Selector:
         return [each for each in found if each.rows.any()]
 
     def _doubts(self, line: Line) -> Iterator[str]:
+        if self.tempo2 and re.fullmatch(r"FD\d+JUMP", line.key):
+            yield f"{line.spelling} is obeyed as PINT obeys it, though tempo2 does not know it"
         if self.tempo2 and line.value.upper() == "TEL":
             site, codes = site_of(line.words[1], line.place, True), {toa.site for toa in self.toas}
             if len(own := sorted(code for code in codes if code.lower() in site.codes)) > 1:

@@ -16,6 +16,7 @@ from pathlib import Path
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import read_text
+from kalman_pta.io.timing.noise_values import FACTORS, LONGEST_WHITE, within
 from kalman_pta.io.timing.tempo2.par import Line, is_comment
 from kalman_pta.io.timing.tempo2.toa_line import Toa, fixed_format, free_format
 from kalman_pta.limits import check_size
@@ -23,6 +24,10 @@ from kalman_pta.limits import check_size
 BLOCK_FLAG = "-tim_jump"  # numbers the TOAs between two JUMP commands, as PINT does
 
 _LEVELS = {"EFAC", "EQUAD", "SIGMA", "ESET", "EFLOOR", "EMIN", "EMAX", "FMIN", "FMAX"}
+_BOUNDS = {
+    "EFAC": FACTORS,
+    **dict.fromkeys(["EQUAD", "SIGMA", "ESET", "EFLOOR"], (-1, 1e6 * 10**LONGEST_WHITE)),
+}
 _NOISE = {"T2EFAC", "T2EQUAD", "GLOBAL_EFAC"}
 _HARMLESS = {"FORMAT", "MODE", "PROFILE_DIR"}  # every fit here is weighted, whatever the MODE
 
@@ -101,7 +106,8 @@ class _Reader:
     def _obey(self, line: Line, scope: _Scope) -> bool:
         """Whether the line was a command."""
         if line.key in _LEVELS:
-            scope.levels[line.key] = line.number()
+            bounds = _BOUNDS.get(line.key, (-math.inf, math.inf))
+            scope.levels[line.key] = within(line.number(), *bounds, f"{line.place}: {line.key}")
         elif line.key in _NOISE:
             self.tim.noise_lines.append(line)
         elif line.key == "TIME":
