@@ -2,6 +2,7 @@
 
 import gzip
 import math
+import re
 
 import numpy as np
 import pytest
@@ -71,6 +72,12 @@ def with_column(place, heading, cell):
         (4, "log10_dist", math.log10(1650)),
         (4, "logD [pc]", math.log10(1650e6)),
         (4, "ln(D/Gpc)", math.log(1.65)),
+        (3, "f (10⁻⁹ Hz)", 5),
+        (3, "f (yr⁻¹)", 5e-9 * 365.25 * 86_400),
+        (4, "D_L (10³ Mpc)", 1.65),
+        (4, "log₁₀(D/Mpc)", math.log10(1650)),
+        (4, "distance_gpc_log10", math.log10(1.65)),
+        (4, "D [Gpc] (log)", math.log10(1.65)),
         (4, "dist_log10", math.log10(1650)),
         (4, "distance", "1.65 Gpc"),
         (4, "distance_mpc", "1.65Gpc"),
@@ -94,7 +101,14 @@ def test_a_unit_in_a_heading_or_a_cell_is_converted(place, heading, cell, saved)
         "# %ECSV 1.0\n# - {name: D, unit: Gpc, datatype: float64}\n"
         "name ra dec f D\nA 135 20.5 5 1.65",
         "name,ra_deg,dec_deg,f,D\n,,,,10^3 Mpc\nA,135,20.5,5,1.65",
-        "# Those within 5 Gpc\nname,ra,dec,f,D\nA,135,20.5,5,1650",
+        "name,ra_deg,dec_deg,f,D\n,,,,10² Mpc\nA,135,20.5,5,16.5",
+        "# units: -, h, deg, Hz, Gpc\nname,ra,dec,f,D\nA,9,20.5,5e-9,1.65",
+        "name ra dec f D\n# h deg Hz Gpc\nA 9 20.5 5e-9 1.65",
+        "# %ECSV 1.0\n# ---\n# datatype:\n# - name: f\n#   unit: 1 / yr\n#   datatype: float64\n"
+        "# - {unit: Gpc, name: D}\n# meta: !!omap\n# - {by: us}\n"
+        "name ra dec f D\nA 135 20.5 0.157788 1.65",
+        "# distances in Mpc; sub-pc binaries\nname,ra,dec,f_nhz,D\nA,135,20.5,5,1650",
+        "# RA in hours, distance in Gpc\nname,ra,dec,f_nhz,D\nA,09:00:00,20:30:00,5,1.65 Gpc",
     ],
 )
 def test_a_row_of_units_is_honoured(text, saved):
@@ -115,8 +129,11 @@ def test_a_row_of_units_is_honoured(text, saved):
         (HEADER + ",deg,deg,nHz,Gpc\n" + ROW, "line 2: .* both Mpc and Gpc"),
         (HEADER + ROW + ",deg,deg,nHz,Gpc\n" + ROW, "line 3: .*change here"),
         (HEADER + ROW + HEADER.replace("mpc", "gpc") + ROW, "line 3: .*change here"),
-        ("# distances in Gpc\n" + with_column(4, "dist", 1.65), "line 1: .*Name it dist_Gpc"),
-        (with_column(4, "dist", "1.65 # Gpc"), "line 2: .*Name it dist_Gpc"),
+        ("# distances in Gpc\n" + with_column(4, "dist", 1.65), r"line 1: .*'distance \(Gpc\)'"),
+        (with_column(4, "dist", "1.65 # Gpc"), r"line 2: .*'distance \(Gpc\)'"),
+        ("# distances in Mpc/h\n" + with_column(4, "dist", 1100), "convert its values to Mpc"),
+        ("# %ECSV 1.0\n# - {name: D, unit\n" + HEADER + ROW, "ECSV header is not YAML"),
+        (with_column(4, "D (comoving Mpc)", 1100), "Give the luminosity distance in Mpc"),
         ("name,ra_deg,dec_deg,f,z,r\n,,,,,Mpc\nA,135,20,5,0.3,1650", "r looks like distance_mpc"),
         ("name,ra_deg,dec_deg,f,z,r\nA,135,20,5,0.3,1.65 Gpc", "r looks like distance_mpc"),
         ("name ra dec f D z\ndeg deg nHz Gpc\nA 135 20 5 1.65 0.3", "4 units for 6 columns"),
@@ -169,7 +186,11 @@ def test_a_hash_in_a_name_is_not_a_comment(saved):
     assert [each.name for each in found] == names
     assert {numbers(each) for each in found} == {(135, 20.5, 5, 1650)}
     last = "ra_deg,dec_deg,f_nhz,dist,name\n135,20,5,9,Cand #2 # checked\n"
-    assert read_candidates(saved(last))[0].name == "Cand #2"
+    with pytest.warns(kp.InputWarning, match="line 2: the name ends at the #"):
+        assert read_candidates(saved(last))[0].name == "Cand #2"
+    for name in ("Cand # 1", "Cand # B", "Cand # 12a"):
+        assert read_candidates(saved(last.replace("Cand #2 # checked", name)))[0].name == name
+    assert list(kp.read_distances(saved("dist,name\n1.1,J1 # 2019\n"))) == ["J1"]
 
 
 @pytest.mark.parametrize("start", ["#3C 66B", "# B", "%B"])
@@ -225,12 +246,133 @@ def test_a_distance_keeps_its_error_under_any_usual_heading(text, saved):
         ("name,dist,error\nJ1,1.14,2%", "cannot be converted to kpc"),
         ("name,log10_dist,error\nJ1,0.06,0.01", "the error of a logarithm"),
         ('name,dist_pc\nJ1,"1,140"', "may mark thousands or decimals"),
-        ("name,dist,method\nJ1,1.14,PX", "method looks like kind"),
+        ("name,dist,prior_shape\nJ1,1.14,PX", "prior_shape looks like kind"),
+        ("name,dist,frac_err\nJ1,1.14,0.01", "only if it holds .* in kpc, and no fraction"),
+        ("name,dist,DM,err\nJ1,1.14,15,0.001", "err may be the error of DM"),
+        ("name,PX,error,dist\nJ1,0.87,0.1,1.14", "error may be the error of PX"),
+        ("# errors in pc\nname,distance_kpc,error\nJ1,1.14,2", r"'distance_error \(pc\)'"),
+        ("# Uncertainties are in %\nname,dist,error\nJ1,1.14,2", "convert its values to kpc"),
+        ("name,dist,err,unit\nJ1,90,2,pc", "unit is 'pc', but dist would be read in kpc"),
     ],
 )
 def test_an_error_that_cannot_be_read_does_not_become_the_default(text, cause, saved):
     with pytest.raises(kp.InputError, match=cause):
         kp.read_distances(saved(text))
+
+
+@pytest.mark.parametrize(
+    "headings, cells, error",
+    [
+        ("PX,PX_err", "0.87,0.1", 0.2),
+        ("e_plx", "0.1", 0.2),
+        ("flux,flux_err,flux_max", "3,0.1,4", 0.2),
+        ("DM,dm_error", "15,0.001", 0.2),
+        ("err,DM", "0.1,15", 0.1),
+        ("DM,error_kpc", "15,0.1", 0.1),
+        ("error,method", "0.1,PX", 0.1),
+        ("source,error", "PX,0.1", 0.1),
+    ],
+)
+def test_other_quantities_leave_a_distance_alone(headings, cells, error, saved):
+    with pytest.warns(kp.InputWarning, match="not used"):
+        found = kp.read_distances(saved(f"# DM in pc/cc\nname,dist,{headings}\nJ1,1,{cells}"))
+    assert found == {"J1": kp.Distance(1, error)}
+
+
+def test_a_comment_as_wide_as_the_table_is_no_row_of_units(saved):
+    with pytest.warns(kp.InputWarning, match="not used: DM|dist is read in kpc"):
+        assert kp.read_distances(saved("# DM in pc\nname DM dist\nJ1 15 2"))["J1"].kpc == 2
+
+
+@pytest.mark.parametrize("row", ["Total,3", "Mean:,1.5", "TOTAL (2),3,,more"])
+def test_a_row_of_totals_is_no_pulsar(row, saved):
+    with pytest.warns(kp.InputWarning, match="totals or averages is skipped, on line 4"):
+        assert list(kp.read_distances(saved(f"name,dist\nJ1,1\nJ2,2\n{row}"))) == ["J1", "J2"]
+
+
+@pytest.mark.parametrize(
+    "comment, place, cell",
+    [
+        ("distance in units of 1 Gpc", 4, 1.65),
+        ("distance in 1000 Mpc", 4, 1.65),
+        ("Note: all luminosity distances are given in Gpc from NED.", 4, 1.65),
+        ("Column 5: D [10³ Mpc]", 4, 1.65),
+        ("distance is log10(Mpc)", 4, math.log10(1650)),
+        ("log10 of the distance in Gpc", 4, math.log10(1.65)),
+        ("frequency in 1/yr", 3, 0.157788),
+        ("Sorted by mass; frequencies: Hz", 3, 5e-9),
+    ],
+)
+def test_a_unit_in_a_comment_is_refused_with_advice_that_works(comment, place, cell, saved):
+    heading = {3: "frequency", 4: "distance"}[place]
+    with pytest.raises(kp.InputError, match=f"line 1: this says that {heading} is in") as refusal:
+        read_candidates(saved(f"# {comment}\n" + with_column(place, heading, cell)))
+    advised = re.findall("name it '(.*?)'", str(refusal.value))[0]
+    (found,) = read_candidates(saved(f"# {comment}\n" + with_column(place, advised, cell)))
+    assert numbers(found) == pytest.approx((135, 20.5, 5, 1650), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "comment, heading",
+    [
+        ("Sub-parsec binary candidates", "D"),
+        ("has a kpc jet", "D"),
+        ("Those within 5 Gpc", "D"),
+        ("distance = 1.6 Gpc in NED", "D"),
+        ("projected distance in kpc is small", "D"),
+        ("some values are logarithms", "D"),
+        ("distance in Gpc", "distance_mpc"),
+    ],
+)
+def test_a_unit_that_a_comment_only_mentions_gets_a_warning(comment, heading, saved):
+    with pytest.warns(kp.InputWarning, match=f"line 2: .* but {heading} is read in Mpc"):
+        (found,) = read_candidates(saved(with_column(4, heading, f"1650 # {comment}")))
+    assert numbers(found) == (135, 20.5, 5, 1650)
+
+
+@pytest.mark.parametrize("heading", ["distance_unit", "Units of D", "unit"])
+def test_a_column_of_units_must_agree(heading, saved):
+    text = f"name,ra_deg,dec_deg,f_nhz,dist,{heading}\nA,135,20,5,1.65,Gpc\nB,135,20,5,9,Mpc"
+    with pytest.warns(kp.InputWarning, match="not used"):
+        other, ours = read_candidates(saved(text))
+        mended = read_candidates(saved(text.replace("1.65", "1.65 Gpc")))
+    assert "is 'Gpc', but dist would be read in Mpc" in other.problem
+    assert [ours.distance_mpc, mended[0].distance_mpc] == [9, 1650]
+
+
+def test_the_specific_heading_wins(saved):
+    text = "name,ra_deg,dec_deg,f,f_gw,D (Mpc),D_L (Gpc)\nA,135,20.5,2.5,5,1260,1.65"
+    with pytest.warns(kp.InputWarning, match=r"not used: f, D \(Mpc\)"):
+        assert numbers(read_candidates(saved(text))[0]) == (135, 20.5, 5, 1650)
+
+
+@pytest.mark.parametrize(
+    "positions, doubt",
+    [
+        ([(1.5, 0.5)], "small enough to be radians"),
+        ([(0.6, 0.8), (5.6, 1.6)], "small enough to be radians"),
+        ([(0.6, 0.8), (2.3, 0.4), (187.7, 12.4)], "2 of 3 positions"),
+        ([(2.4, 43), (8.9, 20)], "name the column ra_hours"),
+    ],
+)
+def test_doubtful_degrees_are_read_with_a_warning(positions, doubt, saved):
+    text = HEADER + "".join(f"A,{ra},{dec},5,9\n" for ra, dec in positions)
+    with pytest.warns(kp.InputWarning, match=doubt):
+        assert [numbers(each)[:2] for each in read_candidates(saved(text))] == positions
+
+
+def test_a_name_tells_degrees_from_hours(saved):
+    text = "name,f0,f1,ra_deg,dec_deg\nJ0023+0923,328,0,{},9.4\nJ0030+0451,205,0,{},4.9"
+    assert [each.ra_deg for each in kp.read_pulsars(saved(text.format(5.8, 7.6)))] == [5.8, 7.6]
+    with pytest.warns(kp.InputWarning, match="name the column ra_hours"):
+        kp.read_pulsars(saved(text.format(0.39, 0.51)))
+
+
+def test_small_positions_can_be_said_to_be_degrees(saved):
+    with pytest.raises(kp.InputError, match="write deg after each value"):
+        read_candidates(saved(HEADER + "A,1.5,0.5,5,9\nB,2,1,5,9"))
+    found = read_candidates(saved(HEADER + "A,1.5deg,0.5deg,5,9\nB,2deg,1deg,5,9"))
+    assert [numbers(each)[:2] for each in found] == [(1.5, 0.5), (2, 1)]
 
 
 def test_a_pulsar_table_serves_as_a_table_of_distances(tmp_path):

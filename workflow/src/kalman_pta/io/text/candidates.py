@@ -18,7 +18,9 @@ _OBJECTS = ("galaxy", "candidate", "source", "object", "target")
 _FREQUENCIES = ("f", "frequency", "f_gw", "freq", "gw_frequency", "gw_freq", "freq_gw")
 _DISTANCES = ("distance", "luminosity_distance", "dist", "lum_dist", "d_l", "d_lum", "dist_l", "d")
 _COLUMNS = {
-    "name": Column(("name", *_OBJECTS, *(f"{each}_name" for each in _OBJECTS), "id")),
+    "name": Column(
+        ("name", *_OBJECTS, *(f"{each}_name" for each in _OBJECTS), "id"), free_text=True
+    ),
     **POSITION,
     "f_nhz": Column((*_FREQUENCIES, "frequency_gw"), "nHz", log_unit="Hz"),
     "distance_mpc": Column(
@@ -26,6 +28,7 @@ _COLUMNS = {
         "Mpc",
         required=False,
         like=rf"^(?!.*({ANY_ERROR})|e_)(.*(dist|[mg]pc|modulus)|(log\d*_?)?(d[lac]?|dmod|m_m)(_|$))",
+        meaning="the luminosity distance in Mpc, and no logarithm, modulus or other distance",
     ),
     "redshift": Column(("redshift", "z", "z_cmb", "z_spec", "z_helio"), "", required=False),
     "reference_mjd": Column(
@@ -34,6 +37,7 @@ _COLUMNS = {
         required=False,
         like=r"mjd|epoch|^jd$|^t_?0|ref.*(time|date)",
         holding=r"(?!2000(\.0*)?$)\d",
+        meaning="the MJD at which the frequency holds, and no year or Julian date",
     ),
 }
 _RANGES = {

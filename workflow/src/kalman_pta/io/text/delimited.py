@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -12,7 +13,8 @@ import numpy as np
 from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.cells import is_missing, parse_quantity
-from kalman_pta.io.text.headings import Columns, key
+from kalman_pta.io.text.headings import Columns, headings_for, key
+from kalman_pta.io.text.remarks import doubt_of, remarks_of
 from kalman_pta.io.text.rows import Layout, layout_of
 from kalman_pta.io.text.stated_units import inconvertible, stated_units
 from kalman_pta.io.text.units import Unit, factor, is_familiar, unit_in
@@ -21,6 +23,7 @@ from kalman_pta.numerics.arrays import BoolArray, FloatArray
 
 Faults = Iterator[tuple[int, InputError]]
 
+_NUMERIC = re.compile(r"\W*\d[\d\WeE]*")
 _THOUSANDS = re.compile(r"\s*[1-9]\d{0,2},\d{3}(\s|$)")
 
 
@@ -83,6 +86,14 @@ class TextTable:
             pass
         raise self.error(row, f"{column} is {text[:40]!r}, which is not a number.")
 
+    def taken(self, row: int, column: str) -> Unit | None:
+        """The unit that a cell is read in, if it holds a bare number that can be read."""
+        with suppress(InputError):
+            value, own_unit = self.as_written(row, column)
+            if not (own_unit or math.isnan(value)):
+                return Unit(self._unit(row, column), self.units[column].base)
+        return None
+
     def _unit(self, row: int, column: str) -> str:
         wanted, stated, header = self.columns[column], self.units[column], self.headers[column]
         if wanted.error_of and (stated if stated != Unit() else self.units[wanted.error_of]).base:
@@ -99,7 +110,8 @@ class TextTable:
     def _factor(self, row: int, column: str) -> float:
         unit, wanted = self._unit(row, column), self.columns[column].unit or ""
         if not (found := factor(unit, wanted)):
-            raise self.error(row, f"{self.headers[column]} {inconvertible(unit, wanted)}")
+            cause = inconvertible(unit, self.columns[column])
+            raise self.error(row, f"{self.headers[column]} {cause}")
         return found
 
 
@@ -127,7 +139,13 @@ def read_table(
     cells = {name: [row[at] for row in rows] for name, at in places.items()}
     units = stated_units(layout)
     table = TextTable(path, columns, numbers, headers, units, cells, [*unused.values()], faults)
-    for row, fault in (*_passed_over(table, layout, unused, rows), *_stray_commas(table, layout)):
+    _check_remarks(table, layout)
+    _check_owners(table, layout, unused, rows)
+    for row, fault in (
+        *_passed_over(table, layout, unused, rows),
+        *_other_units(table, layout, unused, rows),
+        *_stray_commas(table, layout),
+    ):
         if not lenient:
             raise fault
         faults.setdefault(row, fault)
@@ -138,6 +156,13 @@ def read_table(
         warn(
             f"{path}: {len(skipped)} of its rows are skipped as comments, the first on line "
             f"{skipped[0]}. If a name starts with that mark, put the name in double quotes"
+        )
+    if skipped := layout.summary_rows:
+        warn(f"{path}: a row of totals or averages is skipped, on line {skipped[0]}")
+    if cut := layout.cut_names:
+        warn(
+            f"{path}, line {cut[0]}: the name ends at the #, and what follows is a comment. If it "
+            "is part of the name, put the name in double quotes"
         )
     return table
 
@@ -172,6 +197,58 @@ def _even_rows(
     return numbers, rows, faults
 
 
+def _check_remarks(table: TextTable, layout: Layout) -> None:
+    remarks = remarks_of(layout)
+    for name, stated in table.units.items() if remarks else ():
+        units = (table.taken(row, name) for row in range(len(table.lines)))
+        taken = next(filter(None, units), None)
+        if taken and (doubt := doubt_of(layout, remarks, name, taken, bool(stated.name))):
+            warn(doubt)
+
+
+def _check_owners(
+    table: TextTable, layout: Layout, unused: dict[int, str], rows: list[list[str]]
+) -> None:
+    """An error that names neither its quantity nor a unit may be that of the column before it."""
+    for name, (heading, *_) in layout.named.items():
+        column, before = table.columns[name], heading.place - 1
+        if not (column.error_of and heading.is_vague and before in unused):
+            continue
+        if table.units[name].name or not any(_NUMERIC.fullmatch(row[before]) for row in rows):
+            continue
+        doubt = (
+            f"{table.path}, line {layout.number}: {heading.text} may be the error of "
+            f"{unused[before]}. If so, name it {key(unused[before])}_error. If it is that of "
+            f"{table.headers[column.error_of]}, put it straight after that column"
+        )
+        if not column.required:
+            raise InputError(f"{doubt}.")
+        warn(f"{doubt}. It is read as the latter")
+
+
+def _other_units(
+    table: TextTable, layout: Layout, unused: dict[int, str], rows: list[list[str]]
+) -> Faults:
+    """Rows where a column of units, such as distance_unit, disagrees with how a value is read."""
+    for (at, text), name in product(unused.items(), table.units):
+        whose, count = re.subn(r"_?units?(_of)?_?", "", key(text))
+        column, wanted = table.columns[name], table.columns[name].unit or ""
+        # One that is called "unit" alone may serve any value that needs one.
+        needs_one = layout.named[name][0].is_vague and not table.units[name].name
+        if not count or not (headings_for(column, [whose]) if whose else needs_one):
+            continue
+        for row, cells in enumerate(rows):
+            unit, taken = unit_in(cells[at]), table.taken(row, name)
+            if not taken or is_missing(cells[at]) or not (whose or factor(unit.name, wanted)):
+                continue
+            if not Unit(unit.name or taken.name, unit.base or taken.base).equals(taken, wanted):
+                cause = (
+                    f"{text} is {cells[at].strip()[:40]!r}, but {table.headers[name]} would be "
+                    f"read in {taken}. Put the unit in its heading, or after each of its values."
+                )
+                yield row, table.error(row, cause)
+
+
 def _passed_over(
     table: TextTable, layout: Layout, unused: dict[int, str], rows: list[list[str]]
 ) -> Faults:
@@ -181,9 +258,11 @@ def _passed_over(
         under += re.findall(r"^[\s\d.,]+([a-zA-Z]{2,})\s*$", rows[0][at])
         if not (column.like and re.search(column.like, key(" ".join([text, *under])))):
             continue
+        if column.error_of and _is_of_another(layout, at, column.error_of):
+            continue
         cause = (
-            f"the column {text} looks like {name}, but is not read as it. If that is what it "
-            f"holds, name it {name}. If not, remove it."
+            f"the column {text} looks like {name}, but is not read as it. Name it {name} only if "
+            f"it holds {column.meaning}. If not, convert it to that first, or remove it."
         )
         for row, cells in enumerate(rows):
             if re.match(column.holding, cells[at].strip()):
@@ -192,6 +271,13 @@ def _passed_over(
                 if is_missing(table.cells[name][row]):
                     cause = f"{name} is empty, and {text} is not read. Fill in one or empty both."
                     yield row, table.error(row, cause)
+
+
+def _is_of_another(layout: Layout, at: int, quantity: str) -> bool:
+    """Whether a heading holds that of another quantity than this, as flux_err does flux."""
+    own = {at, *(heading.place for heading in layout.named.get(quantity, ()))}
+    others = (key(text) for place, text in enumerate(layout.header) if place not in own)
+    return any(other and f"_{other}_" in f"_{key(layout.header[at])}_" for other in others)
 
 
 def _stray_commas(table: TextTable, layout: Layout) -> Faults:

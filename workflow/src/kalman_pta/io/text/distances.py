@@ -16,7 +16,8 @@ from kalman_pta.io.text.pulsar_table import (
 from kalman_pta.physics.distances import TABLE_ERROR, Distance
 
 _MOST = 100_000  # rows: a whole catalogue may be given for a few of its pulsars
-_OF_OTHERS = r"(e_)?([fp]\d|dm|ra|dec|pm.|pb)"  # errors of these are no distance's
+# Errors of these are no distance's.
+_OF_OTHERS = r"(?!.*dist)(.*_)?([fp]\d|dm|px|plx|parallax|raj?d?|decj?d?|pm[a-z]+|pb)(_|$|err)"
 _SPREAD = r"(^|_)(e|sd|dd|pm|lo|low|lower|hi|high|up|upper|min|max|plus|minus|width|delta)(_|$)"
 _COLUMNS = {
     "name": Column(PULSAR_NAMES),
@@ -27,11 +28,13 @@ _COLUMNS = {
         required=False,
         error_of="distance_kpc",
         like=rf"^(?!{_OF_OTHERS}).*({ANY_ERROR}|{_SPREAD}|d_?dist|dist.*\d|spread|toler|accura|precis)",
+        meaning="the distance's 1σ error in kpc, and no fraction, percentage or bound",
     ),
     "kind": Column(
         ("kind", "prior", "prior_kind", "prior_type", "distance_kind", "distance_prior"),
         required=False,
-        like=".",
+        like="kind|prior",
+        meaning="the kind of each distance's prior",
         holding=r"(?i)(px|parallax|dm|lognormal)$",
     ),
 }

@@ -8,11 +8,13 @@ from functools import cached_property, lru_cache
 from kalman_pta.io.text.units import Unit, is_familiar, split_logarithm, tidied, unit_in
 
 ERROR_WORDS = ("error", "err", "uncertainty", "unc", "sigma", "sig", "std")
+# These do not say which frequency or distance, or whose error, so they give way to names that do.
+_VAGUE = ("f", "freq", "frequency", "d", "dist", "distance", *ERROR_WORDS)
 
 
 @dataclass(frozen=True)
 class Column:
-    names: Sequence[str]  # the best first, without units. An _ stands for any separator, or none
+    names: tuple[str, ...]  # the best first, without units. An _ stands for any separator, or none
     unit: str | None = None  # that values are converted to: "" for a pure number, None for text
     required: bool = True
     assumed: bool = True  # whether a column that states no unit is taken to have ours
@@ -20,6 +22,8 @@ class Column:
     error_of: str = ""  # the column whose unit it has, if it states none
     like: str = ""  # a pattern for headings that we cannot read, but that may mean this column
     holding: str = r"\W*\d"  # and one for the cells under such a heading
+    meaning: str = ""  # what such a column must hold, if it is to be given our name
+    free_text: bool = False  # whether a # can be part of a cell, as in "Cand # 2"
 
     @cached_property
     def patterns(self) -> list[re.Pattern[str]]:
@@ -31,6 +35,7 @@ class Heading:
     place: int
     text: str
     unit: Unit
+    is_vague: bool
     rank: tuple[bool | int, ...]  # the least is the best, where several name one column
 
 
@@ -51,9 +56,9 @@ def key(text: str) -> str:
     return re.sub(r"[\W_]+", "_", tidied(text).lower()).strip("_")
 
 
-def headings_for(column: Column, header: Sequence[str]) -> list[Heading]:
-    """Those that name the column, the best first."""
-    found = (_heading(column, place, text.strip()) for place, text in enumerate(header))
+def headings_for(column: Column, header: Sequence[str], ours: str = "") -> list[Heading]:
+    """Those that name the column, the best first. None is better than `ours`."""
+    found = (_heading(column, place, text.strip(), ours) for place, text in enumerate(header))
     return sorted(filter(None, found), key=lambda heading: heading.rank)
 
 
@@ -63,7 +68,7 @@ def _parts(text: str) -> tuple[float, str]:
     return split_logarithm(re.sub(r"(?i)^(ra|dec)jd$", r"\1j deg", tidied(text)))
 
 
-def _heading(column: Column, place: int, text: str) -> Heading | None:
+def _heading(column: Column, place: int, text: str, ours: str) -> Heading | None:
     base, plain = _parts(text)
     for order, pattern in enumerate(column.patterns):
         if not (match := pattern.match(plain)):
@@ -73,8 +78,10 @@ def _heading(column: Column, place: int, text: str) -> Heading | None:
         if _is_unit(rest, unit, column) and not (base and column.unit is None):
             unit = Unit(unit.name, base or unit.base)
             strange = bool(unit.name) and not is_familiar(unit)
-            rank = strange, unit.base > 0, unit.name != (column.unit or ""), order, not unit.name
-            return Heading(place, text, unit, rank)
+            vague = column.names[order] in _VAGUE
+            by_unit = unit.base > 0, unit.name != (column.unit or "")
+            rank = text.lower() != ours, strange, vague, *by_unit, order, not unit.name
+            return Heading(place, text, unit, vague, rank)
     return None
 
 

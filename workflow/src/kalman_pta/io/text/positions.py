@@ -18,7 +18,7 @@ POSITION_RANGES = {
     "dec_deg": (-90, 90, "Are ra_deg and dec_deg swapped?"),
 }
 _MINUTES = re.compile(r"(ra|dec?)_?(m|min|minutes|arcmin)")
-_SEVERAL = 5  # positions, which are all under 24° by chance about once in a million
+_SEVERAL = 2  # positions, which are all under 24° by chance about once in two hundred
 
 
 def degrees(table: TextTable, row: int, column: str, radians: bool = False) -> float:
@@ -46,10 +46,22 @@ def degrees(table: TextTable, row: int, column: str, radians: bool = False) -> f
     return table.number(row, column)
 
 
+def _may_be_hours(name: str, ra: float) -> bool:
+    """Not if a name such as J0030+0451 bears out the degrees, to within a B name's precession."""
+    named = re.search(r"(\d\d)(\d\d)[+-]\d", name)
+    return ra <= 24 and not (named and abs(15 * int(named[1]) + int(named[2]) / 4 - ra) < 1.5)
+
+
 def check_positions(
-    table: TextTable, found: Mapping[int, tuple[float, float]], other_remedy: str = ""
+    table: TextTable,
+    found: Mapping[int, tuple[float, float]],
+    other_remedy: str = "",
+    fewest: int = _SEVERAL,
 ) -> None:
-    """Doubt the positions that were `found` in these rows, if together they look misread."""
+    """Doubt the positions that were `found` in these rows, if together they look misread.
+
+    It takes the `fewest` rows to refuse them as radians, since one object may truly lie there.
+    """
     for text in table.unused:
         if _MINUTES.fullmatch(key(text)):
             raise InputError(
@@ -61,14 +73,27 @@ def check_positions(
     ]
     if not rows or table.units["ra_deg"].name != "deg":
         return
-    if all(found[row][0] <= 2 * math.pi and abs(found[row][1]) <= math.pi / 2 for row in rows):
+    remedy = (
+        f"If so, name the columns ra_rad and dec_rad{other_remedy}. If they are degrees, write "
+        "deg after each value, as in 1.5deg"
+    )
+    # As far as π, since a colatitude may stand for the declination.
+    small = [row for row in rows if found[row][0] <= 2 * math.pi and abs(found[row][1]) <= math.pi]
+    all_small = small == rows and all(abs(found[row][1]) <= math.pi / 2 for row in rows)
+    if all_small and len(rows) + len(table.lines) - len(found) >= fewest:
         raise table.error(
             rows[0],
             "every position is within 2π and ±π/2, so these look like radians in columns of "
-            f"degrees. If so, name the columns ra_rad and dec_rad{other_remedy}. If not, write "
-            "them as hh:mm:ss and dd:mm:ss.",
+            f"degrees. {remedy}.",
         )
-    if len(rows) >= _SEVERAL and all(found[row][0] <= 24 for row in rows):
+    if 2 * len(small) >= len(rows):
+        warn(
+            f"{table.path}, line {table.lines[small[0]]}: {len(small)} of {len(rows)} positions "
+            f"are read as degrees, but are small enough to be radians. {remedy}"
+        )
+    elif len(rows) >= _SEVERAL and all(
+        _may_be_hours(table.cells["name"][row], found[row][0]) for row in rows
+    ):
         warn(
             f"{table.path}: every right ascension is under 24, and is read as degrees. If they "
             "are hours, name the column ra_hours"

@@ -25,7 +25,11 @@ _COLUMNS = {
     "f1_hz_per_s": Column(("f1",), "Hz/s"),
     **POSITION,
     "distance_kpc": Column(
-        DISTANCE_NAMES, "kpc", required=False, like=rf"^(?!.*({ANY_ERROR})).*(dist|(^|_)kpc$)"
+        DISTANCE_NAMES,
+        "kpc",
+        required=False,
+        like=rf"^(?!.*({ANY_ERROR})).*(dist|(^|_)kpc$)",
+        meaning="the distance in kpc, and no logarithm or modulus",
     ),
     **{
         f"{spin}_error_{suffix}": Column(
@@ -34,6 +38,7 @@ _COLUMNS = {
             required=False,
             error_of=f"{spin}_{suffix}",
             like=rf"^(?=.*{spin}).*({ANY_ERROR})|^d_?{spin}",
+            meaning=f"the 1σ error of {spin} in {unit}, and no fraction or count of last digits",
         )
         for spin, suffix, unit in (("f0", "hz", "Hz"), ("f1", "hz_per_s", "Hz/s"))
     },
@@ -60,7 +65,7 @@ def read_pulsars(path: PathLike | None = None, *, radians: bool = False) -> list
         values = {column: _value(table, row, column, radians) for column in _RANGES}
         pulsars.append(Pulsar(name, **values))  # type: ignore[arg-type]
     positions = {} if radians else {row: (p.ra_deg, p.dec_deg) for row, p in enumerate(pulsars)}
-    check_positions(table, positions, ", or set pulsar_table_radians in the config")
+    check_positions(table, positions, ", or set pulsar_table_radians in the config", fewest=1)
     return pulsars
 
 

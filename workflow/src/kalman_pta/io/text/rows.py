@@ -13,7 +13,7 @@ from pathlib import Path
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike, read_text
 from kalman_pta.io.text.headings import Columns, Heading, headings_for, key
-from kalman_pta.io.text.units import is_familiar, unit_in
+from kalman_pta.io.text.units import is_familiar, tidied, unit_in
 from kalman_pta.limits import MAX_FILE_BYTES
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
@@ -24,10 +24,14 @@ _HASH = r"#(?![A-Z/0]+[!?]|N/A)"
 _COMMENT = re.compile(rf"{_HASH}|%|//|```")
 _REMARK = re.compile(rf"\s{_HASH}")
 _NUMBERED = re.compile(r"#\d+(\s|$)")  # a name such as "#1 of our list", unlike "#3C 66B"
+_IN_NAME = re.compile(
+    r"\S|\s+(\w*\d\w*|\w)\s*($|[#,;|\t])"
+)  # after the # of "Cand #2" or "Cand # 2"
+_SUMMARY = re.compile(r"(?i)\W*((grand|sub)\W?)?(totals?|sum|mean|average|median)(\W*$|\s*[:(])")
 _VALUE = re.compile(r"\s*[^\w\s(\[]?\.?\d")
 _SCALED = re.compile(r"\s*(1/|(10+|10(\^|\*\*)\S+|1e\S+) )\s*[^\W\d]")  # a unit, as 10^3 Mpc is
 _RULE = re.compile(r"[\W_]*|\s*\(\d+\)\s*")  # a line under the header, or the columns' numbers
-_LABEL = re.compile(r"(?i)^\s*[(\[]|\b(name|units?)\b|^\s*(pulsar|galaxy|text|string)\s*$")
+_LABEL = re.compile(r"(?i)^\s*[(\[]|\b(name|units?)\b|^\s*(pulsar|galaxy|text|str|string|char)\s*$")
 _HEADER_WITHIN = 500  # lines
 _BLOCK = 2**20  # bytes
 
@@ -43,9 +47,11 @@ class Layout:
     header: list[str]
     columns: Columns
     named: dict[str, list[Heading]]  # for each column that is there, the best first
-    unit_rows: list[Row] = field(default_factory=list)  # these three are filled by `rows`
-    comments: list[int] = field(default_factory=list)  # lines that may hold one
+    unit_rows: list[Row] = field(default_factory=list)  # these are filled by `rows`
+    comments: list[tuple[int, str]] = field(default_factory=list)  # below the header, by line
     commented_rows: list[int] = field(default_factory=list)
+    summary_rows: list[int] = field(default_factory=list)
+    cut_names: list[int] = field(default_factory=list)
 
     @cached_property
     def places(self) -> dict[str, int]:
@@ -60,26 +66,39 @@ class Layout:
         return [at for at in self.places.values() if at not in self.numeric]
 
     @cached_property
+    def free_text(self) -> list[int]:
+        places = [at for name, at in self.places.items() if self.columns[name].free_text]
+        return places if self.delimiter != " " else []
+
+    @cached_property
     def fewest_fields(self) -> int:
         return len(self.header) if self.delimiter == " " else max(self.places.values()) + 1
 
     def rows(self) -> Iterator[Row]:
         keys, begun = list(map(key, self.header)), False
         first = self.header[0].strip().lower()
+        name = self.textual[0] if self.textual else 0
+        for number, line in enumerate(self.lines[: self.number - 1], 1):
+            self._note_units(number, line)
         for number, line in enumerate(self.lines[self.number :], self.number + 1):
             if not (content := line.strip().strip(self.delimiter + ' "')):
                 continue
             try:
-                cells = self._cells(line)
-                if "#" in line or _COMMENT.match(content):
-                    self.comments.append(number)
+                cells, remark = self._cells(line)
                 if _COMMENT.match(content) and self._is_comment(number, line, cells, begun):
+                    self.comments.append((number, line))
                     continue
             except csv.Error as error:
                 raise InputError(f"{self.path}, line {number}: {error}.") from None
+            if remark:
+                self.comments.append((number, remark))
+                if len(cells) - 1 in self.free_text:
+                    self.cut_names.append(number)
             if cells[0].strip().lower() == first and list(map(key, cells)) == keys:
                 continue  # the header again, where files were joined
-            if begun:
+            if name < len(cells) and _SUMMARY.match(cells[name]):
+                self.summary_rows.append(number)
+            elif begun:
                 if self._is_data(number, cells):
                     yield number, cells
             elif all(map(_RULE.fullmatch, cells)):
@@ -104,28 +123,38 @@ class Layout:
             )
         return True
 
-    def _cells(self, line: str) -> list[str]:
-        """A # starts a remark only after the last wanted cell, and never as in "Cand #2"."""
+    def _cells(self, line: str) -> tuple[list[str], str]:
+        """And the remark, which a # starts only after the last wanted cell."""
         for mark in _REMARK.finditer(line) if "#" in line and '"' not in line else ():
-            cells = _split(line[: mark.start()], self.delimiter)
-            in_name = len(cells) - 1 in self.textual and self.delimiter != " "
-            if len(cells) >= self.fewest_fields and not (
-                in_name and line[mark.end() :][:1].strip()
-            ):
-                return cells
-        return _split(line, self.delimiter)
+            cells, rest = _split(line[: mark.start()], self.delimiter), line[mark.end() :]
+            in_name = len(cells) - 1 in self.free_text and _IN_NAME.match(rest)
+            if len(cells) >= self.fewest_fields and not in_name:
+                return cells, rest
+        return _split(line, self.delimiter), ""
 
     def _is_comment(self, number: int, line: str, cells: list[str], begun: bool) -> bool:
         marked = _COMMENT.match(line.lstrip())
         numbered = 0 in self.textual and _NUMBERED.match(cells[0].strip())
         if (numbered or not marked) and self._holds_values(cells):
             return False
-        bare = self._cells(line.lstrip("#%/ "))
-        if self._holds_values(bare):
+        if self._holds_values(self._cells(line.lstrip("#%/ "))[0]):
             self.commented_rows.append(number)
-        elif not begun and len(bare) == len(self.header) and self._are_all_units(bare):
-            self.unit_rows.append((number, bare))
+        elif not begun:
+            self._note_units(number, line)
         return True
+
+    def _note_units(self, number: int, line: str) -> None:
+        """A comment or a title may be a row of units."""
+        bare = re.sub(r"(?i)^[#%/ ]*(units? ?[:=])?", "", line.replace('"', ""))
+        cells = _split(bare, self.delimiter)
+        if len(cells) == len(self.header):
+            unnamed = all(_is_label(cells[at]) for at in self.textual)  # unlike "DM in pc"
+            found = unnamed and self._are_all_units(cells)
+        else:  # between spaces, a column that has no unit leaves no cell
+            found = self.delimiter == " " and len(cells) == len(self.numeric)
+            found = found and all(is_familiar(unit_in(cell)) for cell in cells)
+        if found:
+            self.unit_rows.append((number, cells))
 
     def _wanted(self, cells: list[str]) -> list[str]:
         return [cells[at] for at in self.numeric if at < len(cells) and cells[at].strip()]
@@ -150,11 +179,21 @@ class Layout:
         if sum(is_familiar(unit_in(end)) for end in ends) >= max(values, 1):
             return True
         name = cells[self.textual[0]] if self.textual and self.textual[0] < len(cells) else ""
-        unnamed = _RULE.fullmatch(name) or _LABEL.search(name)
-        if not unnamed or any(_VALUE.match(cell) and not _SCALED.match(cell) for cell in wanted):
+        if not _is_label(name) or any(
+            _VALUE.match(cell) and not _is_scaled(cell) for cell in wanted
+        ):
             return False
         stated = any(unit_in(cell).name for cell in wanted)
         return stated or any(is_familiar(unit_in(cell)) for cell in cells)
+
+
+def _is_label(cell: str) -> bool:
+    """Whether it is what a row of units has in place of a name."""
+    return bool(_RULE.fullmatch(cell) or _LABEL.search(cell))
+
+
+def _is_scaled(cell: str) -> bool:
+    return bool(_SCALED.match(tidied(cell)))
 
 
 def layout_of(path: PathLike, columns: Columns, most_rows: int) -> Layout:
@@ -163,7 +202,8 @@ def layout_of(path: PathLike, columns: Columns, most_rows: int) -> Layout:
     required = [name for name, column in columns.items() if column.required]
     fewest, nearest = required, 1
     for number, delimiter, header in _possible_headers(lines):
-        named = {name: found for name in columns if (found := headings_for(columns[name], header))}
+        every = {name: headings_for(column, header, name) for name, column in columns.items()}
+        named = {name: found for name, found in every.items() if found}
         if not (missing := [name for name in required if name not in named]):
             return Layout(path, lines, number, delimiter, header, columns, named)
         if len(missing) < len(fewest):

@@ -1,31 +1,27 @@
-"""Each column's unit, from its heading, a row of units, or the comments around them."""
+"""Each column's unit, from its heading, a row of units, or an ECSV header."""
 
 import re
 from collections.abc import Iterator
 
+import yaml
+
 from kalman_pta.errors import InputError
-from kalman_pta.io.text.headings import headings_for
+from kalman_pta.io.text.headings import Column, headings_for
 from kalman_pta.io.text.rows import Layout
 from kalman_pta.io.text.units import Unit, factor, is_familiar, unit_in
-
-_ECSV = re.compile(r"#.*\bname: ['\"]?([^,'\"]+)['\"]?,.*\bunit: ['\"]?([^,'\"}]+)")
-# Units that a remark may name for a column, unlike those of "within 1 Gpc" or "pc cm^-3".
-_MENTION = re.compile(
-    r"(?i)(?<!\d\s)\b([kmg]?pc|(?:kilo|mega|giga)?parsecs?|[kmg]lyr?|light.years|[uµμ]hz)\b(?!\W*cm)"
-)
 
 
 def stated_units(layout: Layout) -> dict[str, Unit]:
     """Of each numeric column. One that cannot be converted, or is stated two ways, is refused."""
-    units = {}
+    units, declared = {}, _ecsv_units(layout)
     for name, (heading, *_) in layout.named.items():
         if (wanted := layout.columns[name].unit) is None:
             continue
         found = Unit()
-        for number, unit in _statements(layout, name):
+        for number, unit in _statements(layout, name, declared):
             where = f"{layout.path}, line {number}: {heading.text}"
             if unit.name and not factor(unit.name, wanted):
-                raise InputError(f"{where} {inconvertible(unit.name, wanted)}")
+                raise InputError(f"{where} {inconvertible(unit.name, layout.columns[name])}")
             both = found.name and unit.name
             if both and factor(found.name, wanted) != factor(unit.name, wanted):
                 raise InputError(
@@ -33,24 +29,37 @@ def stated_units(layout: Layout) -> dict[str, Unit]:
                     "that is right."
                 )
             found = Unit(found.name or unit.name, found.base or unit.base)
-        if not found.name:
-            _check_remarks(layout, name, wanted)
         units[name] = found
     return units
 
 
-def inconvertible(unit: str, wanted: str) -> str:
-    if not wanted:
+def inconvertible(unit: str, column: Column) -> str:
+    if not column.unit:
         return f"is in {unit[:40]!r}, but must be a pure number."
-    return f"is in {unit[:40]!r}, which cannot be converted to {wanted}. Give it in {wanted}."
+    remedy = column.meaning or f"it in {column.unit}"
+    return f"is in {unit[:40]!r}, which cannot be converted to {column.unit}. Give {remedy}."
 
 
-def _statements(layout: Layout, name: str) -> Iterator[tuple[int, Unit]]:
+def _ecsv_units(layout: Layout) -> dict[str, str]:
+    """By heading, from the YAML in the comments that open such a file."""
+    if not re.match(r"#\s*%ECSV", layout.lines[0]):
+        return {}
+    lines = [line[2:] for line in layout.lines[1 : layout.number - 1] if line.startswith("# ")]
+    try:
+        header = yaml.load("\n".join(lines), yaml.BaseLoader)
+        columns = header["datatype"] if isinstance(header, dict) else header
+        return {each["name"]: str(each["unit"]) for each in columns if "unit" in each}
+    except (yaml.YAMLError, KeyError, TypeError):
+        raise InputError(
+            f"{layout.path}, line 1: the ECSV header is not YAML that lists the columns, so their "
+            "units are unknown. Mend it, or remove it and put the units in the headings."
+        ) from None
+
+
+def _statements(layout: Layout, name: str, declared: dict[str, str]) -> Iterator[tuple[int, Unit]]:
     heading = layout.named[name][0]
     yield layout.number, heading.unit
-    for number, line in enumerate(layout.lines[: layout.number - 1], 1):
-        if (match := _ECSV.match(line)) and match[1] == heading.text:
-            yield number, unit_in(match[2])
+    yield 1, unit_in(declared.get(heading.text, ""))
     for number, cells in layout.unit_rows:
         cell = _aligned(layout, number, cells).get(heading.place, "").strip()
         described = headings_for(layout.columns[name], [cell])
@@ -82,17 +91,3 @@ def _aligned(layout: Layout, number: int, cells: list[str]) -> dict[int, str]:
                 f"columns do not show which is in {unit.name}. Write - under each that has none."
             )
     return {}
-
-
-def _check_remarks(layout: Layout, name: str, wanted: str) -> None:
-    column = layout.columns[name]
-    for number in () if column.error_of else (*range(1, layout.number), *layout.comments):
-        if _ECSV.match(line := layout.lines[number - 1]) or number in dict(layout.unit_rows):
-            continue
-        for word in _MENTION.findall(line):
-            if factor(unit := unit_in(word).name, wanted) not in (None, 1):
-                text = layout.named[name][0].text
-                raise InputError(
-                    f"{layout.path}, line {number}: this speaks of {unit}, and the column {text} "
-                    f"states no unit. Name it {text}_{unit} or {text}_{wanted}."
-                )

@@ -65,6 +65,8 @@ _REWRITTEN = (
     (r"\blight[ _-]year", "lightyear"),
 )
 _LOGARITHM = re.compile(r"(?i)[\W_]*(log[\s_]*10|ln|log[\s_]*e(?![a-z])|log[\s_]*2|log|lg|dex)")
+_LAST_LOGARITHM = re.compile(r"(?i)(.*[a-z])[\s,()\[\]]+(log ?10|log|ln|dex)[\s)\]]*")
+_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")
 _NO_UNIT = ("", "none", "n/a", "dimensionless", "unitless")
 
 
@@ -72,10 +74,19 @@ class Unit(NamedTuple):
     name: str = ""  # as astropy spells it, or nothing if none is stated
     base: float = 0  # of the logarithm, if the values are logarithms
 
+    def __str__(self) -> str:
+        logarithm = {0: "", math.e: "ln"}.get(self.base, f"log{self.base:g}")
+        return f"{logarithm} {self.name}".strip()
+
+    def equals(self, other: "Unit", wanted: str) -> bool:
+        """Whether both turn a value into the same one in the wanted unit."""
+        return self.base == other.base and factor(self.name, wanted) == factor(other.name, wanted)
+
 
 def tidied(text: str) -> str:
     """Without LaTeX, and without the frames and time scales that we assume anyway."""
-    text = unicodedata.normalize("NFKC", text).translate(DASHES)
+    # Normalising alone would make 103 of 10³.
+    text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", text)).translate(DASHES)
     for pattern, plain in _REWRITTEN:
         text = re.sub(pattern, plain, text, flags=re.IGNORECASE)
     return text.strip()
@@ -91,8 +102,11 @@ def split_logarithm(text: str) -> tuple[float, str]:
 
 @cache
 def unit_in(text: str) -> Unit:
-    """From text such as "[Gpc]", "_hz_per_s", "in degrees" or "log10(Hz)"."""
-    base, text = split_logarithm(tidied(text).replace("_", " "))
+    """From text such as "[Gpc]", "_hz_per_s", "in degrees", "log10(Hz)" or "_mpc_log10"."""
+    text = tidied(text).replace("_", " ")
+    if last := _LAST_LOGARITHM.fullmatch(text):
+        text = f"{last[2]} {last[1]}"
+    base, text = split_logarithm(text)
     text = re.sub(r"(?i)^[\s(\[/,:-]*(in\s+)?|[\s)\]*.,-]+$", "", text)
     text = re.sub(r"(?i)\s+per\s+", "/", re.sub(r"(?i)^per\s+", "1/", text))
     if text.lower() in _NO_UNIT:
