@@ -410,3 +410,10 @@ def test_a_long_table_is_refused_before_it_is_read(reader, pack, tmp_path, monke
 
 def test_empty_rows_and_comments_do_not_count_towards_the_limit(saved):
     assert len(read_candidates(saved(HEADER + ROW + 11_000 * ",,,,\n# 1 more\n"))) == 1
+
+
+def test_an_error_is_refused_if_its_value_has_two_units_to_lend(saved):
+    with pytest.raises(kp.InputError, match="line 2: error may be in pc or in kpc"):
+        kp.read_distances(saved("name,distance_kpc,error\nJ0740+6620,1140 pc,0.002"))
+    found = kp.read_distances(saved("name,distance_kpc,error\nJ0740+6620,1140 pc,2 pc"))
+    assert found["J0740+6620"].error_kpc == pytest.approx(0.002)

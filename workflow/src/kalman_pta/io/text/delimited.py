@@ -102,7 +102,10 @@ class TextTable:
         if name := self.as_written(row, column)[1] or stated.name:
             return name
         if wanted.error_of:
-            return self._unit(row, wanted.error_of)
+            own, usual = self._unit(row, wanted.error_of), self.units[wanted.error_of].name
+            if usual and factor(own, usual) != 1:
+                raise self.error(row, f"{header} may be in {own} or in {usual}. Give it a unit.")
+            return own
         if not wanted.assumed:
             raise self.error(row, f"{header} states no unit. Name it {column}, if that is right.")
         return (stated.base and wanted.log_unit) or wanted.unit or ""
