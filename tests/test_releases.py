@@ -146,11 +146,13 @@ def test_a_bad_hdf5_pulsar_is_refused_with_its_cause(tmp_path):
         ("psr1.hdf5", True),
         ("J0900+1000.png", False),
         (f"{NAME}.npz", False),
+        ("parts/unchosen.tim", False),
         ("notes_2024-05-01.csv", False),
     ],
 )
 def test_a_file_that_looks_like_an_unread_pulsar_is_named(tmp_path, name, named):
-    (entry,) = list_release(write(tmp_path, {"a.par": TEMPO2, "a.tim": "", name: ""}))
+    files = {"a.par": TEMPO2, "a.tim": "INCLUDE parts/b.tim", "parts/b.tim": "", name: ""}
+    (entry,) = list_release(write(tmp_path, files))
     assert (f"not read: {name}" in "".join(entry.notes)) == named
 
 

@@ -111,7 +111,7 @@ def test_pos_t_corrects_pos():
         ({"noisedict": {"P_efac": 1e-3}}, "P_efac is 0.001"),
         ({"noisedict": {"P_log10_A": 2e-14, "P_gamma": 3}}, "P_log10_A is 2e-14.*write -13.699"),
         ({"noisedict": {"P_dm_gp_log10_A": 3, "P_dm_gp_gamma": -14}}, "P_dm_gp_log10_A is 3"),
-        ({"noisedict": {"P_log10_A": -14, "P_gamma": -14}}, "P_gamma is -14"),
+        ({"noisedict": {"P_log10_A": -14, "P_gamma": 43}}, "P_gamma is 43"),
         ({"noisedict": {"P_dmexp_1_log10_Amp": 2e-6}}, "P_dmexp_1_log10_Amp is 2e-06"),
         ({"noisedict": ["efac"]}, "noisedict must give noise values by name"),
         ({"residuals": ["early"] * 60}, "residuals must hold numbers"),

@@ -14,7 +14,7 @@ FACTORS = (0.01, 100.0)  # EFAC
 LONGEST_WHITE = -2.0  # log10 of seconds: EQUAD, ECORR, and a dip's depth
 WIDEST_DM = -0.5  # log10 of pc/cm³
 LOUDEST_POWER_LAW = -7.0  # log10 A, which is ten seconds in a year
-STEEPEST = 12.0  # γ
+STEEPEST = 20.0  # γ, which some published par files reach
 
 
 def within(value: float, low: float, high: float, what: str) -> float:

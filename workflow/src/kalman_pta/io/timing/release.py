@@ -79,8 +79,7 @@ def list_release(
         for entry in (entry for entry in candidates if entry not in unwanted):
             rivals.setdefault(_whole_name(entry.name), []).append(entry)
         known = {_whole_name(name) for each in candidates for name in (each.name, each.path.stem)}
-        files = [path for each in candidates for path in each.files]
-        left_out = unread_pulsars(folder, known, files)
+        left_out = unread_pulsars(folder, known, [each.files for each in candidates])
         for name, group in rivals.items():
             if first := entries.get(name):
                 note = f"taken from {first.root}, and not from {folder}"

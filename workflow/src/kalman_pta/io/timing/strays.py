@@ -1,7 +1,7 @@
 """Files that seem to hold a pulsar's data, and are not read."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from kalman_pta.io.timing.folders import visible_files
@@ -15,13 +15,21 @@ _NOT_DATA = (".png", ".pdf", ".jpg", ".svg", ".ps", ".eps", ".html", ".log", ".j
 _DIGITS = re.compile(r"(?<![\d-])\d{4}[+-]\d{2,4}(?![\d-])[A-Z]?")
 
 
-def unread_pulsars(folder: Path, names: Collection[str], known: Collection[Path]) -> list[str]:
-    """A note of them, given the names, without J or B, and the files of the pulsars found."""
-    found = {path.resolve() for path in known}
+def unread_pulsars(
+    folder: Path, names: Collection[str], files: Sequence[Sequence[Path]]
+) -> list[str]:
+    """A note of them, given the names, without J or B, and the `Entry.files` of those found."""
+    found = {path.resolve() for each in files for path in each}
+    # A tim file chooses among the parts in such a folder, so the rest are left out on purpose.
+    stores = {path.parent for each in files for path in each[2:]}
+    stores -= {path.parent for each in files for path in each[:2]}
     strays = [
         path.relative_to(folder).as_posix()
         for path in visible_files(folder)
-        if (path.suffix.lower() in _DATA or _is_anothers(path, names))
+        if (
+            (path.suffix.lower() in _DATA and path.parent not in stores)
+            or _is_anothers(path, names)
+        )
         and path.resolve() not in found
     ]
     more = f" and {len(strays) - 3} more" * (len(strays) > 3)
