@@ -75,6 +75,8 @@ def test_no_units_means_tcb_to_tempo2_alone(tmp_path):
     tcb = tcb.replace("PEPOCH 55000", f"PEPOCH {start + (55_000 - start) * rate}")
     expected = delays_of(read(tmp_path, TEMPO2, lines))
     assert delays_of(read(tmp_path, tcb, lines)) == near(expected)
+    arrivals = [read(tmp_path, par, lines).record.toas for par in (tcb, PINT + PLANETS)]
+    assert arrivals[0] == pytest.approx(arrivals[1], abs=3e-6, rel=0)
     assert delays_of(read(tmp_path, TEMPO2.replace("UNITS TDB\n", ""), lines)) != near(expected)
     plain = PINT.replace("UNITS TDB\n", "")
     assert delays_of(read(tmp_path, plain, lines)) == near(delays_of(read(tmp_path, PINT, lines)))

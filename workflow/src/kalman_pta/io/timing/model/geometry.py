@@ -99,7 +99,7 @@ def geometry(
 def mjd_seconds(times: Any, how: Settings) -> FloatArray:
     """These times as TDB, in seconds from MJD 0."""
     seconds = (times + ORIGIN * DAY).astype(float)
-    return seconds - how.in_tcb * _TCB_RATE * (seconds - _TCB_EPOCH * DAY)
+    return seconds - how.in_tcb * (_TCB_RATE * (seconds - _TCB_EPOCH * DAY) + _TCB_LEAD)
 
 
 def _to_terrestrial(
