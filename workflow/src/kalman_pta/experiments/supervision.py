@@ -14,7 +14,7 @@ from typing import Any
 import yaml
 
 from kalman_pta.drafts import remove_abandoned
-from kalman_pta.errors import InputError
+from kalman_pta.errors import InputError, listed
 from kalman_pta.experiments import history
 from kalman_pta.failures import explanation
 from kalman_pta.io.lock import CLAIMS, check_claim, claim
@@ -121,5 +121,4 @@ def _join(workflow: Any, results: Path, config: Config) -> None:
 
 
 def _some(paths: list[Any]) -> str:
-    names = sorted(map(str, paths))
-    return ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+    return listed(sorted(map(str, paths)), 3)

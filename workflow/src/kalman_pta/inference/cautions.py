@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from kalman_pta.errors import listed
 from kalman_pta.inference.arguments import usual_bands
 from kalman_pta.likelihood.band import in_words
 from kalman_pta.likelihood.priors import DECISIVE, Bounds, Priors
@@ -158,5 +159,4 @@ def about_pulsars(pulsars: pd.DataFrame, signal: Signal, prior_name: str) -> Ite
 
 
 def _listed(pulsars: pd.DataFrame, chosen: pd.Series) -> str:
-    names = list(pulsars["pulsar"][chosen])
-    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
+    return listed(pulsars["pulsar"][chosen], 6)

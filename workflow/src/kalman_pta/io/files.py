@@ -40,17 +40,23 @@ def check_bytes(path: PathLike, size: int) -> None:
         raise InputError(f"{path}: unpacked, it is over the limit of {MAX_FILE_BYTES:,} bytes.")
 
 
-def read_bytes(path: PathLike) -> bytes:
+def unpacked_blocks(path: PathLike, size: int) -> Iterator[bytes]:
     """A file's contents, unpacked if they are gzipped, whatever its name says."""
+    with Path(path).open("rb") as file:
+        stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+        while block := stream.read(size):
+            yield block
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """All of a file, unpacked."""
     try:
         check_bytes(path, Path(path).stat().st_size)
-        with Path(path).open("rb") as file:
-            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            content = bytearray()
-            while block := stream.read(2**24):
-                content += block
-                check_bytes(path, len(content))
-            return bytes(content)
+        content = bytearray()
+        for block in unpacked_blocks(path, 2**24):
+            content += block
+            check_bytes(path, len(content))
+        return bytes(content)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{path}: the gzip file is cut short or damaged ({error}).") from None
     except OSError as error:

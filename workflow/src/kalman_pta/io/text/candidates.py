@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from kalman_pta.errors import InputError
+from kalman_pta.errors import InputError, listed
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.cells import parse_number, unguarded
 from kalman_pta.io.text.delimited import TextTable, read_table, warn
@@ -79,8 +79,7 @@ def read_candidates(path: PathLike) -> list[Candidate]:
     check_positions(table, {row: (each.ra_deg, each.dec_deg) for row, each in good.items()})
     for doubt in (_discordant, _too_near):
         if names := [each.name for each in good.values() if doubt(each)]:
-            more = f" and {len(names) - 6} more" if len(names) > 6 else ""
-            warn(f"{path}: for {', '.join(names[:6])}{more}, {_DOUBTS[doubt]}")
+            warn(f"{path}: for {listed(names, 6)}, {_DOUBTS[doubt]}")
     return found
 
 

@@ -1,7 +1,6 @@
 """From a file's lines to its header and its rows, whatever its delimiter, titles and comments."""
 
 import csv
-import gzip
 import re
 import zlib
 from collections.abc import Iterator, Sequence
@@ -11,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.files import PathLike, read_text
+from kalman_pta.io.files import PathLike, read_text, unpacked_blocks
 from kalman_pta.io.text.headings import Columns, Heading, headings_for, key
 from kalman_pta.io.text.units import is_familiar, tidied, unit_in
 from kalman_pta.limits import MAX_FILE_BYTES
@@ -246,10 +245,11 @@ def _check_length(path: PathLike, most_rows: int) -> None:
     if not Path(path).is_file():  # a pipe can be read only once
         return
     rows = size = 0
-    with suppress(OSError, EOFError, zlib.error), Path(path).open("rb") as file:  # read_text tells
-        stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-        while size <= MAX_FILE_BYTES and (block := stream.read(_BLOCK)):
+    with suppress(OSError, EOFError, zlib.error):  # read_text tells
+        for block in unpacked_blocks(path, _BLOCK):
             size += len(block)
             rows += len(re.findall(rb"[\r\n](?:[^#%\r\n\d]*|#)\d", block))
             if rows > most_rows + _HEADER_WITHIN:
                 raise InputError(f"{path}: its rows are over the limit of {most_rows:,}.")
+            if size > MAX_FILE_BYTES:
+                return

@@ -162,4 +162,7 @@ def rivals(files: Sequence[NoiseFile], name: str) -> tuple[str, str] | None:
 
 
 def _comparable(value: object) -> str:
-    return f"{parse_number(str(value)):.5g}" if _is_number(value) else str(value)
+    try:
+        return f"{parse_number(str(value)):.5g}"
+    except ValueError:
+        return str(value)

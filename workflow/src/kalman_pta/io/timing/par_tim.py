@@ -17,8 +17,8 @@ from kalman_pta.io.timing.record import ParNoise, TimingRecord, Wideband, backen
 from kalman_pta.io.timing.release import Entry
 from kalman_pta.io.timing.sites import doubtful_sites, site_of
 from kalman_pta.io.timing.tempo2 import offsets
-from kalman_pta.io.timing.tempo2.noise import IS_NOISE, par_events, par_noise
-from kalman_pta.io.timing.tempo2.par import Par, read_par
+from kalman_pta.io.timing.tempo2.noise import par_events, par_noise
+from kalman_pta.io.timing.tempo2.par import IS_NOISE, Par, read_par
 from kalman_pta.io.timing.tempo2.selection import Selector, within_dates
 from kalman_pta.io.timing.tempo2.tim import Tim, read_tim
 from kalman_pta.io.timing.tempo2.toa_line import Toa

@@ -7,9 +7,8 @@ from functools import cache
 from typing import Any
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.timing.tempo2.noise import IS_NOISE
 from kalman_pta.io.timing.tempo2.par import Line, Par, degrees, named_once
-from kalman_pta.io.timing.tempo2.selection import IS_JUMP, Jump
+from kalman_pta.io.timing.tempo2.selection import Jump
 from kalman_pta.io.timing.timing import left_out
 from kalman_pta.physics.units import DAY
 
@@ -49,10 +48,6 @@ def _known_lines(par: Par, aside: list[Line]) -> Iterator[tuple[str, Line]]:
     from pint.exceptions import UnknownParameter
 
     for line in par.model_lines():
-        if IS_JUMP.fullmatch(line.key) or (
-            IS_NOISE.fullmatch(line.key) and line.key != "TNCHROMIDX"
-        ):
-            continue
         try:
             name = str(_components().alias_to_pint_param(_ALIASES.get(line.key, line.key))[0])
         except UnknownParameter:

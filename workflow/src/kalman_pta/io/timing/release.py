@@ -98,18 +98,20 @@ def _candidates(folder: Path) -> list[Entry]:
         raise InputError(f"{folder}: there is no such folder.")
     feathers = visible_files(folder, ".feather")
     feathers = [path for path in feathers if path.parent == folder] or feathers
-    # An HDF5 file can hold anything, such as a chain.
-    hdf5s = visible_files(folder, *HDF5)
-    paths = [*feathers, *(path for path in hdf5s if _name(path) or _PULSAR.search(path.name))]
+    names = {path: _name(path) for path in feathers}
+    for path in visible_files(folder, *HDF5):  # which can hold anything, such as a chain
+        if (name := _name(path)) or _PULSAR.search(path.name):
+            names[path] = name
     # Beside those and no tim files, par files are only a record of how they were made.
-    paths += visible_files(folder, ".par") if visible_files(folder, ".tim") or not paths else []
-    if not paths:
+    if (tim_paths := visible_files(folder, ".tim")) or not names:
+        names |= {path: _name(path) for path in visible_files(folder, ".par")}
+    if not names:
         others = "".join(f" {note}." for note in unread_pulsars(folder, (), ()))
         raise InputError(
             f"{folder}: it holds no .feather or .hdf5 files, and no .par and .tim files.{others}"
         )
-    tims = TimFiles(visible_files(folder, ".tim"))
-    return [_paired(Entry(_name(path) or path.stem, path, folder), tims) for path in paths]
+    tims = TimFiles(tim_paths)
+    return [_paired(Entry(name or path.stem, path, folder), tims) for path, name in names.items()]
 
 
 def _name(path: Path) -> str:
@@ -170,7 +172,8 @@ def _best(rivals: Sequence[Entry], pattern: str | None) -> list[Entry]:
             not any(other.path.parent in each.path.parent.parents for other in rivals),
         )
 
-    return [each for each in rivals if merit(each) == max(map(merit, rivals))]
+    highest = max(map(merit, rivals))
+    return [each for each in rivals if merit(each) == highest]
 
 
 def _choose(rivals: list[Entry], pattern: str | None) -> Entry:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from kalman_pta.errors import listed
 from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.physics.units import DAY
 
@@ -27,7 +28,6 @@ def without_repeats(record: TimingRecord) -> TimingRecord:
     if not len(copies):
         return record
     dates = [f"{each:.4f}" for each in np.unique((record.toas[copies] / DAY).round(4))]
-    more = f" and {len(dates) - 3} more" * (len(dates) > 3)
-    note = f"{len(copies)} TOAs are repeated, and count once: MJD {', '.join(dates[:3])}{more}"
+    note = f"{len(copies)} TOAs are repeated, and count once: MJD {listed(dates, 3)}"
     kept = record.take(~np.isin(np.arange(len(errors)), copies))
     return replace(kept, notes=(*record.notes, note))

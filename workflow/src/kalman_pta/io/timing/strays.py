@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from kalman_pta.errors import listed
 from kalman_pta.io.timing.folders import visible_files
 
 HDF5 = (".hdf5", ".h5", ".hdf")
@@ -32,9 +33,7 @@ def unread_pulsars(
         )
         and path.resolve() not in found
     ]
-    more = f" and {len(strays) - 3} more" * (len(strays) > 3)
-    note = f"{folder} has files that are not read: {', '.join(strays[:3])}{more}"
-    return [note] if strays else []
+    return [f"{folder} has files that are not read: {listed(strays, 3)}"] if strays else []
 
 
 def _is_anothers(path: Path, names: Collection[str]) -> bool:

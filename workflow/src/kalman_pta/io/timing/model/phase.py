@@ -16,9 +16,8 @@ from kalman_pta.io.timing.model.settings import SWITCHES, settings_of
 from kalman_pta.io.timing.model.troposphere import sines_of_elevation, troposphere
 from kalman_pta.io.timing.sites import Site
 from kalman_pta.io.timing.tempo2 import offsets
-from kalman_pta.io.timing.tempo2.noise import IS_NOISE
-from kalman_pta.io.timing.tempo2.par import Line, Par
-from kalman_pta.io.timing.tempo2.selection import IS_JUMP, Jump
+from kalman_pta.io.timing.tempo2.par import Par
+from kalman_pta.io.timing.tempo2.selection import Jump
 from kalman_pta.io.timing.tempo2.toa_line import PARKES_PHASE, Toa
 from kalman_pta.io.timing.timing import Timing, left_out
 from kalman_pta.numerics.arrays import FloatArray
@@ -31,7 +30,8 @@ def timed(
     par: Par, toas: Sequence[Toa], sites: Sequence[Site], shifts: FloatArray, jumps: Sequence[Jump]
 ) -> Timing:
     """`shifts` are the seconds that take each TOA to UTC."""
-    p, how = Parameters.of(par, filter(_is_parameter, par.model_lines())), settings_of(par)
+    lines = (line for line in par.model_lines() if line.key not in SWITCHES)
+    p, how = Parameters.of(par, lines), settings_of(par)
     p.require("F0")
     p.require("PEPOCH")
     if not p("F0") > 0:
@@ -100,12 +100,6 @@ def timed(
         dm_design=dm_design,
         notes=np.array([*p.notes, *where.notes, *left_out(p.left_out)], dtype=str),
     )
-
-
-def _is_parameter(line: Line) -> bool:
-    """The rest are read elsewhere. TNChromIdx is both noise and a part of the model."""
-    elsewhere = IS_NOISE.fullmatch(line.key) or IS_JUMP.fullmatch(line.key)
-    return line.key == "TNCHROMIDX" or not (elsewhere or line.key in SWITCHES)
 
 
 def _designs(delay: Term, dm: Term, count: int) -> tuple[FloatArray, FloatArray]:

@@ -20,8 +20,6 @@ from kalman_pta.io.timing.tempo2.selection import Selector
 from kalman_pta.physics.timing_noise import TEMPONEST_DM
 from kalman_pta.physics.units import YEAR
 
-IS_NOISE = re.compile(r"TN\w+|(T2|DM)?E(FAC|QUAD)|ECORR|RN(AMP|IDX)|(T2)?GLOBAL_?EFAC|PL[A-Z]+FREQ")
-
 _WHITE = {
     **dict.fromkeys(
         ["EFAC", "T2EFAC", "TNEF", "TNGLOBALEF", "GLOBAL_EFAC", "T2GLOBALEFAC"], "efac"

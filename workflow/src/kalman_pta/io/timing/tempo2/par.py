@@ -12,6 +12,9 @@ from kalman_pta.errors import InputError
 from kalman_pta.io.files import read_text
 from kalman_pta.io.text.cells import parse_number
 
+IS_NOISE = re.compile(r"TN\w+|(T2|DM)?E(FAC|QUAD)|ECORR|RN(AMP|IDX)|(T2)?GLOBAL_?EFAC|PL[A-Z]+FREQ")
+IS_JUMP = re.compile(r"JUMP_?\d*|(DM|SAT)JUMP|FDJUMP(\d+|DM)|FD\d+JUMP")
+
 # Records of the last fit, and settings that are obeyed before the model is made.
 _RECORDS = re.compile(
     r"TRES|DMRES|NTOA|CHI2R?|NITS|NPRNT|IBOOT|MODE|WEIGHT|INFO|DMDATA|TZR\w+|DMX((EP|F1|F2)_\d+)?"
@@ -122,9 +125,9 @@ class Par:
         )
 
     def model_lines(self) -> Iterator[Line]:
-        """Those that are not mere records, with a period and its derivative as F0 and F1."""
+        """Those that are not records, noise or jumps, with a period and its rate as F0 and F1."""
         period = self.last("P0", "P")
-        for line in (line for line in self.lines if not _RECORDS.fullmatch(line.key)):
+        for line in filter(_is_of_model, self.lines):
             if period is None or line.key not in ("P0", "P", "P1", "PDOT"):
                 yield line
                 continue
@@ -135,6 +138,12 @@ class Par:
                 unit = 10**15 if abs(line.number()) > 1e-7 else 1  # tempo's is 1e-15
                 key, value = "F1", -line.exact() * value**2 / unit
             yield Line(key, (str(value), str(int(line.fitted))), line.place)
+
+
+def _is_of_model(line: Line) -> bool:
+    """TNChromIdx is both noise and a part of the model."""
+    elsewhere = any(kind.fullmatch(line.key) for kind in (_RECORDS, IS_NOISE, IS_JUMP))
+    return line.key == "TNCHROMIDX" or not elsewhere
 
 
 def read_par(path: Path) -> Par:

@@ -9,13 +9,11 @@ import numpy as np
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.sites import site_of
-from kalman_pta.io.timing.tempo2.par import Line, Par
+from kalman_pta.io.timing.tempo2.par import IS_JUMP, Line, Par
 from kalman_pta.io.timing.tempo2.tim import BLOCK_FLAG
 from kalman_pta.io.timing.tempo2.toa_line import Toa
 from kalman_pta.io.timing.timing import left_out
 from kalman_pta.numerics.arrays import BoolArray
-
-IS_JUMP = re.compile(r"JUMP_?\d*|(DM|SAT)JUMP|FDJUMP(\d+|DM)|FD\d+JUMP")
 
 # The forms that tempo2 passes over, and that PINT does.
 _FOREIGN = {True: re.compile(r"JUMP_?\d+"), False: re.compile("SATJUMP")}

@@ -14,7 +14,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from kalman_pta.errors import InputError
+from kalman_pta.errors import InputError, listed
 from kalman_pta.io.files import read_text
 from kalman_pta.io.timing.noise_values import FACTORS, LONGEST_WHITE, within
 from kalman_pta.io.timing.tempo2.par import Line, is_comment
@@ -58,8 +58,7 @@ def read_tim(path: Path, tempo2: bool) -> Tim:
     if 0 < len(doubtful) < len(reader.tim.toas):
         reader.remarks["read as TOAs, though a first C makes comments in tempo2"] = doubtful
     for what, places in reader.remarks.items():
-        more = f" and {len(places) - 1} more" if len(places) > 1 else ""
-        reader.tim.notes.append(f"{what}: {places[0]}{more}")
+        reader.tim.notes.append(f"{what}: {listed(places, 1)}")
     return reader.tim
 
 
