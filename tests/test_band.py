@@ -10,10 +10,10 @@ import yaml
 import kalman_pta as kp
 from kalman_pta.cli.main import main
 from kalman_pta.cli.values import omega_from, sky_from
+from kalman_pta.detection.injection import outside_priors
 from kalman_pta.experiments.setup import candidates_of, prepared
 from kalman_pta.experiments.timing import configured_search
 from kalman_pta.inference.fit import posed
-from kalman_pta.inference.injection import outside_priors
 from kalman_pta.io.stored.results import write_numbers
 from kalman_pta.physics.units import NANOHERTZ, YEAR
 from samples import PULSARS, ROOT

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 import kalman_pta as kp
 import reference
 from kalman_pta.benchmark.baseline import numpy_likelihood
-from kalman_pta.inference.tracking import track
 from kalman_pta.kalman.full import FullFilter
 from kalman_pta.kalman.marginal import marginalise
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.kalman.smoother import smooth
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.waveform import redshift
+from kalman_pta.pulsar_noise.tracking import track
 from samples import NARROW, PULSARS, SHORT, awkward_toas, tabulate, uneven_series
 
 

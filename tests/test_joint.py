@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import kalman_pta as kp
+from kalman_pta.detection.joint import joint_fit
 from kalman_pta.inference.fit import fit_source
-from kalman_pta.inference.joint import joint_fit
 from samples import PULSARS, SHORT
 
 SKY = [1, 2]

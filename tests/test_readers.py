@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kalman_pta as kp
-from kalman_pta import limits
+from kalman_pta import size_limits
 from kalman_pta.io import files
 from kalman_pta.io.text.pulsar_table import write_pulsars
 from kalman_pta.physics.observations import FrequencySeries
@@ -152,12 +152,12 @@ def test_doubtful_pulsar_tables_are_refused(old, new, message, tmp_path):
 
 
 def test_limits_are_refused(tmp_path, monkeypatch):
-    rows = "".join(f"P{n},100,0,10,10,1\n" for n in range(limits.MAX_PULSARS))
+    rows = "".join(f"P{n},100,0,10,10,1\n" for n in range(size_limits.MAX_PULSARS))
     with pytest.raises(kp.InputError, match="2,002 pulsars is over the limit"):
         kp.read_pulsars(saved(tmp_path, TABLE + rows))
     with pytest.raises(kp.InputError, match="frequency table would take"):
         kp.search(kp.simulate(PULSARS), priors=kp.Priors(omega=(1e-9, 1e-2)))
-    monkeypatch.setattr(limits, "MAX_POINTS", 11)
+    monkeypatch.setattr(size_limits, "MAX_POINTS", 11)
     with pytest.raises(kp.InputError, match="12 points is over the limit"):
         kp.read_frequencies(saved(tmp_path, DATA))
     monkeypatch.setattr(files, "MAX_FILE_BYTES", 10_000)

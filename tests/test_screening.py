@@ -7,11 +7,11 @@ import pytest
 
 import kalman_pta as kp
 from kalman_pta.cli.main import main
-from kalman_pta.inference.screening import suspicion
 from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.adequacy import plain_trial, red_noise_trials
 from kalman_pta.physics.observations import Span
+from kalman_pta.pulsar_noise.screening import suspicion
 from samples import PULSARS
 
 SCHEDULE = kp.Schedule(years=10, cadence_days=30, uneven=True, error_s=2e-7)

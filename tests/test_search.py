@@ -179,9 +179,9 @@ def test_prior_past_the_nyquist_limit_is_warned_of():
 
 
 def test_whiteness_p_values_are_uniform_despite_many_fitted_columns():
-    from kalman_pta.inference.tracking import track
     from kalman_pta.kalman.model import linear_model
     from kalman_pta.physics.observations import Span
+    from kalman_pta.pulsar_noise.tracking import track
 
     found, rng = [], np.random.default_rng(0)
     for seed in range(150):

@@ -12,10 +12,10 @@ import kalman_pta as kp
 from kalman_pta.analysis.false_alarms import threshold
 from kalman_pta.analysis.sensitivity import sensitivity
 from kalman_pta.analysis.significance import significance
+from kalman_pta.detection.repeated import RepeatedSearch
 from kalman_pta.experiments import real_array
 from kalman_pta.experiments.setup import prepared
 from kalman_pta.experiments.timing import repeated_search
-from kalman_pta.inference.repeated import RepeatedSearch
 from kalman_pta.numerics.progress import silent
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.red_noise import PowerSpectrum

@@ -11,16 +11,16 @@ from astropy.units import rad
 from astropy_healpix import HEALPix
 
 import kalman_pta as kp
+from kalman_pta.detection.repeated import RepeatedSearch
+from kalman_pta.detection.sky_density import SkyDensity
 from kalman_pta.experiments.timing import sky_batch
-from kalman_pta.inference import sky_limits
-from kalman_pta.inference.limits import UNIFORM, searched
-from kalman_pta.inference.part import _PROBES, SLICES, Part
 from kalman_pta.inference.problem import Problem
-from kalman_pta.inference.repeated import RepeatedSearch
-from kalman_pta.inference.sky_density import SkyDensity
-from kalman_pta.inference.spectrum import spectrum, spectrum_flags
 from kalman_pta.io.stored.sky_maps import write_sky_posterior
 from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.limits import sky as sky_limits
+from kalman_pta.limits.frequencies import spectrum, spectrum_flags
+from kalman_pta.limits.part import _PROBES, SLICES, Part
+from kalman_pta.limits.sample import UNIFORM, searched
 from kalman_pta.numerics.healpix import Pixel
 from kalman_pta.numerics.progress import silent
 from kalman_pta.physics.observations import Span
@@ -168,7 +168,7 @@ def test_a_limit_is_pursued_until_its_error_is_small_and_that_error_is_its_scatt
         return np.array([(part.limit, part.limit_error) for (part,) in found]).T
 
     limits, errors = limits_and_errors()
-    monkeypatch.setattr("kalman_pta.inference.limits.PRECISE", np.inf)
+    monkeypatch.setattr("kalman_pta.limits.sample.PRECISE", np.inf)
     assert np.median(errors) < 0.04 < np.median(limits_and_errors()[1])
     assert 0.6 < np.log(limits).std() / errors.mean() < 1.5
 

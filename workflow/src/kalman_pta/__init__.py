@@ -10,14 +10,14 @@ from typing import Any
 from kalman_pta.version import __version__
 
 _HOMES = {
-    "BilbyLikelihood": "inference.bilby_likelihood",
+    "BilbyLikelihood": "detection.bilby_likelihood",
     "Distance": "physics.distances",
     "InputError": "errors",
     "InputWarning": "errors",
     "Priors": "likelihood.priors",
     "Pulsar": "physics.pulsars",
     "Schedule": "physics.schedule",
-    "SearchResult": "inference.result",
+    "SearchResult": "detection.result",
     "Source": "physics.source",
     "from_enterprise": "io.timing.toas",
     "inject": "physics.simulation",
@@ -26,7 +26,7 @@ _HOMES = {
     "read_pulsars": "io.text.pulsar_table",
     "read_result": "io.stored.results",
     "read_toas": "io.timing.toas",
-    "search": "inference.search",
+    "search": "detection.search",
     "simulate": "physics.simulation",
     "write_frequencies": "io.text.frequencies",
     "write_result": "plots.search_folder",

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from kalman_pta.inference.screening import CAUSES, suspicion
 from kalman_pta.io.timing.reading import Outcomes, Reading
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.adequacy import red_noise_trials
@@ -12,6 +11,7 @@ from kalman_pta.likelihood.priors import Priors
 from kalman_pta.numerics.threads import available_cores, serial_blas, spread
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.units import DAY, YEAR
+from kalman_pta.pulsar_noise.screening import CAUSES, suspicion
 
 
 def inspection(outcomes: Outcomes, cores: int | None = None) -> list[dict[str, Any]]:

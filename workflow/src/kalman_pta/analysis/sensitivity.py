@@ -13,7 +13,7 @@ from scipy.special import ndtr, ndtri, softmax
 from scipy.stats import binom
 
 from kalman_pta.analysis.false_alarms import threshold
-from kalman_pta.inference.result import SearchResult
+from kalman_pta.detection.result import SearchResult
 from kalman_pta.likelihood.signals.seams import QUANTILES
 
 SHARE = 0.95

@@ -12,8 +12,8 @@ import numpy as np
 from kalman_pta.benchmark import chirping, large, peers
 from kalman_pta.benchmark.baseline import numpy_likelihood
 from kalman_pta.benchmark.clock import cpu_seconds, process_cost, process_seconds
+from kalman_pta.detection.repeated import RepeatedSearch
 from kalman_pta.inference.fit import fit_source
-from kalman_pta.inference.repeated import RepeatedSearch
 from kalman_pta.io.text.frequencies import write_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.kalman.full import FullFilter

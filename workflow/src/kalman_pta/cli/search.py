@@ -23,7 +23,7 @@ from kalman_pta.physics.source import Source
 from kalman_pta.standard import STANDARD, Default
 
 if TYPE_CHECKING:
-    from kalman_pta.inference.result import SearchResult
+    from kalman_pta.detection.result import SearchResult
 
 FLAGGED = 3  # the exit status of a search that wrote a result but cannot vouch for it
 _TOA_PRIORS = ("wander", "red_amplitude", "red_index", "background", "background_index")
@@ -56,9 +56,9 @@ def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
     progress(f"read {sum(len(series.mjd) for series in data):,} points of {len(data)} pulsars")
     for line in files_used(data):
         progress(line)
-    from kalman_pta.inference.arguments import default_priors
-    from kalman_pta.inference.injection import outside_priors
-    from kalman_pta.inference.search import search
+    from kalman_pta.detection.arguments import default_priors
+    from kalman_pta.detection.injection import outside_priors
+    from kalman_pta.detection.search import search
     from kalman_pta.physics.simulation import inject
     from kalman_pta.plots.search_folder import write_result
 

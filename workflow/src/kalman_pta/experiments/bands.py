@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from kalman_pta.detection.injection import outside_priors
 from kalman_pta.errors import InputError
 from kalman_pta.experiments.plan import TIMING_TARGETS, analyses_for, priors_of
-from kalman_pta.inference.injection import outside_priors
 from kalman_pta.io.text.config import Config, Origins
 from kalman_pta.likelihood.band import OMEGA_UNIT, in_words, omega_of
 from kalman_pta.likelihood.priors import Priors

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from kalman_pta.analysis.scores import scores
+from kalman_pta.detection.result import SearchResult
 from kalman_pta.experiments.background import drawn_red_noise
 from kalman_pta.experiments.plan import priors_of
 from kalman_pta.experiments.timing import logged_search
-from kalman_pta.inference.result import SearchResult
 from kalman_pta.io.stored.fits import Fits
 from kalman_pta.io.text.config import Config
 from kalman_pta.likelihood.priors import Priors, log_uniform

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+from kalman_pta.detection.result import SearchResult
+from kalman_pta.detection.search import search
 from kalman_pta.errors import InputError
 from kalman_pta.experiments.plan import priors_of
-from kalman_pta.inference.result import SearchResult
-from kalman_pta.inference.screening import screen
-from kalman_pta.inference.search import search
 from kalman_pta.io.text.candidates import Candidate
 from kalman_pta.io.text.config import Config
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import NANOHERTZ
+from kalman_pta.pulsar_noise.screening import screen
 
 _FOUND = (
     *("ln_bayes_factor", "ln_bayes_factor_error", "chirp_mass_upper_limit", "h0_upper_limit"),

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kalman_pta.detection.result import SearchResult
+from kalman_pta.detection.search import search
 from kalman_pta.experiments.plan import priors_of
 from kalman_pta.experiments.timing import logged, repeated_search
-from kalman_pta.inference.result import SearchResult
-from kalman_pta.inference.search import search
-from kalman_pta.inference.spectrum import middles
 from kalman_pta.io.text.config import Config
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.kalman.reduction import CC, SS, reduce_pulsar
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.limits.frequencies import middles
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, counter
 from kalman_pta.numerics.streams import derived_seed, stream

@@ -24,9 +24,9 @@ from kalman_pta.io.timing.folders import as_paths
 from kalman_pta.io.timing.release import list_release
 from kalman_pta.likelihood.band import check_omega
 from kalman_pta.likelihood.priors import Priors
-from kalman_pta.limits import check_size
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
+from kalman_pta.size_limits import check_size
 from kalman_pta.standard import STANDARD
 
 

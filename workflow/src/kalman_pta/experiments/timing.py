@@ -8,22 +8,22 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from kalman_pta.detection.injection import outside_priors
+from kalman_pta.detection.repeated import Evidence, RepeatedSearch
+from kalman_pta.detection.result import SearchResult
+from kalman_pta.detection.search import search
 from kalman_pta.experiments.plan import priors_of
-from kalman_pta.inference.blind_spots import blind_spots, overlap
-from kalman_pta.inference.injection import outside_priors
-from kalman_pta.inference.repeated import Evidence, RepeatedSearch
-from kalman_pta.inference.result import SearchResult
-from kalman_pta.inference.screening import screen
-from kalman_pta.inference.search import search
-from kalman_pta.inference.sky_limits import sky_limits
-from kalman_pta.inference.spectrum import bins_of
 from kalman_pta.io.text.config import Config
+from kalman_pta.limits.blind_spots import blind_spots, overlap
+from kalman_pta.limits.frequencies import bins_of
+from kalman_pta.limits.sky import sky_limits
 from kalman_pta.numerics.progress import Progress, counter
 from kalman_pta.numerics.streams import derived_seed
 from kalman_pta.numerics.threads import serial_blas
 from kalman_pta.physics.observations import Series, ToaSeries
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import NANOHERTZ
+from kalman_pta.pulsar_noise.screening import screen
 
 Found = TypeVar("Found", SearchResult, Evidence)
 

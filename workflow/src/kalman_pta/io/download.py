@@ -6,7 +6,7 @@ import urllib.request
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike, atomic, check_bytes
-from kalman_pta.limits import MAX_FILE_BYTES
+from kalman_pta.size_limits import MAX_FILE_BYTES
 
 _PATIENCE = 10  # seconds without an answer
 

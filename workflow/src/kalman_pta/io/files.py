@@ -11,7 +11,7 @@ from pathlib import Path
 from kalman_pta.drafts import drafted
 from kalman_pta.errors import InputError
 from kalman_pta.io.lock import check_claim
-from kalman_pta.limits import MAX_FILE_BYTES
+from kalman_pta.size_limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 

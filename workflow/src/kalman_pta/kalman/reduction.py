@@ -16,10 +16,10 @@ from scipy.special import wrightomega
 from kalman_pta.errors import InputError
 from kalman_pta.kalman.marginal import Marginal, marginalise
 from kalman_pta.kalman.model import LinearModel
-from kalman_pta.limits import MAX_TABLE_BYTES
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.elementary import sincos
 from kalman_pta.numerics.jit import compiled
+from kalman_pta.size_limits import MAX_TABLE_BYTES
 
 YC, YS, CC, SS, CS = range(5)
 

@@ -15,7 +15,7 @@ from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.modes import Level
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.threads import spread
-from kalman_pta.physics.background import correlation_matrix
+from kalman_pta.physics.noise.correlations import correlation_matrix, hellings_downs
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,11 @@ class Projected:
 
         matrices, vectors = zip(*spread(one, range(len(algebras)), exact.cores), strict=True)
         directions = np.array([each.model.direction for each in algebras])
-        return cls(list(matrices), np.stack(vectors, axis=1), correlation_matrix(directions))
+        return cls(
+            list(matrices),
+            np.stack(vectors, axis=1),
+            correlation_matrix(hellings_downs, directions),
+        )
 
     @classmethod
     def drawn(

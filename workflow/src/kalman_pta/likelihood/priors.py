@@ -7,10 +7,10 @@ import numpy as np
 
 from kalman_pta.errors import InputError
 from kalman_pta.likelihood.band import OMEGA_UNIT, OMEGAS
-from kalman_pta.limits import MJD_RANGE
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.physics.background import BINARY_INDEX
+from kalman_pta.physics.noise.spectra import BINARY_INDEX
 from kalman_pta.physics.source import MASSES
+from kalman_pta.size_limits import MJD_RANGE
 
 Bounds = tuple[float, float]
 

@@ -22,8 +22,8 @@ from kalman_pta.likelihood.noise.power_law import PowerLaw
 from kalman_pta.likelihood.noise.rule import Rule
 from kalman_pta.likelihood.noise.wandering import Wandering
 from kalman_pta.likelihood.priors import Priors
-from kalman_pta.limits import MAX_COMPRESSION_BYTES, MAX_GRID_POINTS
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.size_limits import MAX_COMPRESSION_BYTES, MAX_GRID_POINTS
 
 _FEWEST_HARMONICS = 36  # that a grid resolves, whatever the band: wandering has no highest one
 _MISPLACED = 0.03  # the share of the wandering's posterior that a finer grid may move

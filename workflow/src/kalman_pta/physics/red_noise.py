@@ -8,7 +8,7 @@ import numpy as np
 from kalman_pta.errors import InputError
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
-from kalman_pta.physics.background import correlation_matrix
+from kalman_pta.physics.noise.correlations import correlation_matrix, hellings_downs
 from kalman_pta.physics.timing_noise import RED_HARMONICS, power_law_columns
 
 _LOUDEST, _STEEPEST = 1e-9, 10
@@ -58,7 +58,7 @@ def red_delays(
 
     if background:
         independent = np.array([normals("background", name) for name in names])
-        shared = np.linalg.cholesky(correlation_matrix(directions)) @ independent
+        shared = np.linalg.cholesky(correlation_matrix(hellings_downs, directions)) @ independent
         for n in range(len(names)):
             delays[n] += background.delays(times[n], span, shared[n])
     for n, name in enumerate(names):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from kalman_pta.errors import InputError
-from kalman_pta.limits import MIN_EPOCHS
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.units import DAY, YEAR
+from kalman_pta.size_limits import MIN_EPOCHS
 
 FIRST_MJD = 55_000.0
 

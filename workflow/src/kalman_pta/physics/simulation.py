@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from kalman_pta.errors import InputError
-from kalman_pta.limits import check_size
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
-from kalman_pta.physics.background import BINARY_INDEX
 from kalman_pta.physics.chirp import Chirps, chirping_redshifts
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.inspiral import merger_rate
+from kalman_pta.physics.noise.spectra import BINARY_INDEX
 from kalman_pta.physics.observations import (
     FrequencySeries,
     Kind,
@@ -29,6 +28,7 @@ from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import DAY, KILOPARSEC, YEAR
 from kalman_pta.physics.wandering import INTEGRATORS, paper_sigma, phase_path
 from kalman_pta.physics.waveform import pulsar_phase, redshift
+from kalman_pta.size_limits import check_size
 
 RED_INDEX = 3.0  # of simulated red noise, unless one is given
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from kalman_pta.physics.background import hellings_downs
+from kalman_pta.physics.noise.correlations import hellings_downs
 from kalman_pta.plots.style import BLUE, GREY, ORANGE, new_figure
 
 _MOST_BINS = 12

@@ -13,7 +13,7 @@ from kalman_pta.io.files import read_text, write_text
 from kalman_pta.io.stored.results import summary_of
 
 if TYPE_CHECKING:
-    from kalman_pta.inference.result import SearchResult
+    from kalman_pta.detection.result import SearchResult
 
 _TEMPLATE = Path(__file__).with_name("report.html")
 

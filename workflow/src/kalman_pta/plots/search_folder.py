@@ -15,7 +15,7 @@ from kalman_pta.plots.search_maps import draw_sky, draw_spectrum
 from kalman_pta.plots.style import journal_style, save
 
 if TYPE_CHECKING:
-    from kalman_pta.inference.result import SearchResult
+    from kalman_pta.detection.result import SearchResult
 
 
 def _is_toas(result: "SearchResult") -> bool:

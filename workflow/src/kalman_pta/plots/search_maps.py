@@ -10,14 +10,14 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
 from scipy.ndimage import gaussian_filter
 
-from kalman_pta.inference.sky_density import REGIONS, SkyDensity, rounded_area
+from kalman_pta.detection.sky_density import REGIONS, SkyDensity, rounded_area
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.plots.sky import leftwards, map_mesh, sky_axes
 from kalman_pta.plots.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, new_figure
 
 if TYPE_CHECKING:
-    from kalman_pta.inference.result import SearchResult
+    from kalman_pta.detection.result import SearchResult
 
 _SHADES = (BLUE, SKY)  # of the regions
 _SMOOTHING = 0.035  # of the inner region's width

@@ -10,7 +10,7 @@ from kalman_pta.io.files import FORMAT_VERSION
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from kalman_pta.inference.result import SearchResult
+    from kalman_pta.detection.result import SearchResult
 
 
 def as_bilby_json(result: "SearchResult") -> str:

@@ -18,7 +18,7 @@ from kalman_pta.io.text.tables import read_csv, write_csv
 from kalman_pta.version import __version__
 
 if TYPE_CHECKING:
-    from kalman_pta.inference.result import SearchResult
+    from kalman_pta.detection.result import SearchResult
 
 _OPTIONAL = ("spectrum", "correlations", "limits")
 _TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", *_OPTIONAL)
@@ -133,7 +133,7 @@ def _blind_spots(summary: dict[str, Any]) -> list[list[float]] | None:
 
 def read_result(folder: PathLike) -> "SearchResult":
     """Open what `kalman-pta search` or `write_result` stored."""
-    from kalman_pta.inference.result import SearchResult
+    from kalman_pta.detection.result import SearchResult
 
     path = Path(folder) / "summary.json"
     try:

@@ -12,7 +12,7 @@ from kalman_pta.io.text.headings import Column
 from kalman_pta.io.text.positions import POSITION, POSITION_RANGES, check_positions, degrees
 from kalman_pta.io.text.pulsar_table import ANY_ERROR
 from kalman_pta.io.text.units import Unit
-from kalman_pta.limits import MJD_RANGE
+from kalman_pta.size_limits import MJD_RANGE
 
 _OBJECTS = ("galaxy", "candidate", "source", "object", "target")
 _FREQUENCIES = ("f", "frequency", "f_gw", "freq", "gw_frequency", "gw_freq", "freq_gw")

@@ -13,9 +13,9 @@ from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.download import download
 from kalman_pta.io.files import PathLike, check_bytes, read_text
 from kalman_pta.io.text.cells import pulsar_name, suggestion
-from kalman_pta.limits import check_size
 from kalman_pta.locations import PROJECT
 from kalman_pta.physics.pulsars import Pulsar
+from kalman_pta.size_limits import check_size
 
 _COLUMNS = ("F0", "F1", "RAJD", "DECJD", "DIST", "F0_ERR", "F1_ERR")
 _OFFLINE = (

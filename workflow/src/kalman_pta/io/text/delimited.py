@@ -18,8 +18,8 @@ from kalman_pta.io.text.remarks import doubt_of, remarks_of
 from kalman_pta.io.text.rows import Layout, layout_of
 from kalman_pta.io.text.stated_units import inconvertible, stated_units
 from kalman_pta.io.text.units import Unit, factor, is_familiar, unit_in
-from kalman_pta.limits import MAX_POINTS
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
+from kalman_pta.size_limits import MAX_POINTS
 
 Faults = Iterator[tuple[int, InputError]]
 

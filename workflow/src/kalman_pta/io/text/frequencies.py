@@ -10,10 +10,10 @@ from kalman_pta.io.text.delimited import TextTable, read_table
 from kalman_pta.io.text.headings import ERROR_WORDS, Column
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.text.tables import write_rows
-from kalman_pta.limits import MIN_EPOCHS, MJD_RANGE, check_size
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.physics.observations import FrequencySeries
 from kalman_pta.physics.pulsars import Pulsar
+from kalman_pta.size_limits import MIN_EPOCHS, MJD_RANGE, check_size
 
 _COLUMNS = {
     "pulsar": Column(("pulsar", "psrj", "jname", "name", "psr")),

@@ -10,9 +10,9 @@ from kalman_pta.io.text.delimited import TextTable, read_table
 from kalman_pta.io.text.headings import ERROR_WORDS, Column, error_names
 from kalman_pta.io.text.positions import POSITION, POSITION_RANGES, check_positions, degrees
 from kalman_pta.io.text.tables import write_rows
-from kalman_pta.limits import MAX_PULSARS, check_size
 from kalman_pta.locations import PAPER_PULSARS
 from kalman_pta.physics.pulsars import Pulsar
+from kalman_pta.size_limits import MAX_PULSARS, check_size
 
 PULSAR_NAMES = ("psrj", "jname", "name", "pulsar", "psr", "pulsar_name", "psr_name")
 DISTANCE_NAMES = ("distance", "dist", "pdist", "pulsar_distance", "d")

@@ -13,7 +13,7 @@ from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike, read_text, unpacked_blocks
 from kalman_pta.io.text.headings import Columns, Heading, headings_for, key
 from kalman_pta.io.text.units import is_familiar, tidied, unit_in
-from kalman_pta.limits import MAX_FILE_BYTES
+from kalman_pta.size_limits import MAX_FILE_BYTES
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
 

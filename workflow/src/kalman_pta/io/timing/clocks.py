@@ -21,8 +21,8 @@ from kalman_pta.io.files import read_text
 from kalman_pta.io.timing.clock_files import ClockFolders
 from kalman_pta.io.timing.sites import Site
 from kalman_pta.io.timing.tempo2.par import Par
-from kalman_pta.limits import MIN_EPOCHS
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
+from kalman_pta.size_limits import MIN_EPOCHS
 
 _TT_LESS_TAI = 32.184  # seconds, which the BIPM's files include
 _GRACE = 0.5  # days beyond its last line that a file of daily values speaks for

@@ -16,10 +16,10 @@ from kalman_pta.errors import InputError
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, atomic, check_bytes, check_format
 from kalman_pta.io.timing.distances import PLACEHOLDER
 from kalman_pta.io.timing.record import ROW_FIELDS, TimingRecord, checked_record
-from kalman_pta.limits import check_size
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.distances import UNKNOWN
 from kalman_pta.physics.units import DAY
+from kalman_pta.size_limits import check_size
 
 _WANTED = re.compile(r"toas|residuals|toaerrs|freqs|backend_flags|(Mmat|pos_t)_\d+")
 

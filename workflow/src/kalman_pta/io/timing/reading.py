@@ -18,9 +18,9 @@ from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.io.timing.repeats import without_repeats
 from kalman_pta.kalman.model import independent_columns
-from kalman_pta.limits import check_size
 from kalman_pta.numerics.threads import available_cores
 from kalman_pta.physics.observations import ToaSeries
+from kalman_pta.size_limits import check_size
 
 _SAME_PULSAR = np.radians(2 / 3600)  # more than a proper motion moves one in a lifetime
 

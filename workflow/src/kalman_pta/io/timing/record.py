@@ -10,10 +10,10 @@ import numpy as np
 
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.distances import from_pdist
-from kalman_pta.limits import MIN_EPOCHS, MJD_RANGE, check_size
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.physics.distances import UNKNOWN, Distance
 from kalman_pta.physics.units import DAY
+from kalman_pta.size_limits import MIN_EPOCHS, MJD_RANGE, check_size
 
 ROW_FIELDS = ("toas", "residuals", "toaerrs", "freqs", "backend_flags", "Mmat")
 BACKEND_FLAGS = ("group", "g", "sys", "i", "f", "fe", "be")

@@ -15,7 +15,7 @@ from kalman_pta.io.timing.folders import Paths, as_paths, visible_files
 from kalman_pta.io.timing.pairing import TimFiles, included
 from kalman_pta.io.timing.strays import HDF5, unread_pulsars
 from kalman_pta.io.timing.tempo2.par import read_par
-from kalman_pta.limits import check_size
+from kalman_pta.size_limits import check_size
 
 if TYPE_CHECKING:
     from kalman_pta.io.timing.record import TimingRecord

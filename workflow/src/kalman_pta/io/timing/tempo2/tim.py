@@ -19,7 +19,7 @@ from kalman_pta.io.files import read_text
 from kalman_pta.io.timing.noise_values import FACTORS, LONGEST_WHITE, within
 from kalman_pta.io.timing.tempo2.par import Line, is_comment
 from kalman_pta.io.timing.tempo2.toa_line import Toa, fixed_format, free_format
-from kalman_pta.limits import check_size
+from kalman_pta.size_limits import check_size
 
 BLOCK_FLAG = "-tim_jump"  # numbers the TOAs between two JUMP commands, as PINT does
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from kalman_pta.inference.limits import searched
 from kalman_pta.inference.problem import Problem
+from kalman_pta.limits.sample import searched
 from kalman_pta.numerics.progress import Progress
 from kalman_pta.physics.source import CHIRP_MASS, H0
 

@@ -8,10 +8,10 @@ from kalman_pta.errors import InputError
 from kalman_pta.likelihood.band import omega_of
 from kalman_pta.likelihood.priors import Bounds, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
-from kalman_pta.limits import MIN_EPOCHS, check_size
 from kalman_pta.physics.aliasing import lattice_step, nyquist_limit
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.observations import Series, ToaSeries, with_distances
+from kalman_pta.size_limits import MIN_EPOCHS, check_size
 
 
 def check_search(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.sky_density import REGIONS, SkyDensity, rounded_area
+from kalman_pta.detection.sky_density import REGIONS, SkyDensity, rounded_area
 from kalman_pta.likelihood.band import in_words
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.registry import SIGNALS

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.background import BackgroundFit
+from kalman_pta.background.evidence import BackgroundFit
 from kalman_pta.inference.reweighting import by_level
 from kalman_pta.likelihood.correlations import Projected
 from kalman_pta.numerics.streams import stream
-from kalman_pta.physics.background import hellings_downs
+from kalman_pta.physics.noise.correlations import hellings_downs
 
 _DRAWS = 200
 

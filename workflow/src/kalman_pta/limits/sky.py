@@ -10,7 +10,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.limits import (
+from kalman_pta.inference.problem import Problem
+from kalman_pta.inference.reweighting import ln_corrections
+from kalman_pta.inference.scout import adapted, scout
+from kalman_pta.likelihood.exact import Exact
+from kalman_pta.likelihood.guide import Guide
+from kalman_pta.likelihood.signals.interface import Cube
+from kalman_pta.limits.frequencies import limited_by_prior
+from kalman_pta.limits.part import SLICES, Part, at_edge
+from kalman_pta.limits.sample import (
     PRECISE,
     UNIFORM,
     corrected,
@@ -18,14 +26,6 @@ from kalman_pta.inference.limits import (
     searched,
     tilted,
 )
-from kalman_pta.inference.part import SLICES, Part, at_edge
-from kalman_pta.inference.problem import Problem
-from kalman_pta.inference.reweighting import ln_corrections
-from kalman_pta.inference.scout import adapted, scout
-from kalman_pta.inference.spectrum import limited_by_prior
-from kalman_pta.likelihood.exact import Exact
-from kalman_pta.likelihood.guide import Guide
-from kalman_pta.likelihood.signals.interface import Cube
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.numerics.healpix import Pixel, pixel_count, pixels_at, positions
 from kalman_pta.numerics.streams import derived_seed, stream

@@ -8,7 +8,6 @@ from scipy.special import ndtri
 
 from kalman_pta.inference.fit import Fit
 from kalman_pta.inference.reweighting import Reweighting, by_level
-from kalman_pta.inference.tracking import track, with_noise
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.modes import NO_BACKGROUND, Level
 from kalman_pta.likelihood.priors import log_uniform
@@ -18,6 +17,7 @@ from kalman_pta.likelihood.surrogate import Surrogate
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
+from kalman_pta.pulsar_noise.tracking import track, with_noise
 
 _DRAWS = 400
 _CHECKS = ("innovation_rms", "whiteness_p", "variance_p")

@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
-from kalman_pta.inference.part import FEWEST_EFFECTIVE, Part, at_edge
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.reweighting import ln_corrections
 from kalman_pta.inference.scout import find_peaks
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.signals.interface import Cube
 from kalman_pta.likelihood.surrogate import Surrogate
+from kalman_pta.limits.part import FEWEST_EFFECTIVE, Part, at_edge
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream

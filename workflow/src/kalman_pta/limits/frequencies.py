@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
-from kalman_pta.inference.blind_spots import overlap
 from kalman_pta.inference.fit import Fit
-from kalman_pta.inference.limits import UNIFORM, searched
-from kalman_pta.inference.part import Part
 from kalman_pta.inference.problem import Problem
 from kalman_pta.likelihood.priors import Bounds
 from kalman_pta.likelihood.signals.interface import Cube
+from kalman_pta.limits.blind_spots import overlap
+from kalman_pta.limits.part import Part
+from kalman_pta.limits.sample import UNIFORM, searched
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.numerics.progress import Progress
 from kalman_pta.numerics.streams import derived_seed

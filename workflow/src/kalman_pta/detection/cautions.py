@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from kalman_pta.detection.arguments import usual_bands
 from kalman_pta.errors import listed
-from kalman_pta.inference.arguments import usual_bands
 from kalman_pta.likelihood.band import in_words
 from kalman_pta.likelihood.priors import DECISIVE, Bounds, Priors
 from kalman_pta.likelihood.signals.interface import Signal

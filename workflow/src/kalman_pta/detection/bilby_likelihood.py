@@ -9,11 +9,10 @@ import bilby
 import numpy as np
 from bilby.core.prior import PriorDict
 
+from kalman_pta.detection.arguments import check_data, prepared
 from kalman_pta.errors import InputError, InputWarning
-from kalman_pta.inference.arguments import check_data, prepared
 from kalman_pta.inference.fit import posed
 from kalman_pta.inference.scout import sharpened_peaks
-from kalman_pta.inference.screening import screen
 from kalman_pta.likelihood.bilby_priors import background_priors
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.modes import NO_BACKGROUND, Level
@@ -25,6 +24,7 @@ from kalman_pta.numerics.threads import serial_blas
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.inspiral import DOUBLING, merger_rate
 from kalman_pta.physics.observations import Series
+from kalman_pta.pulsar_noise.screening import screen
 
 _ROUNDING = 1e-9  # the share by which a sampler's value may pass a bound
 

@@ -10,7 +10,12 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 
 from kalman_pta.errors import InputError
-from kalman_pta.inference.scatter import (
+from kalman_pta.kalman.model import LinearModel, linear_model
+from kalman_pta.likelihood.adequacy import plain_trial
+from kalman_pta.likelihood.priors import Priors
+from kalman_pta.numerics.threads import serial_blas, spread
+from kalman_pta.physics.observations import Series, Span, ToaSeries
+from kalman_pta.pulsar_noise.scatter import (
     ENVELOPE,
     ScatterFit,
     share_that_leap,
@@ -19,11 +24,6 @@ from kalman_pta.inference.scatter import (
     visit_count,
     weighted_rms,
 )
-from kalman_pta.kalman.model import LinearModel, linear_model
-from kalman_pta.likelihood.adequacy import plain_trial
-from kalman_pta.likelihood.priors import Priors
-from kalman_pta.numerics.threads import serial_blas, spread
-from kalman_pta.physics.observations import Series, Span, ToaSeries
 
 _OVER_ERRORS = 10.0  # times the error bars, which leaves room for noise that no file describes
 _OVER_TRES = 5.0

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from kalman_pta.inference.background import fit_background
+from kalman_pta.background.evidence import fit_background
 from kalman_pta.inference.fit import fit_evidence
 from kalman_pta.kalman.compression import Compressed, recompressed
 from kalman_pta.kalman.model import LinearModel, linear_model, toa_order

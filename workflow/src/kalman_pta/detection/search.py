@@ -5,31 +5,31 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from kalman_pta.inference import cautions
-from kalman_pta.inference.arguments import check_search, prepared, with_band
-from kalman_pta.inference.background import fit_background
-from kalman_pta.inference.blind_spots import blind_spots
+from kalman_pta.background.evidence import fit_background
+from kalman_pta.background.impostor import common_process_is_disfavoured
+from kalman_pta.background.pairs import pair_correlations
+from kalman_pta.detection import cautions
+from kalman_pta.detection.arguments import check_search, prepared, with_band
+from kalman_pta.detection.result import SearchResult
 from kalman_pta.inference.fit import Fit, fit_source
-from kalman_pta.inference.follow_up import follow_up
-from kalman_pta.inference.galaxy import galaxy_flags, mass_limit
-from kalman_pta.inference.impostor import common_process_is_disfavoured
-from kalman_pta.inference.pairs import pair_correlations
 from kalman_pta.inference.precision import blaming_priors
-from kalman_pta.inference.result import SearchResult
 from kalman_pta.inference.reweighting import Reweighting, ln_likelihoods
-from kalman_pta.inference.screening import screen
-from kalman_pta.inference.spectrum import single_limits, spectrum, spectrum_flags
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import DECISIVE, Bounds, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.limits.blind_spots import blind_spots
+from kalman_pta.limits.frequencies import single_limits, spectrum, spectrum_flags
+from kalman_pta.limits.galaxy import galaxy_flags, mass_limit
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, silent
 from kalman_pta.numerics.threads import available_cores, serial_blas
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.observations import Series, Span, ToaSeries
 from kalman_pta.physics.units import NANOHERTZ
+from kalman_pta.pulsar_noise.posteriors import follow_up
+from kalman_pta.pulsar_noise.screening import screen
 from kalman_pta.standard import STANDARD, Default, chosen, single_frequencies_of
 
 _MODEL, _BACKGROUND = Default("pulsar"), Default("none")

@@ -1,0 +1,1 @@
+"""Is there a source? The search, its arguments, its warnings and its result."""

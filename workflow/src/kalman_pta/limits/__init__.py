@@ -1,0 +1,1 @@
+"""How loud could a source be, and stay hidden? Upper limits, by frequency and over the sky."""

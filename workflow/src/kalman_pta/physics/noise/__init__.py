@@ -1,0 +1,1 @@
+"""One description of noise, which the readers, the likelihood and the simulator share."""

@@ -1,0 +1,1 @@
+"""What is each pulsar's noise, and does the model describe it?"""
