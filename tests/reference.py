@@ -141,6 +141,18 @@ def hellings_downs(one, other):
     return 1.0 if one is other else 1.5 * x * np.log(x) - x / 4 + 0.5
 
 
+def plain_covariance(series):
+    """Of a series whose terms are all ECORRs and matrices of columns."""
+    total = np.diag(series.errors**2)
+    for term in series.noise:
+        if hasattr(term, "matrix"):
+            total += term.matrix @ term.matrix.T
+        else:
+            together = np.equal.outer(term.epochs, term.epochs) & np.outer(term.rows, term.rows)
+            total += together * term.parameters["ecorr"] ** 2
+    return total
+
+
 class DenseArray:
     """All of an array's TOAs as one Gaussian vector, with the timing models projected out."""
 
@@ -151,16 +163,7 @@ class DenseArray:
         designs = designs or [each.design for each in data]
         self.keep = block_diag(*(null_space(design.T) for design in designs))
         self.residuals = np.concatenate([each.residuals for each in data]) @ self.keep
-        self.fixed = self.project(
-            block_diag(
-                *(
-                    np.diag(each.errors**2)
-                    + np.equal.outer(each.epochs, each.epochs) * each.ecorr**2
-                    + each.processes @ each.processes.T
-                    for each in data
-                )
-            )
-        )
+        self.fixed = self.project(block_diag(*map(plain_covariance, data)))
 
     def project(self, covariance):
         return self.keep.T @ covariance @ self.keep

@@ -11,10 +11,12 @@ import yaml
 from scipy import stats
 
 import kalman_pta as kp
-from kalman_pta.kalman.model import linear_model
+from kalman_pta.kalman.model import linear_model, toa_order
 from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.tabulation import Tabulation
+from kalman_pta.physics.noise.process import Columns
+from kalman_pta.physics.noise.white import Ecorr
 from kalman_pta.physics.observations import Span, ToaSeries
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -56,18 +58,26 @@ def awkward_toas(seed=0, days=30):
     basis = np.column_stack([years**0, years, years**2, np.sin(2 * np.pi * years), epochs % 2])
     design = np.column_stack([basis * [1e-25, 1, 1e25, 1e-9, 3], basis @ np.ones(5), 0 * days])
     processes = 3e-7 * np.column_stack([np.sin(years), np.cos(years), np.sin(3 * years) / radio**2])
-    rows = {
-        "mjd": 55_000 + days,
-        "residuals": 4e-7 * rng.standard_normal(count) + 1e-4 * years,
-        "errors": rng.uniform(1e-7, 4e-7, count),
-        "design": design,
-        "processes": processes,
-        "epochs": epochs,
-        "ecorr": np.where(epochs % 2, 2e-7, 3e-7),
-    }
+    residuals, errors = (
+        4e-7 * rng.standard_normal(count) + 1e-4 * years,
+        rng.uniform(1e-7, 4e-7, count),
+    )
+    series = ToaSeries.plain(
+        "J0000+0000", PULSARS[0].direction, 55_000 + days, residuals, errors, design
+    )
+    noise = (
+        Ecorr("even", epochs % 2 == 0, epochs, {"ecorr": 3e-7}),
+        Ecorr("odd", epochs % 2 == 1, epochs, {"ecorr": 2e-7}),
+        Columns("slow", processes[:, :2]),
+        Columns("chromatic", processes[:, 2:]),
+    )
     order = rng.permutation(count)
-    rows = {name: values[order] for name, values in rows.items()}
-    return ToaSeries("J0000+0000", PULSARS[0].direction, **rows), basis[order]
+    return series.with_noise(noise).take(order), basis[order]
+
+
+def gaussian_columns(series):
+    """Those of its model, in the order of its rows."""
+    return linear_model(series, Span.of([series])).gaussian[np.argsort(toa_order(series))]
 
 
 def prior_draws(priors, count, rng):

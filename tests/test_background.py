@@ -13,6 +13,9 @@ import kalman_pta as kp
 from kalman_pta.cli.main import main
 from kalman_pta.io.text.pulsar_table import write_pulsars
 from kalman_pta.io.timing.toas import write_toas
+from kalman_pta.kalman.model import linear_model
+from kalman_pta.physics.observations import Span
+from kalman_pta.physics.red_noise import red_process
 from kalman_pta.physics.waveform import amplitudes
 from reference import DenseArray, cumulative, ln_mean_exp, midpoints
 from samples import PULSARS, prior_draws
@@ -27,7 +30,7 @@ def test_search_equals_dense_monte_carlo_with_and_without_correlations():
     priors = replace(BAND, omega=(omega, omega), h0=(3e-15, 1e-13), background=bounds)
     source = kp.Source(omega=omega, h0=3e-14)
     data = kp.simulate(PULSARS[::8], source, schedule=SPARSE, toas=True, background=1.5e-14)
-    data = [replace(each, wanders=False) for each in data]
+    data = [each.without_red_noise() for each in data]
 
     # The Earth term is linear in two amplitudes for each pulsar.
     dense, levels = DenseArray(data), np.exp(midpoints(*np.log(bounds), 60))
@@ -96,7 +99,7 @@ def test_search_equals_dense_monte_carlo_with_and_without_correlations():
 def test_verdict_says_what_the_data_prefer(h0, background, preferred):
     source = kp.Source(omega=8e-8, h0=h0)
     data = kp.simulate(PULSARS[::5], source, schedule=SPARSE, toas=True, background=background)
-    data = [replace(each, wanders=False) for each in data]
+    data = [each.without_red_noise() for each in data]
     found = kp.search(data, priors=BAND, background="common", **QUICK)
     assert not found.flags
     assert found.background["preferred"] == preferred
@@ -109,7 +112,7 @@ def test_a_bin_whose_source_leaves_a_background_equals_a_search_of_that_bin():
     # The source lies in the upper bin. One in the lower bin needs a background beside it.
     source, band = kp.Source(omega=4e-8, h0=1e-13), replace(BAND, omega=(1.2e-8, 7.5e-8))
     data = kp.simulate(PULSARS[::5], source, schedule=SPARSE, toas=True, sigma=0)
-    data = [replace(each, wanders=False) for each in data]
+    data = [each.without_red_noise() for each in data]
     whole = kp.search(data, priors=band, background="common", frequency_bins=2, live_points=400)
     lower = replace(band, omega=(1.2e-8, 3e-8))
     alone = kp.search(data, priors=lower, background="common", **QUICK)
@@ -135,7 +138,7 @@ def test_a_source_that_the_common_process_makes_of_correlations_goes_with_them()
     data = kp.simulate(
         PULSARS, kp.Source(h0=0), schedule=schedule, sigma=0, toas=True, background=2e-14
     )
-    data = [replace(each, wanders=False) for each in data]
+    data = [each.without_red_noise() for each in data]
     priors = replace(BAND, omega=(1.5e-8, 7e-8), background=fixed)
     found = kp.search(
         data, model="earth", priors=priors, background="hd", background_harmonics=9, **QUICK
@@ -177,12 +180,12 @@ def test_noisy_innovations_get_a_remedy_that_suits_the_noise_model(tmp_path, red
 
 
 @pytest.mark.parametrize(
-    "omega, tail, warned", [(5e-7, (), False), (7e-7, (), True), (7e-7, (1e-18, 3, 2e-7), False)]
+    "omega, count, warned", [(5e-7, 30, False), (7e-7, 30, True), (7e-7, 62, False)]
 )
-def test_one_pulsar_s_wave_above_its_fitted_noise_is_warned_of(omega, tail, warned):
+def test_one_pulsar_s_wave_above_its_fitted_noise_is_warned_of(omega, count, warned):
     schedule, source = kp.Schedule(cadence_days=30), kp.Source(omega=omega, h0=2e-13)
     data = kp.simulate(PULSARS[:1], source, schedule=schedule, toas=True)
-    data = [replace(data[0], red_tail=tail)]
+    data = [data[0].with_noise([red_process(1e-18, 3).over(Span.of(data).duration, count)])]
     priors = replace(BAND, omega=(omega, omega), red_index=(3, 3), sky=(1.0, 1.0))
     found = kp.search(data, model="earth", priors=priors, red_noise="fit", **QUICK)
     assert found.ln_bayes_factor > 5
@@ -254,8 +257,8 @@ def test_command_line_fits_and_stores_the_noise_and_the_background(folder, capsy
 
 def test_simulated_files_carry_their_red_noise(folder):
     (series, *_) = kp.read_toas(folder / "toas", red_noise="power-law")
-    assert series.red_columns == 60
-    assert series.with_red_noise("fit").processes.size == 0
+    assert linear_model(series, Span.of([series])).red_columns == 60
+    assert linear_model(series.with_red_noise("fit"), Span.of([series])).gaussian.size == 0
 
 
 @pytest.mark.parametrize(

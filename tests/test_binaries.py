@@ -22,7 +22,7 @@ QUICK = {"frequency_bins": 0, "live_points": 400}
 
 def white_toas(pulsars, source):
     data = kp.simulate(pulsars, source, schedule=SPARSE, toas=True, sigma=0)
-    return [replace(each, wanders=False) for each in data]
+    return [each.without_red_noise() for each in data]
 
 
 def pulls(posterior, source, names):

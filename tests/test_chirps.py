@@ -101,7 +101,7 @@ def toas_with(source, distance, **changes):
 @pytest.mark.parametrize("h0", [2e-14, 3e-13])
 def test_likelihood_and_draws_equal_a_dense_sum_over_distance_and_phase(distance, h0):
     source = replace(HEAVY, h0=h0)
-    series, dense = toas_with(source, distance, wanders=False, fits_red_noise=True)
+    series, dense = toas_with(source, distance, red_noise="fit")
     covariance = dense.fixed + dense.red(*RED, 30) + dense.red(*BACKGROUND, 14)
     precision = dense.keep @ np.linalg.solve(covariance, dense.keep.T)
     exact = exact_likelihood([series], FIXED, "binary", harmonics=14)

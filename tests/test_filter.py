@@ -12,7 +12,7 @@ from kalman_pta.kalman.full import FullFilter
 from kalman_pta.kalman.marginal import marginalise
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.kalman.smoother import smooth
-from kalman_pta.physics.observations import Span
+from kalman_pta.physics.observations import Span, ToaSeries
 from kalman_pta.physics.waveform import redshift
 from kalman_pta.pulsar_noise.tracking import track
 from samples import NARROW, PULSARS, SHORT, awkward_toas, tabulate, uneven_series
@@ -21,9 +21,7 @@ from samples import NARROW, PULSARS, SHORT, awkward_toas, tabulate, uneven_serie
 def toa_covariances(series, wander):
     """Of the wandering, and of all other noise."""
     times = (series.mjd - 55_000) * 86_400
-    shared = np.equal.outer(series.epochs, series.epochs) * series.ecorr**2
-    other = np.diag(series.errors**2) + shared + series.processes @ series.processes.T
-    return reference.phase_covariance(times, wander), other
+    return reference.phase_covariance(times, wander), reference.plain_covariance(series)
 
 
 @pytest.mark.parametrize("chi", [None, 0.7])
@@ -120,14 +118,18 @@ def test_smoother_equals_dense_conditioning_for_frequencies(sigma):
     assert found.error == pytest.approx(error, rel=1e-6, abs=0)
 
 
-@pytest.mark.parametrize("wander, red_columns", [(1e-18, 0), (0.0, 2)])
-def test_smoother_equals_dense_conditioning_for_toas(wander, red_columns):
+@pytest.mark.parametrize("wander, is_red", [(1e-18, False), (0.0, True)])
+def test_smoother_equals_dense_conditioning_for_toas(wander, is_red):
     series, basis = awkward_toas()
     signal, noise = toa_covariances(series, wander)
-    red = series.processes[:, :red_columns] @ series.processes[:, :red_columns].T
+    *others, slow, chromatic = series.noise
+    red = slow.matrix @ slow.matrix.T * is_red
+    if is_red:
+        terms = [*others, replace(slow, name="red_noise"), chromatic]
+        series = series.with_noise(terms).with_red_noise("power-law")
     times = series.mjd - 55_000
     mean, error = conditioned(signal + red, noise - red, basis, series.residuals, 2, times)
-    model = linear_model(replace(series, red_columns=red_columns), Span.of([series]))
+    model = linear_model(series, Span.of([series]))
     found, order = (
         smooth(model, marginalise(model, wander, model.data), model.data),
         times.argsort(),
@@ -159,7 +161,7 @@ def test_no_false_peak_where_the_timing_model_absorbs_the_wave():
     (series,) = kp.simulate(PULSARS[:1], kp.Source(h0=0), toas=True)
     turns = 2 * np.pi * (series.mjd - 55_000) / 365.25
     astrometry = np.column_stack([f(turns) * turns**k for f in (np.sin, np.cos) for k in (0, 1)])
-    series = replace(series, design=np.hstack([series.design, astrometry]), wanders=False)
+    series = replace(series, design=np.hstack([series.design, astrometry])).without_red_noise()
     omegas = 2 * np.pi / (365.25 * 86_400) * np.linspace(0.98, 1.02, 41)
     sources = [kp.Source(omega=omega, h0=1e-11) for omega in omegas]
     found = tabulate([series], kp.Priors.for_toas()).likelihood(
@@ -177,15 +179,8 @@ def test_no_false_peak_where_the_timing_model_absorbs_the_wave():
 def test_sub_band_toas_of_white_noise_look_white():
     rng, count = np.random.default_rng(0), 2000
     noise, epochs = 1e-5 * rng.standard_normal(count), np.arange(count) // 20
-    series = replace(
-        awkward_toas()[0],
-        mjd=55_000 + 30 * epochs + noise / 86_400,
-        residuals=noise,
-        errors=np.full(count, 1e-5),
-        design=np.vander(1.0 * epochs, 3),
-        processes=np.empty((count, 0)),
-        epochs=epochs,
-        ecorr=np.zeros(count),
-    )
+    mjd, errors = 55_000 + 30 * epochs + noise / 86_400, np.full(count, 1e-5)
+    design = np.vander(1.0 * epochs, 3)
+    series = ToaSeries.plain("P", PULSARS[0].direction, mjd, noise, errors, design)
     model = linear_model(series, Span.of([series]))
     assert track(model, np.zeros(count), 0.0, rng).whiteness_p > 1e-3

@@ -113,7 +113,8 @@ def test_a_workflows_files_with_a_binary_open():
 def test_a_real_arrays_files_open():
     folder = FIRST.with_name("1-real-array")
     series = read_series(folder / "series.npz")[0]
-    assert series.red_tail == (1e-13, 3.0, 6.430041152263375e-07)
+    assert series.released_red_noise.known == {"amplitude": 1e-13, "index": 3.0}
+    assert series.red_reach == 6.430041152263375e-07
     assert series.residuals[0] == kp.read_toas(folder / "toas")[0].residuals[0]
     assert series.residuals[0] == -9.730270209092588e-08
     assert read_compressed(folder / "uncompressed.npz") is None

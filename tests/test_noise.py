@@ -39,8 +39,7 @@ def test_likelihood_with_and_without_correlations_equals_dense_gaussian(red_nois
             name=pulsar.name,
             direction=pulsar.direction,
             mjd=series.mjd + 200 * n,
-            wanders=red_noise == "wander",
-            fits_red_noise=red_noise == "fit",
+            red_noise=red_noise,
         )
         for n, ((series, _), pulsar) in enumerate(zip(pairs, PULSARS, strict=False))
     ]
@@ -130,7 +129,7 @@ def test_red_noise_integral_and_posterior_equal_brute_force(red_amplitude):
 def test_survey_of_a_free_index_equals_a_full_grid():
     data = kp.simulate(PULSARS[:3], kp.Source(h0=0), schedule=SPARSE, toas=True, background=3e-14)
     data, priors = (
-        [replace(each, wanders=False) for each in data],
+        [each.without_red_noise() for each in data],
         replace(PRIORS, background_index=(0, 7)),
     )
     amplitudes, indices = np.exp(midpoints(*np.log([1e-15, 1e-12]), 70)), midpoints(0, 7, 45)

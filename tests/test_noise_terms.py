@@ -12,8 +12,10 @@ import kalman_pta as kp
 from kalman_pta.io.stored.reductions import read_series, write_series
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.adequacy import red_noise_trials
+from kalman_pta.physics.noise.covariance import covariance as assembled
 from kalman_pta.physics.observations import Span
 from par_tim_files import DAYS, NAME, PINT, read, toa
+from samples import gaussian_columns
 
 DAY, YEAR, K = 86_400, 365.25 * 86_400, 1 / 2.41e-4
 TIMES = DAY * np.repeat(55_000 + 19.0 * np.arange(60), 6) + np.tile(np.arange(6) / 10, 60)
@@ -40,8 +42,9 @@ def pulsar(noise, residuals=None, name="P"):
 
 
 def covariance(series):
-    shared = np.equal.outer(series.epochs, series.epochs) * np.outer(series.ecorr, series.ecorr)
-    return np.diag(series.errors**2) + shared + series.processes @ series.processes.T
+    noise, columns = assembled(series), gaussian_columns(series)
+    shared = np.equal.outer(noise.epochs, noise.epochs) * np.outer(noise.ecorr, noise.ecorr)
+    return np.diag(series.errors**2) + shared + columns @ columns.T
 
 
 def power_law(log10_amplitude, index, frequencies, weights=1.0):
@@ -156,7 +159,7 @@ def test_the_likelihood_finds_the_conventions_and_the_user_overrules_it(equad, u
     found = kp.from_enterprise(pulsars)[0]
     asked = kp.from_enterprise(pulsars, equad=equad, dm_units=units)[0]
     assert found.errors[0] == pytest.approx(errors[0])
-    assert np.array_equal(found.processes, asked.processes)
+    assert np.array_equal(gaussian_columns(found), gaussian_columns(asked))
     assert f"units of {units}" in found.provenance[0] and f"as in {equad}" in found.provenance[1]
     assert len(found.notes) == [equad, units].count("temponest")
     other = "tempo2" if equad == "temponest" else "temponest"
@@ -188,7 +191,7 @@ def ln_likelihood(dense, design, residuals):
 
 def test_red_noise_trials_equal_a_dense_gaussian():
     (series,) = kp.from_enterprise([drawn(0, "tempo2", 1)[0]], dm_units="enterprise")
-    for each in (series, replace(series, errors=series.errors * FREQS / 1000)):
+    for each in (series, replace(series, raw_errors=series.errors * FREQS / 1000)):
         trials = red_noise_trials(linear_model(each, Span.of([each])))
         red = power_law(-12.5, 4, np.arange(1, 31) / SPAN)
         expected = [
@@ -239,7 +242,7 @@ def test_wideband_likelihood_equals_the_dense_joint_one(tmp_path, dm_noise):
         dense, design, data
     )
     ours = [
-        ln_likelihood(covariance(series), series.design, series.residuals - 1e-6 * w)
+        ln_likelihood(covariance(series), assembled(series).flat, series.residuals - 1e-6 * w)
         for w in (wave, 0)
     ]
     assert abs(expected) > 5

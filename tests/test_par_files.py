@@ -11,6 +11,7 @@ import kalman_pta as kp
 from kalman_pta.io.timing import pint_timing
 from kalman_pta.io.timing.sites import site_of
 from par_tim_files import DAYS, NAME, PINT, TEMPO2, ZERO, clock, delays_of, read, tim, toa, toas
+from samples import gaussian_columns
 
 pytestmark = pytest.mark.usefixtures("own_cache")
 
@@ -226,7 +227,7 @@ def test_white_noise_lines_and_what_overrides_them(tmp_path, lines, noise, error
     noise = {f"J0100+1000_{key}": value for key, value in noise.items()}
     found = read(tmp_path, TEMPO2 + lines, toas(flags=later("-f B -x 1"), error=3), noise=noise)
     assert 1e6 * found.series.errors[[0, -1]] == pytest.approx(errors, rel=1e-5)
-    assert not found.ignored_noise_keys
+    assert not found.series.unmodelled
 
 
 @pytest.mark.parametrize("lines", ["TNEQ -f A -6", "TNEQ -f A -5\nEQUAD -f A 1"])
@@ -329,7 +330,7 @@ def test_a_noise_line_beyond_its_physical_range_is_refused(tmp_path, line):
 def test_power_laws_of_a_par_file_are_converted_once(tmp_path):
     def power(lines, **options):
         found = read(tmp_path, PINT + lines, toas(), red_noise="power-law", **options)
-        return (found.series.processes**2).sum() * 1e12
+        return (gaussian_columns(found.series) ** 2).sum() * 1e12
 
     red = power("TNRedAmp -14\nTNRedGam 3")
     assert power("RNAMP 0.0289977\nRNIDX -3") == pytest.approx(red, rel=1e-4)

@@ -14,7 +14,7 @@ from kalman_pta.io.timing.inputs import input_files
 from kalman_pta.io.timing.release import list_release
 from kalman_pta.io.timing.toas import write_toas
 from par_tim_files import DAYS, NAME, TEMPO2, clock, offline, read, tim, toas, write
-from samples import PULSARS, SHORT
+from samples import PULSARS, SHORT, gaussian_columns
 
 pytestmark = pytest.mark.usefixtures("own_cache")
 
@@ -219,10 +219,10 @@ def test_noise_files_in_a_release_are_found_and_named(tmp_path, files):
     found = read(tmp_path, TEMPO2, toas(), files, red_noise="power-law")
     span = 86_400 * np.ptp(DAYS)
     variance = sum(1e-28 / (12 * np.pi**2) * (k / span) ** -3 / span for k in range(1, 8))
-    assert (found.series.processes[0] ** 2).sum() / variance == pytest.approx(1, rel=1e-6)
+    assert (gaussian_columns(found.series)[0] ** 2).sum() / variance == pytest.approx(1, rel=1e-6)
     assert found.series.errors[0] == pytest.approx(2e-6)
     assert f"noise file {tmp_path / 'data' / next(iter(files))}" in found.series.provenance
-    assert not found.ignored_noise_keys
+    assert not found.series.unmodelled
 
 
 def test_noise_that_is_given_settles_a_disagreement(tmp_path):

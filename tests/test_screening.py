@@ -26,8 +26,7 @@ def simulated(source=None, count=1, **options):
 def in_bands(series):
     """Each TOA as four, which share all but their white noise."""
     rows = np.repeat(np.arange(len(series.mjd)), 4)
-    fields = ("mjd", "residuals", "errors", "design", "processes", "epochs", "ecorr")
-    series = replace(series, **{name: getattr(series, name)[rows] for name in fields})
+    series = series.take(rows)
     white = series.errors * np.random.default_rng(0).standard_normal(len(rows))
     return replace(series, residuals=series.residuals + white)
 
@@ -98,7 +97,7 @@ def test_scatter_within_the_error_bars_can_still_belie_tres():
 
 def test_the_search_stops_early_names_the_pulsar_and_can_go_on(tmp_path, capsys):
     data = simulated(count=4)
-    data[1] = replace(data[1], errors=data[1].errors / 100)
+    data[1] = replace(data[1], raw_errors=data[1].errors / 100)
     write_toas(data, tmp_path / "data")
     name, out = data[1].name, tmp_path / "out"
     words = ["search", str(tmp_path / "data"), "--out", str(out), "--frequency-bins", "0"]

@@ -18,13 +18,14 @@ from kalman_pta.experiments.setup import prepared
 from kalman_pta.experiments.timing import repeated_search
 from kalman_pta.numerics.progress import silent
 from kalman_pta.physics.observations import Span
-from kalman_pta.physics.red_noise import PowerSpectrum
+from kalman_pta.physics.red_noise import background_process, red_process
 from kalman_pta.physics.resimulation import resimulate
+from reference import plain_covariance
 from samples import PULSARS, ROOT, awkward_toas, exact_likelihood, prior_draws, snakemake
 
 SPARSE = kp.Schedule(years=8, cadence_days=90)
 PRIORS = replace(kp.Priors.for_toas(), omega=(2e-8, 6e-8), h0=(1e-15, 1e-13))
-BACKGROUND, OWN = PowerSpectrum(2e-14, 13 / 3), PowerSpectrum(3e-14, 2.0)
+BACKGROUND, OWN = background_process(2e-14, 13 / 3), red_process(3e-14, 2.0)
 YEAR = 365.25 * 86400
 
 
@@ -35,15 +36,14 @@ def awkward_pair(days=12):
 
 def power_law_covariance(spectrum, times, other_times, span, harmonics=range(1, 31)):
     f = np.array(harmonics) / span
-    power = spectrum.amplitude**2 * (f * YEAR) ** -spectrum.index * YEAR**3 / (12 * np.pi**2 * span)
+    amplitude, index = spectrum.parameters.values()
+    power = amplitude**2 * (f * YEAR) ** -index * YEAR**3 / (12 * np.pi**2 * span)
     return np.cos(2 * np.pi * np.subtract.outer(times, other_times)[:, :, None] * f) @ power
 
 
 def own_covariance(series, times, span):
-    same_epoch = series.epochs[:, None] == series.epochs
-    white = np.diag(series.errors**2) + same_epoch * series.ecorr**2
     red = sum(power_law_covariance(each, times, times, span) for each in (OWN, BACKGROUND))
-    return white + series.processes @ series.processes.T + red
+    return plain_covariance(series) + red
 
 
 def test_fresh_noise_has_the_dense_covariance_without_the_release_s_red_noise():
@@ -52,10 +52,9 @@ def test_fresh_noise_has_the_dense_covariance_without_the_release_s_red_noise():
     times, length = [span.seconds(each.mjd) for each in data], span.duration
     blocks = [own_covariance(*pair, length) for pair in zip(data, times, strict=True)]
     # The first also has a release's own red noise, of which only harmonics 31 to 40 may stay.
-    tail, loud = PowerSpectrum(1e-12, 1.0), 1e-3 * np.cos(times[0] / 1e7)[:, None]
-    blocks[0] += power_law_covariance(tail, times[0], times[0], length, range(31, 41))
-    extra = {"red_columns": 1, "wanders": False, "red_tail": (1e-12, 1.0, 40 / length)}
-    data[0] = replace(data[0], processes=np.hstack([loud, data[0].processes]), **extra)
+    released = red_process(1e-12, 1.0).over(length, 40)
+    blocks[0] += power_law_covariance(released, times[0], times[0], length, range(31, 41))
+    data[0] = data[0].with_noise([released, *data[0].noise]).with_red_noise("power-law")
     x = (1 - data[0].direction @ data[1].direction) / 2
     shared = (1.5 * x * np.log(x) - x / 4 + 0.5) * power_law_covariance(BACKGROUND, *times, length)
     apart = block_diag(*blocks)

@@ -86,7 +86,7 @@ def test_a_model_leaves_no_residual_and_a_fit_mends_each_wrong_value(tempo2, tmp
     exact = made(tempo2, tmp_path, case)
     assert exact.record.rms < AGREEMENT
     assert not left_out(exact)
-    assert not exact.ignored_noise_keys
+    assert not exact.series.unmodelled
     for n in range(case.count("*")):
 
         def record(step, fitted=False, n=n):

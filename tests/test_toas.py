@@ -12,7 +12,8 @@ from pyarrow import feather
 import kalman_pta as kp
 from kalman_pta.io.timing.record import ROW_FIELDS
 from kalman_pta.io.timing.toas import write_toas
-from samples import PULSARS, SHORT
+from kalman_pta.physics.noise.covariance import epochs
+from samples import PULSARS, SHORT, gaussian_columns
 
 YEAR = 365.25 * 86_400
 
@@ -28,6 +29,7 @@ def pulsar(noise=None, **changes):
         "toaerrs": np.full(60, 3e-7),
         "freqs": np.tile([700.0, 1400, 2800], 20),
         "backend_flags": np.tile(["A", "A", "B"], 20),
+        "telescope": np.tile(["gbt", "gbt", "ao"], 20),
         "Mmat": np.vander(toas - toas[0], 3),
         "noisedict": {f"P_{key}": value for key, value in (noise or {}).items()},
     }
@@ -45,9 +47,10 @@ def test_white_noise_follows_each_convention():
     }
     (series,) = kp.from_enterprise([pulsar(noise)])
     assert series.errors[:3] == pytest.approx([1e-6, 1e-6, 5e-7])
-    assert series.ecorr[:3] == pytest.approx([1e-6, 1e-6, 0])
-    assert series.epochs[0] == series.epochs[1]
-    assert len(set(series.epochs)) == 40
+    shared = epochs(series)
+    assert shared.ecorr[:3] == pytest.approx([1e-6, 1e-6, 0])
+    assert shared.labels[0] == shared.labels[1]
+    assert len(set(shared.labels)) == 40
     assert not series.notes
 
 
@@ -61,7 +64,9 @@ def test_power_laws_have_their_variance_and_colour():
     dispersion = variance * np.array([16, 1, 1 / 16])
 
     def found(**options):
-        return (kp.from_enterprise([pulsar(noise)], **options)[0].processes[:3] ** 2).sum(axis=1)
+        return (gaussian_columns(kp.from_enterprise([pulsar(noise)], **options)[0])[:3] ** 2).sum(
+            axis=1
+        )
 
     assert found() == pytest.approx(dispersion, rel=1e-9, abs=0)
     assert found(red_noise="power-law") == pytest.approx(dispersion + variance, rel=1e-9, abs=0)

@@ -44,7 +44,7 @@ def _row(reading: Reading, span: Span) -> dict[str, Any]:
         ),
         "distance_kpc": record.distance_kpc,
         "suspect": suspect is not None,
-        "ignored_noise_keys": reading.ignored_noise_keys,
+        "ignored_noise_keys": list(series.unmodelled),
         "warnings": [
             *[f"a search would stop, as {suspect}. {CAUSES}"] * bool(suspect),
             *series.notes,

@@ -18,8 +18,8 @@ from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.noise.settings import BACKGROUND_HARMONICS
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.observations import Span, ToaSeries
-from kalman_pta.physics.red_noise import PowerSpectrum
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.timing_noise import RED_HARMONICS
 
@@ -28,11 +28,14 @@ _CHI = 1.0  # of every pulsar
 
 
 def our_likelihood(data: Sequence[ToaSeries]) -> peers.LnLikelihood:
-    amplitudes, indices = (RED_NOISE.amplitude,) * 2, (RED_NOISE.index,) * 2
+    amplitudes, indices = ((value, value) for value in RED_NOISE.known.values())
     models = [linear_model(series.with_red_noise("fit"), Span.of(data)) for series in data]
     priors = replace(Priors.for_toas(), red_amplitude=amplitudes, red_index=indices)
     exact = Exact.build(models, priors, SIGNALS["binary"], BACKGROUND_HARMONICS)
-    level, nodes = (BACKGROUND.amplitude, BACKGROUND.index), np.zeros((1, len(data)), dtype=int)
+    level, nodes = (
+        (BACKGROUND.known["amplitude"], BACKGROUND.known["index"]),
+        np.zeros((1, len(data)), dtype=int),
+    )
 
     def ln_likelihood(source: Source) -> float:
         row, signals, common = source.as_array()[None], [], 0.0
@@ -53,8 +56,10 @@ def enterprise_likelihood(data: Sequence[ToaSeries]) -> peers.LnLikelihood:
 
     span = Span.of(data)
 
-    def power_law(spectrum: PowerSpectrum) -> object:
-        return utils.powerlaw(log10_A=math.log10(spectrum.amplitude), gamma=spectrum.index)
+    def power_law(process: Process) -> object:
+        return utils.powerlaw(
+            log10_A=math.log10(process.known["amplitude"]), gamma=process.known["index"]
+        )
 
     red = gp_signals.FourierBasisGP(
         power_law(RED_NOISE), components=RED_HARMONICS, Tspan=span.duration

@@ -10,14 +10,14 @@ from kalman_pta.benchmark.clock import Cost, process_cost
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.physics.observations import ToaSeries
-from kalman_pta.physics.red_noise import PowerSpectrum
+from kalman_pta.physics.red_noise import background_process, red_process
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import Simulation
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import DAY, YEAR
 
 PULSARS, TOAS = 25, 2000  # the second for each of the first
-BACKGROUND, RED_NOISE = PowerSpectrum(2.4e-15, 13 / 3), PowerSpectrum(1e-14, 3.0)
+BACKGROUND, RED_NOISE = background_process(2.4e-15, 13 / 3), red_process(1e-14, 3.0)
 STANDARD = ("--standard", "--frequency-bins", "0")
 _YEARS, _ERROR = 10.3, 2e-6
 _OBSERVED = 0.75  # the mean share of its epochs that an uneven schedule keeps

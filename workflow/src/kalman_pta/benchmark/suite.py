@@ -99,7 +99,7 @@ def _filters(simulation: Simulation) -> Iterator[Measurement]:
 
     yield _compared("baseline: NumPy filter", lambda: on_sources(numpy_likelihood(data)), ours)
     if find_spec("enterprise_extensions"):
-        toas = [replace(series, wanders=False) for series in replace(simulation, sigma=0.0).toas()]
+        toas = [series.without_red_noise() for series in replace(simulation, sigma=0.0).toas()]
         on_toas = _likelihood(toas, exact)(_SOURCE.as_array()[None])[0]
         yield _compared(
             "peer: enterprise", lambda: peers.white_enterprise_likelihood(toas), on_toas

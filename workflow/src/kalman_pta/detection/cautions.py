@@ -13,8 +13,8 @@ from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.aliasing import lattice_step, past_nyquist
 from kalman_pta.physics.distances import FROM_TABLE, GIVEN, TABLE_ERROR, UNKNOWN
+from kalman_pta.physics.noise.process import RED_HARMONICS
 from kalman_pta.physics.observations import Series, Span, ToaSeries
-from kalman_pta.physics.timing_noise import RED_HARMONICS
 from kalman_pta.physics.units import NANOHERTZ
 
 _FAR = 4.0  # standard deviations
@@ -104,7 +104,7 @@ def about_shallow_noise(
     series = next(each for each in data if each.name == pulsars["pulsar"][shares.idxmax()])
     if not (isinstance(series, ToaSeries) and series.fits_red_noise):
         return
-    last = 2 * np.pi * max([RED_HARMONICS / Span.of(data).duration, *series.red_tail[-1:]])
+    last = 2 * np.pi * max(RED_HARMONICS / Span.of(data).duration, series.red_reach)
     if omega > last:
         yield (
             f"fitted red noise stops at {last / NANOHERTZ:.0f} nHz, below this source. So shallow "
@@ -120,7 +120,8 @@ def about_background(
     yield from _cut_off("background", values, np.log(priors.background))
     if ln_against_none < -2 * DECISIVE:
         yield "the data reject a background within its prior, and one so strong can hide a source"
-    if any(isinstance(series, ToaSeries) and series.red_columns for series in data):
+    toas = [series for series in data if isinstance(series, ToaSeries)]
+    if any(series.red_noise == "power-law" and series.released_red_noise for series in toas):
         yield (
             "the files' red noise may include the background, which would then seem too weak. "
             "Use --red-noise fit"

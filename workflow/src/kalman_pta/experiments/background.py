@@ -10,9 +10,10 @@ from kalman_pta.experiments.timing import logged_search
 from kalman_pta.io.text.config import Config
 from kalman_pta.likelihood.priors import Priors, log_uniform
 from kalman_pta.numerics.streams import derived_seed, stream
+from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.pulsars import Pulsar
-from kalman_pta.physics.red_noise import PowerSpectrum
+from kalman_pta.physics.red_noise import background_process, red_process
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import Simulation
 from kalman_pta.physics.source import Source
@@ -20,9 +21,9 @@ from kalman_pta.physics.source import Source
 
 def drawn_red_noise(
     priors: Priors, names: Sequence[str], rng: np.random.Generator
-) -> dict[str, PowerSpectrum]:
+) -> dict[str, Process]:
     amplitudes = log_uniform(priors.red_amplitude, rng.random(len(names)))
-    spectra = map(PowerSpectrum, amplitudes, rng.uniform(*priors.red_index, len(names)))
+    spectra = map(red_process, amplitudes, rng.uniform(*priors.red_index, len(names)))
     return dict(zip(names, spectra, strict=True))
 
 
@@ -37,7 +38,7 @@ def background_array(settings: Config, pulsars: Sequence[Pulsar], index: int) ->
         derived_seed(seed, "noise", "background", index),
         Schedule(**settings["schedule"]),
         sigma=0.0,
-        background=PowerSpectrum(settings["amplitude"], rng.uniform(*priors.background_index)),
+        background=background_process(settings["amplitude"], rng.uniform(*priors.background_index)),
         red_noise=red_noise,
     ).toas()
 

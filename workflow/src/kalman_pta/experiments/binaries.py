@@ -20,7 +20,7 @@ from kalman_pta.numerics.streams import derived_seed, stream
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.observations import Span, ToaSeries, with_distances
 from kalman_pta.physics.pulsars import Pulsar, unit_vector
-from kalman_pta.physics.red_noise import PowerSpectrum
+from kalman_pta.physics.red_noise import background_process
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import Simulation
 from kalman_pta.physics.source import ALPHA, DELTA, Source
@@ -51,7 +51,7 @@ def injection(settings: Config, pulsars: Sequence[Pulsar], index: int) -> Inject
         Schedule(**settings["schedule"]),
         sigma=0.0,
         phases=dict(zip(known, rng.uniform(0, 2 * np.pi, len(known)).tolist(), strict=True)),
-        background=PowerSpectrum(amplitude, rng.uniform(*priors.background_index)),
+        background=background_process(amplitude, rng.uniform(*priors.background_index)),
         red_noise=drawn_red_noise(priors, list(known), rng),
         distances=distances,
     )

@@ -22,12 +22,12 @@ from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, counter
 from kalman_pta.numerics.streams import derived_seed, stream
 from kalman_pta.numerics.threads import serial_blas
+from kalman_pta.physics.noise.process import RED_HARMONICS, Process
 from kalman_pta.physics.observations import Span, ToaSeries
-from kalman_pta.physics.red_noise import PowerSpectrum
+from kalman_pta.physics.red_noise import background_process, red_process
 from kalman_pta.physics.resimulation import resimulate
 from kalman_pta.physics.simulation import inject
 from kalman_pta.physics.source import Source
-from kalman_pta.physics.timing_noise import RED_HARMONICS
 from kalman_pta.physics.units import NANOHERTZ
 
 # The mean of (A² + B²) / h0² over sky and orientation: 1/6 for the antenna pattern, 16/5 for the
@@ -67,9 +67,9 @@ def noise_draws(fit: SearchResult) -> pd.DataFrame:
     return own.assign(**columns, draw=draws).sort_values(["draw", "pulsar"])
 
 
-def _spectra(rows: pd.DataFrame) -> tuple[PowerSpectrum, dict[str, PowerSpectrum]]:
-    own = map(PowerSpectrum, rows["red_amplitude"], rows["red_index"])
-    background = PowerSpectrum(*rows[["background", "background_index"]].iloc[0])
+def _spectra(rows: pd.DataFrame) -> tuple[Process, dict[str, Process]]:
+    own = map(red_process, rows["red_amplitude"], rows["red_index"])
+    background = background_process(*rows[["background", "background_index"]].iloc[0])
     return background, dict(zip(rows["pulsar"], own, strict=True))
 
 
@@ -138,8 +138,8 @@ def injection_grid(
 
 def snr_per_strain(
     data: Sequence[ToaSeries],
-    background: PowerSpectrum,
-    red_noise: dict[str, PowerSpectrum],
+    background: Process,
+    red_noise: dict[str, Process],
     omegas: FloatArray,
 ) -> FloatArray:
     """The root mean square, over isotropic sources of unit strain, of √<wave|wave>."""
@@ -148,7 +148,7 @@ def snr_per_strain(
         with serial_blas():
             model = linear_model(series.with_red_noise("fit"), span)
             red = [
-                each.columns(model.times, span.duration)
+                each.over(span.duration).scaled_basis(model.times)
                 for each in (background, red_noise[series.name])
             ]
             noisy = replace(model, gaussian=np.hstack([model.gaussian, *red]))

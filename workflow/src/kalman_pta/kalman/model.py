@@ -11,13 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from kalman_pta.errors import InputError
-from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray, side_by_side
 from kalman_pta.physics.distances import Distance
+from kalman_pta.physics.noise.covariance import covariance, epochs, red_columns
 from kalman_pta.physics.observations import FrequencySeries, Series, Span, ToaSeries
+from kalman_pta.physics.timing_model import orthonormal_basis
 from kalman_pta.physics.wandering import step_decay
-
-# Unit design columns that agree to this many parts are taken to be the same column.
-_DEPENDENT = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +47,7 @@ class LinearModel:
 
     def without_flat(self, columns: FloatArray) -> FloatArray:
         """Columns less their weighted fit of the flat columns, which no likelihood can see."""
-        return columns - self.flat @ ((self.flat.T / self.errors**2) @ columns)
+        return columns - self.flat @ (self.flat.T @ (columns.T / self.errors**2).T)
 
 
 def linear_model(series: Series, span: Span, free_slope: bool = True) -> LinearModel:
@@ -85,21 +84,29 @@ def _frequency_model(series: FrequencySeries, span: Span, free_slope: bool) -> L
 
 def toa_order(series: ToaSeries) -> IntArray:
     """The rows of a series, in the order that its model has them."""
-    return np.lexsort((_shuffled(series), series.epochs, _epoch_starts(series)))
+    return _order(series, epochs(series).labels)
 
 
-def _epoch_starts(series: ToaSeries) -> FloatArray:
+def _order(series: ToaSeries, labels: IntArray) -> IntArray:
+    return np.lexsort((_shuffled(series), labels, _epoch_starts(series.mjd, labels)))
+
+
+def _epoch_starts(mjd: FloatArray, labels: IntArray) -> FloatArray:
     # An epoch lasts under a second, in which the wandering stands still. Giving its TOAs one
     # time keeps them together, even where two backends interleave.
-    labels = np.unique(series.epochs, return_inverse=True)[1]
+    labels = np.unique(labels, return_inverse=True)[1]
     starts = np.full(labels.max() + 1, np.inf)
-    np.minimum.at(starts, labels, series.mjd)
+    np.minimum.at(starts, labels, mjd)
     return starts[labels]
 
 
 def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
-    order, tail = toa_order(series), series.tail_columns(span)
-    clock, errors = span.seconds(_epoch_starts(series)[order]), series.errors[order]
+    noise, red = covariance(series), red_columns(series, span)
+    order = _order(series, noise.epochs)
+    clock, errors = (
+        span.seconds(_epoch_starts(series.mjd, noise.epochs)[order]),
+        noise.errors[order],
+    )
     return LinearModel(
         name=series.name,
         direction=series.direction,
@@ -110,13 +117,13 @@ def _toa_model(series: ToaSeries, span: Span) -> LinearModel:
         errors=errors,
         response=np.ones(len(order)),
         integrated=True,
-        wanders=series.wanders,
+        wanders=series.red_noise == "wander",
         steps=np.diff(clock, prepend=clock[0]),
-        new_epoch=np.append(True, np.diff(series.epochs[order]) != 0),
-        ecorr=series.ecorr[order],
-        flat=independent_columns(series.name, series.design[order], errors),
-        gaussian=np.hstack([tail, series.processes])[order],
-        red_columns=tail.shape[1] + series.red_columns,
+        new_epoch=np.append(True, np.diff(noise.epochs[order]) != 0),
+        ecorr=noise.ecorr[order],
+        flat=independent_columns(series.name, noise.flat[order], errors),
+        gaussian=side_by_side(red, noise.gaussian)[order],
+        red_columns=red.shape[1],
         fits_red_noise=series.fits_red_noise,
     )
 
@@ -132,14 +139,12 @@ def _shuffled(series: Series) -> IntArray:
 
 
 def independent_columns(name: str, columns: FloatArray, errors: FloatArray) -> FloatArray:
-    """A well-conditioned basis for columns that may be badly scaled, repeated or zero."""
-    largest = np.abs(columns).max(axis=0)
-    scaled = columns[:, largest > 0] / largest[largest > 0] / errors[:, None]
-    basis, sizes, _ = np.linalg.svd(scaled / np.linalg.norm(scaled, axis=0), full_matrices=False)
-    basis = basis[:, sizes > _DEPENDENT * sizes.max(initial=0)]
+    """A basis for these columns that is orthonormal once divided by the errors."""
+    basis = orthonormal_basis(columns, errors)
     if basis.shape[1] > len(errors) - 2:
         raise InputError(
             f"{name}: fitting {basis.shape[1]} timing parameters to {len(errors)} measurements "
             "leaves nothing to search. Leave this pulsar out."
         )
-    return basis * errors[:, None]
+    basis *= errors[:, None]
+    return basis

@@ -6,20 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from kalman_pta.numerics.streams import stream
+from kalman_pta.physics.noise.covariance import covariance, red_columns
+from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.observations import Span, ToaSeries
-from kalman_pta.physics.red_noise import PowerSpectrum, red_delays
+from kalman_pta.physics.red_noise import red_delays
 
 
 def resimulate(
     data: Sequence[ToaSeries],
-    background: PowerSpectrum | None,
-    red_noise: Mapping[str, PowerSpectrum],
+    background: Process | None,
+    red_noise: Mapping[str, Process],
     seed: int,
 ) -> list[ToaSeries]:
     """The same pulsars with new residuals, and nothing of the old ones.
 
-    They hold white and epoch noise, each process whose size is known, these power laws in place
-    of the release's, and a Hellings-Downs background. The timing model's own errors are left out,
+    They hold white and epoch noise, each process whose size is known, this red noise in place
+    of the release's, and the background. The timing model's own errors are left out,
     since no likelihood can see them.
     """
     span, names = Span.of(data), [series.name for series in data]
@@ -30,13 +32,11 @@ def resimulate(
         data, red_delays(names, directions, times, background, red_noise, seed), strict=True
     ):
         normals = stream(seed, "noise", series.name).standard_normal
-        epochs, fitted = (
-            np.unique(series.epochs, return_inverse=True)[1],
-            series.with_red_noise("fit"),
-        )
-        delays = red + series.errors * normals(len(red))
-        delays += series.ecorr * normals(epochs.max() + 1)[epochs]
-        for columns in (fitted.processes, fitted.tail_columns(span)):
+        noise = covariance(series)
+        epochs = np.unique(noise.epochs, return_inverse=True)[1]
+        delays = red + noise.errors * normals(len(red))
+        delays += noise.ecorr * normals(epochs.max() + 1)[epochs]
+        for columns in (noise.gaussian, red_columns(series.with_red_noise("fit"), span)):
             delays += columns @ normals(columns.shape[1])
         simulated.append(replace(series, residuals=delays))
     return simulated

@@ -12,6 +12,7 @@ from kalman_pta.numerics.streams import stream
 from kalman_pta.physics.chirp import Chirps, chirping_redshifts
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.inspiral import merger_rate
+from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.noise.spectra import BINARY_INDEX
 from kalman_pta.physics.observations import (
     FrequencySeries,
@@ -22,7 +23,7 @@ from kalman_pta.physics.observations import (
     with_distances,
 )
 from kalman_pta.physics.pulsars import Pulsar
-from kalman_pta.physics.red_noise import PowerSpectrum, red_delays
+from kalman_pta.physics.red_noise import background_process, red_delays, red_process
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import DAY, KILOPARSEC, YEAR
@@ -31,6 +32,7 @@ from kalman_pta.physics.waveform import pulsar_phase, redshift
 from kalman_pta.size_limits import check_size
 
 RED_INDEX = 3.0  # of simulated red noise, unless one is given
+_LOUDEST, _STEEPEST = 1e-9, 10
 
 
 class _Run(NamedTuple):
@@ -56,8 +58,8 @@ class Simulation:
     phases: Mapping[str, float] | None = None  # χ by name; None takes them from the distances
     integrator: str = "exact"
     kiloparsec: float = KILOPARSEC
-    background: PowerSpectrum | None = None  # these two are for times of arrival
-    red_noise: Mapping[str, PowerSpectrum] = field(default_factory=dict)  # by name
+    background: Process | None = None  # these two are for times of arrival
+    red_noise: Mapping[str, Process] = field(default_factory=dict)  # by name
     distances: Mapping[str, float] | None = None  # in kpc, in place of the pulsar table's
 
     def __post_init__(self) -> None:
@@ -120,6 +122,7 @@ class Simulation:
         names, times = [run.pulsar.name for run in runs], [run.times for run in runs]
         directions = np.array([run.pulsar.direction for run in runs])
         reds = red_delays(names, directions, times, self.background, self.red_noise, self.seed)
+        span = max(each.max() for each in times)
         for run, red in zip(runs, reds, strict=True):
             count, direction = len(run.mjd), run.pulsar.direction
             errors = self.schedule.error_s * run.error_scale
@@ -128,9 +131,9 @@ class Simulation:
             delays += self.wave(run.pulsar, run.times, integrated=True)
             design = np.vander(run.times / run.times[-1], 3, increasing=True)
             delays -= design @ np.linalg.lstsq(design, delays)[0]
-            white = np.empty((count, 0)), np.arange(count), np.zeros(count)
-            series = ToaSeries(run.pulsar.name, direction, run.mjd, delays, errors, design, *white)
-            data.append(replace(series, distance=run.pulsar.distance))
+            series = ToaSeries.plain(run.pulsar.name, direction, run.mjd, delays, errors, design)
+            own = [term.over(span)] if (term := self.red_noise.get(series.name)) else []
+            data.append(replace(series, noise=tuple(own), distance=run.pulsar.distance))
         return data
 
 
@@ -151,14 +154,26 @@ def simulate(
 
     Residuals can also hold a Hellings-Downs background, and red noise in every pulsar.
     """
-    shared = PowerSpectrum.checked(("background", "background_index"), background, background_index)
-    own = PowerSpectrum.checked(("red_amplitude", "red_index"), red_amplitude, red_index)
+    _check_power_law(("background", "background_index"), background, background_index)
+    _check_power_law(("red_amplitude", "red_index"), red_amplitude, red_index)
+    shared = background_process(background, background_index) if background else None
+    own = red_process(red_amplitude, red_index) if red_amplitude else None
     if (shared or own) and not toas:
         raise InputError("a background and red noise are for times of arrival. Pass toas=True.")
     red_noise = {pulsar.name: own for pulsar in pulsars} if own else {}
     plan = pulsars, source or Source(), seed, schedule or Schedule(), sigma
     simulation = Simulation(*plan, background=shared, red_noise=red_noise)
     return simulation.toas() if toas else simulation.frequencies()
+
+
+def _check_power_law(names: tuple[str, str], amplitude: float, index: float) -> None:
+    if not 0 <= amplitude <= _LOUDEST:
+        raise InputError(
+            f"{names[0]} is {amplitude:g}; it must be from 0 to {_LOUDEST:g}. Give the "
+            "amplitude at one cycle a year, and not its logarithm."
+        )
+    if not 0 <= index <= _STEEPEST:
+        raise InputError(f"{names[1]} is {index:g}; it must be from 0 to {_STEEPEST}.")
 
 
 def inject(

@@ -1,37 +1,73 @@
 """One pulsar's timing data and its compression, as the workflow passes them between jobs."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.stored.archives import read_archive, write_archive
+from kalman_pta.io.stored.terms import terms_as_arrays, terms_from
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.reduction import PulsarTable
-from kalman_pta.physics.distances import Distance
+from kalman_pta.physics.distances import UNKNOWN, Distance
+from kalman_pta.physics.noise.process import RED_NOISE, Columns, power_law_process
+from kalman_pta.physics.noise.term import Term
+from kalman_pta.physics.noise.white import Ecorr
+from kalman_pta.physics.noise.wideband import Wideband
 from kalman_pta.physics.observations import Span, ToaSeries
+from kalman_pta.physics.units import DAY
 
-_TEXTS = ("notes", "provenance")
-_TUPLES = (*_TEXTS, "red_tail")
-_DISTANCE = "distance_"
+_OBSERVED = ("name", "direction", "mjd", "residuals", "raw_errors", "design")
+_ABOUT = ("radio_mhz", "backends", "telescopes", "red_noise", "par_rms", "rms", "period")
+_TEXTS = ("remarks", "unmodelled", "provenance")
 
 
 def write_series(series: ToaSeries, span: Span, path: PathLike) -> None:
-    texts = {name: np.array(getattr(series, name), dtype=str) for name in _TEXTS}
-    values = {name: each for name, each in asdict(series).items() if name != "distance"}
-    distance = {f"{_DISTANCE}{name}": each for name, each in asdict(series.distance).items()}
-    write_archive(path, values | asdict(span) | texts | distance)
+    values = {name: getattr(series, name) for name in (*_OBSERVED, *_ABOUT)}
+    values |= {name: np.array(getattr(series, name), dtype=str) for name in _TEXTS}
+    for name in ("distance", "dms"):
+        if part := getattr(series, name):
+            values |= {f"{name}_{key}": each for key, each in vars(part).items()}
+    write_archive(path, values | asdict(span) | terms_as_arrays(series.noise))
 
 
 def read_series(path: PathLike) -> tuple[ToaSeries, Span]:
     values = {name: each if each.ndim else each.item() for name, each in read_archive(path).items()}
-    span = Span(values.pop("first_mjd"), values.pop("last_mjd"))
-    values |= {name: tuple(values[name].tolist()) for name in _TUPLES if name in values}
-    keys = [key for key in values if key.startswith(_DISTANCE)]
-    if distance := {key.removeprefix(_DISTANCE): values.pop(key) for key in keys}:
-        values["distance"] = Distance(**distance)
-    return ToaSeries(**values), span
+    noise = terms_from(values) if "noise" in values else _upgrade(values)
+    distance, dms = (
+        {key.removeprefix(start): each for key, each in values.items() if key.startswith(start)}
+        for start in ("distance_", "dms_")
+    )
+    about = {name: values[name] for name in _ABOUT if name in values}
+    about |= {name: tuple(values[name].tolist()) for name in _TEXTS if name in values}
+    series = replace(
+        ToaSeries.plain(*(values[name] for name in _OBSERVED)),
+        **about,
+        noise=noise,
+        distance=Distance(**distance) if distance else UNKNOWN,
+        dms=Wideband(**dms) if dms else None,
+    )
+    return series, Span(values["first_mjd"], values["last_mjd"])
+
+
+def _upgrade(values: dict[str, Any]) -> tuple[Term, ...]:
+    """The terms of a file whose noise is error bars and columns. It renames the other keys."""
+    unknown = "fit" if values.get("fits_red_noise") else "wander" if values["wanders"] else None
+    values |= {"raw_errors": values["errors"], "remarks": values["notes"]}
+    values["red_noise"] = unknown or "power-law"
+    sizes, (red, others) = values["ecorr"], np.hsplit(values["processes"], [values["red_columns"]])
+    terms: list[Term] = [
+        Ecorr("", sizes == size, values["epochs"], {"ecorr": float(size)})
+        for size in np.unique(sizes[sizes > 0])
+    ]
+    if tail := list(values.get("red_tail", ())):
+        span = DAY * np.ptp(values["mjd"])
+        terms.append(power_law_process(RED_NOISE, *tail[:2]).over(span, round(tail[2] * span)))
+    elif red.size:
+        terms.append(Columns(RED_NOISE, red))
+    return *terms, Columns("processes", others)
 
 
 def read_array(paths: Iterable[PathLike]) -> list[ToaSeries]:

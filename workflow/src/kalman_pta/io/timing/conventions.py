@@ -100,7 +100,7 @@ def _fit(model: NoiseModel, conventions: Conventions) -> tuple[float, float]:
     """ln L and the reduced χ², with the likeliest red noise."""
     series = model.series("fit", conventions)
     trials = red_noise_trials(linear_model(series, Span.of([series])))
-    by_factor = trials.scaled(_FACTORS[:, None]).max(axis=1)
+    by_factor = trials.likeliest(_FACTORS)
     weights = np.full(len(_FACTORS), _UNDERSTATED / len(_FACTORS))
     weights[0] += 1 - _UNDERSTATED
     return float(logsumexp(by_factor, b=weights)), trials.reduced_chi_square

@@ -21,7 +21,7 @@ from kalman_pta.physics.distances import UNKNOWN
 from kalman_pta.physics.units import DAY
 from kalman_pta.size_limits import check_size
 
-_WANTED = re.compile(r"toas|residuals|toaerrs|freqs|backend_flags|(Mmat|pos_t)_\d+")
+_WANTED = re.compile(r"toas|residuals|toaerrs|freqs|backend_flags|telescope|(Mmat|pos_t)_\d+")
 
 
 def _metadata(schema: Any, path: PathLike) -> dict[str, Any]:
@@ -63,7 +63,7 @@ def read_feather(path: PathLike) -> TimingRecord:
     for matrix in ("Mmat", "pos_t"):
         columns = sorted((n for n in names if n.startswith(matrix)), key=lambda n: (len(n), n))
         if columns:
-            found[matrix] = np.column_stack([table[name].to_numpy() for name in columns])
+            found[matrix] = np.array([table[name].to_numpy() for name in columns]).T
     keys = ("name", "pos", "pdist", "pdist_kind", "noisedict", "notes")
     found |= {key: metadata[key] for key in keys if key in metadata}
     return checked_record(SimpleNamespace(**found), path)
@@ -73,7 +73,7 @@ def write_feather(record: TimingRecord, path: PathLike) -> None:
     """With all that enterprise and discovery ask for, as if timed at the barycentre."""
     count, distance = len(record.toas), record.distance
     columns = {name: getattr(record, name) for name in ROW_FIELDS[:-1]}
-    columns |= {"stoas": record.toas, "telescope": ["bat"] * count, "flags_pta": ["none"] * count}
+    columns |= {"stoas": record.toas, "flags_pta": ["none"] * count}
     sun, planets = _solar_system(record.toas)
     arrays = {"Mmat": record.Mmat, "pos_t": np.tile(record.pos, (count, 1)), "sunssb": sun}
     arrays |= {f"planetssb_{n}": planet for n, planet in enumerate(planets)}

@@ -58,6 +58,8 @@ def read_hdf5(path: Path) -> TimingRecord:
         datasets = {key: file[name] for key, name in (_NEEDED | _OPTIONAL).items() if name in file}
         check_bytes(path, sum(each.nbytes for each in datasets.values()))
         found = {key: each[()] for key, each in datasets.items()}
+        if "Telescope names" in file:
+            found["telescope"] = _texts(file["Telescope names"])
         stored = file.get("Flags", {})
         flags = {key: _texts(stored[key]) for key in BACKEND_FLAGS if key in stored}
         if len({len(values) for values in flags.values()}) > 1:

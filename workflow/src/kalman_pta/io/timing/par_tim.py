@@ -13,7 +13,7 @@ from kalman_pta.io.timing.ephemerides import BUNDLED_EPHEMERIS, load_ephemeris
 from kalman_pta.io.timing.model.phase import timed
 from kalman_pta.io.timing.pint_model import pint_model
 from kalman_pta.io.timing.pint_timing import Request, require_precision
-from kalman_pta.io.timing.record import ParNoise, TimingRecord, Wideband, backend_of, checked_record
+from kalman_pta.io.timing.record import ParNoise, TimingRecord, backend_of, checked_record
 from kalman_pta.io.timing.release import Entry
 from kalman_pta.io.timing.sites import doubtful_sites, site_of
 from kalman_pta.io.timing.tempo2 import offsets
@@ -24,7 +24,8 @@ from kalman_pta.io.timing.tempo2.tim import Tim, read_tim
 from kalman_pta.io.timing.tempo2.toa_line import Toa
 from kalman_pta.io.timing.timing import Timing
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.physics.timing_noise import DISPERSION
+from kalman_pta.physics.noise.scaling import DISPERSION
+from kalman_pta.physics.noise.wideband import Wideband
 from kalman_pta.physics.units import DAY
 
 _ABSURD = 10 * DAY  # as a correction to a TOA
@@ -42,6 +43,7 @@ class Pending:
     noise: ParNoise
     notes: tuple[str, ...]
     clocks: Corrections
+    telescopes: list[str]
 
 
 def prepare(entry: Entry, clocks: Clocks) -> Pending:
@@ -88,7 +90,8 @@ def prepare(entry: Entry, clocks: Clocks) -> Pending:
             wideband=_is_wideband(toas),
         )
     lines = [*(line for line in par.lines if IS_NOISE.fullmatch(line.key)), *tim.noise_lines]
-    return Pending(entry, par, tim, timing, par_noise(lines, selector), tuple(notes), corrections)
+    noise, telescopes = par_noise(lines, selector), [site.name for site in sites]
+    return Pending(entry, par, tim, timing, noise, tuple(notes), corrections, telescopes)
 
 
 def finished(pending: Pending, timing: Timing | str) -> TimingRecord:
@@ -116,6 +119,7 @@ def finished(pending: Pending, timing: Timing | str) -> TimingRecord:
         toaerrs=errors.clip(max=1e-3),  # a tim file's are in µs for certain, however large
         freqs=timing.freqs,
         backend_flags=[backend_of({key[1:]: value for key, value in toa.flags}) for toa in toas],
+        telescope=pending.telescopes,
         Mmat=np.hstack([timing.design, unknown]),
         notes=(*pending.notes, *timing.notes.tolist()),
     )

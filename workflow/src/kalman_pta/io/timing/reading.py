@@ -17,9 +17,10 @@ from kalman_pta.io.timing.noise_sources import NoiseOptions, noise_model, warn_o
 from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.io.timing.repeats import without_repeats
-from kalman_pta.kalman.model import independent_columns
+from kalman_pta.kalman.model import linear_model
 from kalman_pta.numerics.threads import available_cores
-from kalman_pta.physics.observations import ToaSeries
+from kalman_pta.physics.noise.covariance import column_count
+from kalman_pta.physics.observations import Span, ToaSeries
 from kalman_pta.size_limits import check_size
 
 _SAME_PULSAR = np.radians(2 / 3600)  # more than a proper motion moves one in a lifetime
@@ -29,7 +30,6 @@ _SAME_PULSAR = np.radians(2 / 3600)  # more than a proper motion moves one in a 
 class Reading:
     record: TimingRecord
     series: ToaSeries
-    ignored_noise_keys: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,19 +128,18 @@ def _with_noise(
             model = noise_model(without_repeats(each.record), each.where, given, each.nearby)
             series = model.series(options.red_noise, Conventions())  # which finds any bad value
             if len(series.mjd) < series.design.shape[1] + 2:
-                independent_columns(series.name, series.design, series.errors)  # which may refuse
+                linear_model(series, Span.of([series]))  # which may refuse
         except InputError as error:
             outcomes[each.record.name] = error
         else:
             models.append(model)
             sources.append(each.source)
-            columns = series.design.shape[1] + series.processes.shape[1]
-            costs.append(len(series.mjd) * columns**2)
+            costs.append(len(series.mjd) * column_count(series) ** 2)
     asked = {kind: getattr(options, kind) for kind in CHOICES}
     choices = choose_conventions(models, sources, costs, asked, cores)
     for model, choice in zip(models, choices, strict=True):
         series = model.series(options.red_noise, choice.conventions)
-        notes, provenance = series.notes + choice.notes, series.provenance + choice.provenance
-        series = replace(series, notes=notes, provenance=provenance)
-        outcomes[series.name] = Reading(model.record, series, model.ignored)
+        notes, provenance = series.remarks + choice.notes, series.provenance + choice.provenance
+        series = replace(series, remarks=notes, provenance=provenance)
+        outcomes[series.name] = Reading(model.record, series)
     return outcomes

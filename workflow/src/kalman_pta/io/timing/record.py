@@ -12,11 +12,15 @@ from kalman_pta.errors import InputError
 from kalman_pta.io.timing.distances import from_pdist
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.physics.distances import UNKNOWN, Distance
+from kalman_pta.physics.noise.white import backend_rows
+from kalman_pta.physics.noise.wideband import Wideband
+from kalman_pta.physics.timing_model import orthonormal_basis
 from kalman_pta.physics.units import DAY
 from kalman_pta.size_limits import MIN_EPOCHS, MJD_RANGE, check_size
 
-ROW_FIELDS = ("toas", "residuals", "toaerrs", "freqs", "backend_flags", "Mmat")
+ROW_FIELDS = ("toas", "residuals", "toaerrs", "freqs", "backend_flags", "telescope", "Mmat")
 BACKEND_FLAGS = ("group", "g", "sys", "i", "f", "fe", "be")
+_SAMPLED = 10  # TOAs for each column, in the check that a timing model fits the spin
 
 
 def backend_of(flags: Mapping[str, str]) -> str:
@@ -40,18 +44,6 @@ class ParNoise:
 
 
 @dataclass(frozen=True, eq=False)
-class Wideband:
-    """The DM measured with each TOA, in pc/cm³, or NaN where there is none."""
-
-    residuals: FloatArray
-    errors: FloatArray
-    design: FloatArray  # with the columns of Mmat
-
-    def take(self, rows: BoolArray) -> "Wideband":
-        return Wideband(self.residuals[rows], self.errors[rows], self.design[rows])
-
-
-@dataclass(frozen=True, eq=False)
 class TimingRecord:
     """The names are enterprise's. Times are in seconds, and radio frequencies in MHz."""
 
@@ -62,6 +54,7 @@ class TimingRecord:
     toaerrs: FloatArray
     freqs: FloatArray
     backend_flags: Any
+    telescope: Any
     Mmat: FloatArray
     noisedict: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
@@ -85,6 +78,10 @@ class TimingRecord:
             wideband=self.wideband and self.wideband.take(rows),
             **{name: getattr(self, name)[rows] for name in ROW_FIELDS},
         )
+
+    @cached_property
+    def backends(self) -> dict[str, BoolArray]:
+        return backend_rows(self.backend_flags)
 
     @cached_property
     def fitted_residuals(self) -> FloatArray:
@@ -117,6 +114,8 @@ def checked_record(pulsar: Any, where: object) -> TimingRecord:
     rows["freqs"] = _numbers(pulsar, "freqs", where) if known else np.full(count, np.nan)
     position, notes = _position(pulsar, where)
     rows["backend_flags"] = np.array(getattr(pulsar, "backend_flags", [""] * count), dtype=str)
+    sites = getattr(pulsar, "telescope", ())
+    rows["telescope"] = np.array(sites if np.shape(sites) == (count,) else [""] * count, dtype=str)
     for name, values in rows.items():
         if values.ndim != (2 if name == "Mmat" else 1) or len(values) != count:
             raise InputError(f"{where}: {name} has the shape {values.shape}, for {count} TOAs.")
@@ -145,7 +144,7 @@ def checked_record(pulsar: Any, where: object) -> TimingRecord:
 
 def _numbers(pulsar: Any, name: str, where: object) -> Any:
     try:
-        return np.array(getattr(pulsar, name), dtype=float)
+        return np.asarray(getattr(pulsar, name), dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{where}: {name} must hold numbers only.") from None
 
@@ -180,7 +179,8 @@ def _check_rows(rows: dict[str, Any], usable: Any, where: object) -> None:
 
 
 def _fits_spin(record: TimingRecord) -> bool:
-    scaled = (record.toas - record.toas.mean()) / np.ptp(record.toas)
-    wanted = np.vander(scaled, 3)
-    design = record.Mmat / (np.abs(record.Mmat).max(axis=0, initial=0) + 1e-300)
-    return bool(np.abs(wanted - design @ np.linalg.lstsq(design, wanted)[0]).max() < 1e-3)
+    # A sample of the TOAs tells as well, if it far outnumbers the columns.
+    step = max(1, len(record.toas) // (_SAMPLED * max(record.Mmat.shape[1], 50)))
+    wanted = np.vander((record.toas[::step] - record.toas.mean()) / np.ptp(record.toas), 3)
+    basis = orthonormal_basis(record.Mmat[::step], np.ones(len(wanted)))
+    return bool(np.abs(wanted - basis @ (basis.T @ wanted)).max() < 1e-3)

@@ -79,6 +79,7 @@ def write_toas(
             toaerrs=series.errors,
             freqs=np.full(count, 1400.0),
             backend_flags=np.full(count, ""),
+            telescope=np.full(count, "bat"),
             Mmat=series.design,
             distance=series.distance,
             noisedict={f"{series.name}_{key}": value for key, value in values.items()},

@@ -1,140 +1,97 @@
-"""EFAC, EQUAD and ECORR, from noise values or else from the par file's lines."""
+"""The terms of EFAC, EQUAD and ECORR, from noise values or else from the par file's lines."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from kalman_pta.io.timing.noise_values import FACTORS, LONGEST_WHITE, WIDEST_DM, NoiseValues
+from kalman_pta.io.timing.noise_values import FACTORS, LONGEST_WHITE, WIDEST_DM, Layer, NoiseValues
 from kalman_pta.io.timing.ppta import ecorr_rows
 from kalman_pta.io.timing.record import TimingRecord
-from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
-from kalman_pta.physics.timing_noise import epoch_labels
+from kalman_pta.numerics.arrays import BoolArray
+from kalman_pta.physics.noise.white import Ecorr, White
 
-_EQUADS = ("t2equad", "tnequad")
-
-
-@dataclass(frozen=True, eq=False)
-class Errors:
-    values: FloatArray
-    no_efac: list[str]  # backends
-    named_as: frozenset[str]  # the conventions that the EQUADs' names claim, in their main source
-
-
-@dataclass(frozen=True, eq=False)
-class Epochs:
-    """The filter carries one ECORR for each TOA. Any others are Gaussian columns."""
-
-    labels: IntArray
-    ecorr: FloatArray
-    columns: FloatArray
-
-
-def _backends(record: TimingRecord) -> Iterator[tuple[str, BoolArray]]:
-    for backend in np.unique(record.backend_flags):
-        yield str(backend), record.backend_flags == backend
+_EQUADS = {"tempo2": "t2equad", "temponest": "tnequad"}  # by convention
+# A fit to one wideband measurement drives its factor to nothing.
+_FACTORS = {"efac": FACTORS, "dmefac": (1e-3, FACTORS[1])}
 
 
 def _keys(backend: str, kind: str) -> list[str]:
     return [f"{backend}_{kind}", kind]
 
 
-def _from_par(record: TimingRecord, kind: str) -> FloatArray:
-    blank = np.full(len(record.toas), np.nan)
-    return record.par_noise.white[kind].copy() if record.par_noise else blank
-
-
-def _factors(record: TimingRecord, values: NoiseValues, kind: str) -> FloatArray:
-    # A fit to one wideband measurement drives its factor to nothing.
-    factors, bounds = _from_par(record, kind), FACTORS if kind == "efac" else (1e-3, FACTORS[1])
-    for backend, rows in _backends(record):
-        if values.holder(keys := _keys(backend, kind)):
-            factors[rows] = values.get(keys, *bounds) or np.nan
-    return factors
-
-
-def toa_errors(record: TimingRecord, values: NoiseValues, equad: str | None) -> Errors:
-    """variance = efac² (error² + t2equad²) + tnequad²
+def white_terms(record: TimingRecord, values: NoiseValues, equad: str | None) -> Iterator[White]:
+    """One for each backend, or more where the par file's lines divide it.
 
     `equad`, "tempo2" or "temponest", says which a backend's one EQUAD is, whatever its name.
     """
-    factors, claims = _factors(record, values, "efac"), dict[int, set[str]]()
-    inside, outside = (np.nan_to_num(_from_par(record, kind)) for kind in _EQUADS)
-    for backend, rows in _backends(record):
-        keys = [_keys(backend, f"log10_{kind}") for kind in _EQUADS]
-        if not (layer := values.holder([*keys[0], *keys[1]])):
-            continue
-        pair = [values.amplitude(each, LONGEST_WHITE, layer) for each in keys]
-        if bool(pair[0]) != bool(pair[1]):
-            spelling = "tempo2" if pair[0] else "temponest"
-            claims.setdefault(values.layers.index(layer), set()).add(spelling)
-            if equad not in (None, spelling):
-                pair.reverse()
-        inside[rows], outside[rows] = pair
-    missing = [
-        name or "its TOAs" for name, rows in _backends(record) if np.isnan(factors[rows]).any()
-    ]
-    scaled = np.nan_to_num(factors, nan=1) * np.hypot(record.toaerrs, inside)
-    return Errors(
-        np.hypot(scaled, outside), missing, frozenset(claims[max(claims)] if claims else ())
-    )
+    for backend, rows in record.backends.items():
+        given = _given(values, backend, equad, wideband=record.wideband is not None)
+        for part, in_par in _par_groups(record, rows, given):
+            found = (in_par | given).items()
+            yield White(backend, part, {k: v for k, v in found if v})
 
 
-def dm_errors(record: TimingRecord, values: NoiseValues, errors: FloatArray) -> FloatArray:
-    """variance = dmefac² (error² + dmequad²), as in both PINT and enterprise."""
-    added = np.nan_to_num(_from_par(record, "dmequad"))
-    for backend, rows in _backends(record):
-        if values.holder(keys := _keys(backend, "log10_dmequad")):
-            added[rows] = values.amplitude(keys, WIDEST_DM)
-    return np.nan_to_num(_factors(record, values, "dmefac"), nan=1) * np.hypot(errors, added)
+def equads_named_as(record: TimingRecord, values: NoiseValues) -> frozenset[str]:
+    """The conventions that the names of lone EQUADs claim, in their main source."""
+    claims = dict[int, set[str]]()
+    for backend in record.backends:
+        layer, equads = _equads(values, backend)
+        if layer and len(named := [name for name, size in equads.items() if size]) == 1:
+            claims.setdefault(values.layers.index(layer), set()).update(named)
+    return frozenset(claims[max(claims)] if claims else ())
 
 
-def epochs(record: TimingRecord, values: NoiseValues) -> Epochs:
-    count = len(record.toas)
-    labels, ecorr = np.empty(count, dtype=np.int64), np.zeros(count)
-    for number, (_, rows) in enumerate(_backends(record)):
-        labels[rows] = number * count + epoch_labels(record.toas[rows])
-    terms = []
-    for rows, size in _ecorr_terms(record, values):
-        own = epoch_labels(record.toas[rows])
-        # As in enterprise, which the releases' values come from, a lone TOA has no ECORR.
-        shared = np.bincount(own)[own] > 1
-        terms.append((np.flatnonzero(rows)[shared], own[shared], size))
-    columns = [np.empty((count, 0))]
-    # The filter takes the terms that would need the most columns.
-    for places, own, size in sorted(terms, key=lambda term: -len(set(term[1]))):
-        if ecorr[places].any():
-            columns.append(np.zeros((count, len(set(own)))))
-            columns[-1][places, np.unique(own, return_inverse=True)[1]] = size
-        elif not _same_groups(labels, places, own):
-            labels[places], ecorr[places] = labels.max() + 1 + own, size
-        else:
-            ecorr[places] = size
-    return Epochs(labels, ecorr, np.hstack(columns))
+def _equads(values: NoiseValues, backend: str) -> tuple[Layer | None, dict[str, float]]:
+    """By convention. An EQUAD of either kind replaces both kinds in the layers below."""
+    keys = {name: _keys(backend, f"log10_{kind}") for name, kind in _EQUADS.items()}
+    if not (layer := values.holder([key for each in keys.values() for key in each])):
+        return None, {}
+    return layer, {name: values.amplitude(keys[name], LONGEST_WHITE, layer) for name in keys}
 
 
-def _same_groups(labels: IntArray, places: IntArray, own: IntArray) -> bool:
-    """Whether the labels already group these TOAs, and no others, as `own` does."""
-    pairs = len(set(zip(labels[places], own, strict=True)))
-    whole = np.isin(labels, labels[places]).sum() == len(places)
-    return bool(whole and pairs == len(set(own)) == len(set(labels[places])))
+def _given(
+    values: NoiseValues, backend: str, equad: str | None, wideband: bool
+) -> dict[str, float]:
+    """What the noise values say of a backend. Zero stands for a value that they take away."""
+    given = {}
+    for kind in ("efac", "dmefac") if wideband else ("efac",):
+        if values.holder(keys := _keys(backend, kind)):
+            given[kind] = values.get(keys, *_FACTORS[kind]) or 0.0
+    equads = _equads(values, backend)[1]
+    if equad and sum(map(bool, equads.values())) == 1:
+        equads = dict.fromkeys(equads, 0.0) | {equad: max(equads.values())}
+    if wideband and values.holder(keys := _keys(backend, "log10_dmequad")):
+        given["dmequad"] = values.amplitude(keys, WIDEST_DM)
+    return given | {_EQUADS[name]: size for name, size in equads.items()}
 
 
-def _ecorr_terms(record: TimingRecord, values: NoiseValues) -> list[tuple[BoolArray, float]]:
-    terms, replaced = [], np.zeros(len(record.toas), dtype=bool)
-    for backend, rows in _backends(record):
+def _par_groups(
+    record: TimingRecord, rows: BoolArray, given: Mapping[str, float]
+) -> Iterator[tuple[BoolArray, dict[str, float]]]:
+    """These TOAs, parted wherever the par file gives them different values that still count."""
+    white = record.par_noise.white if record.par_noise else {}
+    if not (kinds := sorted(set(white) - set(given))):
+        yield rows, {}
+        return
+    table = np.nan_to_num(np.column_stack([white[kind] for kind in kinds]))
+    for each in np.unique(table[rows], axis=0):
+        yield rows & (table == each).all(axis=1), dict(zip(kinds, each.tolist(), strict=True))
+
+
+def ecorr_terms(record: TimingRecord, values: NoiseValues) -> list[Ecorr]:
+    found, replaced = [], np.zeros(len(record.toas), dtype=bool)
+    for backend, rows in record.backends.items():
         if values.holder(keys := _keys(backend, "log10_ecorr")):
-            terms.append((rows, values.amplitude(keys, LONGEST_WHITE)))
+            found.append((backend, rows, values.amplitude(keys, LONGEST_WHITE)))
             replaced |= rows
     for key in values.keys:
-        match = re.fullmatch(r"basis_ecorr_(?:(.+)_)?log10_ecorr", key)
-        if match and (rows := ecorr_rows(record, match[1] or "all")).any():
-            terms.append((rows, values.amplitude([key], LONGEST_WHITE)))
+        match = re.fullmatch(r"(basis_ecorr(?:_(.+))?)_log10_ecorr", key)
+        if match and (rows := ecorr_rows(record, match[2] or "all")).any():
+            found.append((match[1], rows, values.amplitude([key], LONGEST_WHITE)))
             replaced |= rows
-    terms += (
-        [(rows & ~replaced, size) for rows, size in record.par_noise.ecorr]
-        if record.par_noise
-        else []
-    )
-    return [(rows, size) for rows, size in terms if size and rows.any()]
+    for rows, size in record.par_noise.ecorr if record.par_noise else ():
+        names = (name for name, own in record.backends.items() if (own & rows).any())
+        found.append(("+".join(names), rows & ~replaced, size))
+    terms = (Ecorr.among(name, rows, record.toas, size) for name, rows, size in found if size)
+    return [term for term in terms if not term.is_empty]

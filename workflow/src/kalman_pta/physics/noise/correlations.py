@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import xlogy
 
 from kalman_pta.numerics.arrays import FloatArray
 
@@ -17,7 +16,7 @@ def uncorrelated(cosine: FloatArray) -> FloatArray:
 def hellings_downs(cosine: FloatArray) -> FloatArray:
     """3x ln(x) / 2 - x / 4 + 1 / 2, where x = (1 - cos θ) / 2."""
     x = ((1 - cosine) / 2).clip(0, 1)
-    return 1.5 * xlogy(x, x) - x / 4 + 0.5
+    return 1.5 * x * np.log(np.where(x > 0, x, 1)) - x / 4 + 0.5
 
 
 CORRELATIONS = {"common": uncorrelated, "hd": hellings_downs}  # as `--background` names them

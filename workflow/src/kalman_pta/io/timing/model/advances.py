@@ -12,7 +12,7 @@ from kalman_pta.io.timing.model.interpolation import between_nodes, sinc_of_node
 from kalman_pta.io.timing.model.parameters import ORIGIN, Parameters, Term, proportional
 from kalman_pta.io.timing.tempo2.selection import Jump
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.physics.timing_noise import DISPERSION, REFERENCE_MHZ
+from kalman_pta.physics.noise.scaling import DISPERSION, REFERENCE_MHZ
 from kalman_pta.physics.units import DAY
 
 

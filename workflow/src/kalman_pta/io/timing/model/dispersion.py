@@ -13,7 +13,7 @@ from kalman_pta.io.timing.model.settings import Settings
 from kalman_pta.io.timing.tempo2 import offsets
 from kalman_pta.io.timing.tempo2.toa_line import Toa
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.physics.timing_noise import DISPERSION, REFERENCE_MHZ
+from kalman_pta.physics.noise.scaling import DISPERSION, REFERENCE_MHZ
 
 # tempo2's DM for one electron per cm³ along an au: its own au and dispersion constant in SI.
 _DM_PER_AU = 1e-6 * 1.49598e11**2 / 299_792_458 / 7.436e6 / AU / DISPERSION

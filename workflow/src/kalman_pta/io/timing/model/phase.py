@@ -21,7 +21,7 @@ from kalman_pta.io.timing.tempo2.selection import Jump
 from kalman_pta.io.timing.tempo2.toa_line import PARKES_PHASE, Toa
 from kalman_pta.io.timing.timing import Timing, left_out
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.physics.timing_noise import DISPERSION
+from kalman_pta.physics.noise.scaling import DISPERSION
 from kalman_pta.physics.units import DAY
 
 

@@ -17,7 +17,7 @@ from kalman_pta.io.timing.noise_values import (
 from kalman_pta.io.timing.record import ParNoise
 from kalman_pta.io.timing.tempo2.par import Line, Par
 from kalman_pta.io.timing.tempo2.selection import Selector
-from kalman_pta.physics.timing_noise import TEMPONEST_DM
+from kalman_pta.physics.noise.scaling import TEMPONEST_DM
 from kalman_pta.physics.units import YEAR
 
 _WHITE = {

@@ -10,9 +10,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.arrays import FloatArray, Rows
 
 _UNSEEN = 1e-9  # of the largest singular value, once the columns have unit length
+
+
+@dataclass(frozen=True, eq=False)
+class Wideband:
+    """The DM measured with each TOA, less the timing model's, in pc/cm³. NaN stands for none."""
+
+    residuals: FloatArray
+    errors: FloatArray
+    design: FloatArray  # with the columns of the TOAs' design matrix
+
+    def take(self, rows: Rows) -> "Wideband":
+        return Wideband(self.residuals[rows], self.errors[rows], self.design[rows])
 
 
 @dataclass(frozen=True, eq=False)
