@@ -64,6 +64,11 @@ checkpoint_seconds: 600 # between checkpoints of a joint fit
 timing:
   folder: null # of feather, HDF5, or par and tim files. This, noise and clock_dir can be lists
   exclude: [] # pulsars to leave out
+  only: null # the pulsars to keep, as in [J1909-3744, J1713+0747]
+  from_mjd: null # keep the TOAs from this date
+  to_mjd: null # and up to this one
+  radio_mhz: null # keep those in this band, as in [1000, 2000]
+  backend: null # keep those of the backends that match a pattern, as in ["NRT.*", "EFF.*"]
   trust: [] # pulsars to search even if their residuals look misread
   par: null # a pattern, such as "*.DMX.par", that chooses among a pulsar's par files
   noise: null # a file or folder that overrides the release's noise values

@@ -286,7 +286,7 @@ def test_conflicting_options_get_one_message(words, message, folder, tmp_path, c
         (2, False, {"red_noise": "fit"}, "times of arrival"),
         (1, True, {"background": "hd"}, "two or more"),
         (2, True, {"background": "HD"}, "none, common, hd"),
-        (2, True, {"background_harmonics": 5}, "needs a background"),
+        (2, True, {"background_harmonics": 5}, 'needs background="common" or "hd"'),
         (2, True, {"red_noise": "power-law"}, "read_toas"),
         (2, True, {"priors": kp.Priors(background=(1e-15, 1e-14))}, "background needs"),
     ],

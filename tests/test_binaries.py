@@ -180,7 +180,10 @@ def test_conflicting_options_get_one_message(words, message, folder, tmp_path, c
         ({"distances": {PULSARS[0].name: kp.Distance(1, 0.1)}}, 'needs model="binary"'),
         ({"model": "binary", "distances": {PULSARS[0].name: 1.0}}, "give a Distance"),
         ({"model": "binary", "distances": {"J9": kp.Distance(1, 0.1)}}, "no pulsar of the data"),
-        ({"model": "binary", "priors": kp.Priors(distance_mpc=90)}, "fix sky and omega"),
+        (
+            {"model": "binary", "priors": kp.Priors(distance_mpc=90)},
+            "needs priors.sky and equal bounds",
+        ),
         ({"model": "binary", "priors": kp.Priors((2e-6, 3e-6), chirp_mass=(9e9, 1e10))}, "double"),
     ],
 )

@@ -13,7 +13,10 @@ from scipy import stats
 
 import interface
 import kalman_pta as kp
+from kalman_pta.experiments.fingerprint import fingerprint
 from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.locations import PACKAGE
+from kalman_pta.physics.noise.correlations import CORRELATIONS
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.waveform import amplitudes
 from reference import KILOPARSEC, SUN
@@ -73,3 +76,23 @@ def test_the_command_and_the_config_offer_every_signal_model():
     keys = interface.config_keys()
     for offer in (interface.flags()["search --model"], keys["model"], keys["timing.model"]):
         assert list(offer["choices"]) == list(SIGNALS)
+    assert [signal.name for signal in SIGNALS.values()] == list(SIGNALS)
+
+
+def test_the_command_and_the_config_offer_a_new_correlation(monkeypatch):
+    monkeypatch.setitem(CORRELATIONS, "monopole", np.ones_like)
+    flag, key = (
+        interface.flags()["search --background"],
+        interface.config_keys()["timing.background"],
+    )
+    assert flag["choices"] == key["choices"] == ["none", "common", "hd", "monopole"]
+
+
+def test_a_job_depends_on_the_models_that_the_registry_loads_by_name():
+    signals = PACKAGE / "likelihood" / "signals"
+    registry, model = signals / "registry.py", signals / "binary" / "model.py"
+    assert (
+        fingerprint(registry)
+        == fingerprint(registry, model)
+        != fingerprint(signals / "sky_grids.py")
+    )

@@ -9,11 +9,15 @@ from astropy.coordinates import get_sun
 from astropy.time import Time
 
 import kalman_pta as kp
+from kalman_pta.io.stored.archives import write_archive
 from kalman_pta.io.stored.reductions import read_series, write_series
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.adequacy import red_noise_trials
 from kalman_pta.physics.noise.covariance import covariance as assembled
+from kalman_pta.physics.noise.parameters import Uniform
+from kalman_pta.physics.noise.process import sinusoids
 from kalman_pta.physics.observations import Span
+from kalman_pta.physics.timing_model import orthonormal_basis
 from par_tim_files import DAYS, NAME, PINT, read, toa
 from samples import gaussian_columns
 
@@ -247,3 +251,68 @@ def test_wideband_likelihood_equals_the_dense_joint_one(tmp_path, dm_noise):
     ]
     assert abs(expected) > 5
     assert ours[0] - ours[1] == pytest.approx(expected, abs=0.01)
+
+
+def test_a_pulsar_keeps_what_was_observed_and_takes_other_terms():
+    seen = 1e-6 * np.random.default_rng(0).standard_normal(360)
+    first = {"efac": 2, "n_earth": 4, "dm_gp_log10_A": -13, "dm_gp_gamma": 2}
+    second = {"efac": 3, "PDFB_log10_ecorr": -6, "dm1yr_log10_Amp": -6, "dm1yr_phase": 1}
+    one, other = (
+        kp.from_enterprise([pulsar(noise, seen)], dm_units="enterprise")[0]
+        for noise in (first, second)
+    )
+    assert one.observed == pytest.approx(seen, abs=1e-20)
+    assert (one.raw_errors == 1e-7).all() and (one.radio_mhz == FREQS).all()
+    assert (one.backends == GROUPS).all()
+    changed = one.with_noise(other.noise)
+    assert np.abs(one.residuals - other.residuals).max() > 1e-6
+    assert changed.residuals == pytest.approx(other.residuals, abs=1e-20)
+    assert np.array_equal(covariance(changed), covariance(other))
+
+
+def test_a_term_with_a_prior_needs_a_value_before_it_is_used():
+    (series,) = kp.from_enterprise([pulsar({"efac": 2})])
+    unknown = [term.with_parameters(efac=Uniform(1, 5)) for term in series.noise]
+    with pytest.raises(ValueError, match="PDFB has a prior for efac"):
+        covariance(series.with_noise(unknown))
+    middles = [term.with_parameters(efac=term.values(np.array([[0.5]]))[0, 0]) for term in unknown]
+    assert series.with_noise(middles).errors == pytest.approx(3e-7, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("count, apart", [(0, 1), (1, 1), (300, 1), (20, 1.01)])
+def test_a_basis_is_sines_and_then_cosines(count, apart):
+    frequencies = np.arange(1, count + 1) ** apart / SPAN
+    phases = 2 * np.pi * np.outer(TIMES - TIMES[0], frequencies)
+    expected = np.hstack([np.sin(phases), np.cos(phases)])
+    assert np.abs(sinusoids(TIMES - TIMES[0], frequencies) - expected).max(initial=0) < 1e-11
+
+
+@pytest.mark.parametrize("difference, rank", [(1e-2, 5), (1e-5, 5), (1e-10, 5), (1e-14, 4)])
+def test_the_timing_models_basis_resolves_columns_that_nearly_agree(difference, rank):
+    rng = np.random.default_rng(0)
+    true, errors = rng.standard_normal((200, 5)), rng.uniform(0.1, 10, 200)
+    nearly = true[:, 0] + difference * true[:, 4]
+    columns = np.column_stack([true[:, :4] * [1, 1e-90, 1e160, 1], nearly, true[:, 1], 0 * errors])
+    basis = orthonormal_basis(columns, errors)
+    assert basis.T @ basis == pytest.approx(np.eye(rank), abs=1e-9)
+    exact = np.linalg.qr(true[:, :rank] / errors[:, None])[0]
+    assert basis @ basis.T == pytest.approx(exact @ exact.T, abs=1e-5)
+
+
+@pytest.mark.parametrize("red_noise", ["wander", "power-law", "fit"])
+@pytest.mark.parametrize("count", [20, 45])
+def test_a_file_with_its_noise_as_columns_gives_the_same_covariance(red_noise, count, tmp_path):
+    noise = {"efac": 2, "PDFB_log10_ecorr": -6, "UWL_sbA_log10_ecorr": -7, "red_components": count}
+    noise |= {"log10_A": -13, "gamma": 1.5, "dm_gp_log10_A": -13, "dm_gp_gamma": 2}
+    (series,) = kp.from_enterprise([pulsar(noise)], red_noise=red_noise, dm_units="enterprise")
+    parts, known = assembled(series), red_noise == "power-law"
+    older = {key: getattr(series, key) for key in ("name", "direction", "mjd", "residuals")}
+    older |= {"errors": parts.errors, "epochs": parts.epochs, "ecorr": parts.ecorr}
+    older |= {"design": series.design, "notes": ["a note"], "red_columns": 2 * count * known}
+    older |= {"wanders": red_noise == "wander", "fits_red_noise": red_noise == "fit"}
+    older["processes"] = gaussian_columns(series) if known else parts.gaussian
+    older["red_tail"] = (1e-13, 1.5, count / SPAN) * (count > 30)
+    write_archive(tmp_path / "series.npz", older | vars(Span.of([series])))
+    stored = read_series(tmp_path / "series.npz")[0]
+    assert (stored.red_noise, stored.notes) == (red_noise, ("a note",))
+    assert covariance(stored) == pytest.approx(covariance(series), abs=1e-3 * 4e-14)

@@ -8,12 +8,11 @@ from pathlib import Path
 
 from kalman_pta.experiments import plan
 from kalman_pta.experiments.fingerprint import contents, fingerprint
-from kalman_pta.experiments.setup import candidates_of, check_target, prepared
+from kalman_pta.experiments.setup import candidates_of, check_target, prepared, release_of
 from kalman_pta.experiments.supervision import plain_errors, supervise
 from kalman_pta.io.text.config import overrides_as_typed
 from kalman_pta.io.download import is_url
 from kalman_pta.io.timing.inputs import input_files, residuals_files
-from kalman_pta.io.timing.release import list_release
 from kalman_pta.locations import PACKAGE
 from kalman_pta.standard import MODELS, single_frequencies_of
 
@@ -72,9 +71,7 @@ TABLE_TARGETS = {
     "reproduction": ["reproduction.csv"],
 }
 SEARCH = RESULTS / "search"
-RELEASE = (
-    list_release(TIMING["folder"], TIMING["exclude"], TIMING["par"]) if TIMING["folder"] else []
-)
+RELEASE = release_of(TIMING)
 OPTIONAL = [
     *(["spectrum"] if TIMING["frequency_bins"] else []),
     *(["correlations"] if TIMING["background"] != "none" else []),

@@ -2,7 +2,7 @@
 
 
 rule timing_data:
-    """Read the folder, apply its noise model, and add a source if asked."""
+    """Read the folder, with its noise model, cut it, and add a source if asked."""
     output:
         timing_files("series"),
     log:

@@ -1,4 +1,5 @@
 # Types, ranges and defaults. config/config.yaml explains each key.
+# The choices of a model and of a background are the package's: see kalman_pta/standard.py.
 $schema: https://json-schema.org/draft/2020-12/schema
 x-shared:
   - &positive {type: number, exclusiveMinimum: 0}
@@ -100,7 +101,7 @@ properties:
   kiloparsec_s: {<<: *positive, type: [number, "null"], default: null}
   real_residuals: *path
 
-  model: {enum: [earth, pulsar, binary], default: earth}
+  model: {default: earth}
   method: {enum: [fast, joint], default: fast}
   band: *band
   priors:
@@ -119,16 +120,21 @@ properties:
     properties:
       folder: *paths
       exclude: {type: array, items: {type: string}, default: []}
+      only: *paths
+      from_mjd: &mjd {type: [number, "null"], default: null}
+      to_mjd: *mjd
+      radio_mhz: *band
+      backend: *paths
       par: *path
       noise: *paths
       red_noise: {enum: [wander, power-law, fit], default: wander}
-      background: {enum: [none, common, hd], default: none}
+      background: {default: none}
       background_harmonics: {type: [integer, "null"], minimum: 1, maximum: 100, default: null}
       dm_units: {enum: [auto, enterprise, temponest], default: auto}
       equad: {enum: [auto, tempo2, temponest], default: auto}
       clock_dir: *paths
       trust: {type: array, items: {type: string}, default: []}
-      model: {enum: [earth, pulsar, binary], default: pulsar}
+      model: {default: pulsar}
       standard: {type: boolean, default: false}
       distances: *path
       band: *band

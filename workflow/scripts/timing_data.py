@@ -1,10 +1,10 @@
 from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
-from kalman_pta.io.stored.reductions import write_series
+from kalman_pta.io.stored.reductions import write_array
 from kalman_pta.io.text.distances import read_distances
 from kalman_pta.io.timing.toas import read_toas
-from kalman_pta.physics.observations import Span, with_distances
+from kalman_pta.physics.observations import with_distances
 from kalman_pta.physics.simulation import inject
 from kalman_pta.physics.source import Source
 
@@ -18,6 +18,4 @@ with job(snakemake) as progress:
         data = with_distances(data, read_distances(path))
     if injection := snakemake.params.injection:
         data = inject(data, Source(**injection["source"]), seed=injection["seed"])
-    span = Span.of(data)
-    for series, path in zip(data, snakemake.output, strict=True):
-        write_series(series, span, path)
+    write_array(data, snakemake.output)

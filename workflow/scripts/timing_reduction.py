@@ -8,5 +8,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    series, span = read_series(snakemake.input[0])
-    write_compressed(compress_pulsar(series, span, snakemake.params.settings), snakemake.output[0])
+    stored, settings = read_series(snakemake.input[0]), snakemake.params.settings
+    write_compressed(stored and compress_pulsar(*stored, settings), snakemake.output[0])

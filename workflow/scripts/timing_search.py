@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 with job(snakemake) as progress:
     data = read_array(snakemake.input.series)
-    paths = zip(data, snakemake.input.compressed, strict=True)
+    paths = zip(data, snakemake.input.compressed, strict=False)  # spare files come last
     result = configured_search(
         data,
         snakemake.params.settings,

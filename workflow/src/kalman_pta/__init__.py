@@ -27,6 +27,7 @@ _HOMES = {
     "read_result": "io.stored.results",
     "read_toas": "io.timing.toas",
     "search": "detection.search",
+    "select": "io.selection",
     "simulate": "physics.simulation",
     "write_frequencies": "io.text.frequencies",
     "write_result": "plots.search_folder",

@@ -3,10 +3,27 @@
 `STANDARD` is the analysis that a timing collaboration would run.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-MODELS = ("earth", "pulsar", "binary")  # the registry's names, without its second of imports
+# Every signal model, and where its class is. To import them takes a second, so they go by name.
+MODELS = {
+    "earth": "kalman_pta.likelihood.signals.earth_term:EarthTerm",
+    "pulsar": "kalman_pta.likelihood.signals.pulsar_terms:PulsarTerms",
+    "binary": "kalman_pta.likelihood.signals.binary.model:Binary",
+}
 STANDARD = {"model": "binary", "red_noise": "fit", "background": "hd"}
+
+
+class _Backgrounds(Iterable[str]):
+    """The choices of a background. Their module needs NumPy, so it is imported on first use."""
+
+    def __iter__(self) -> Iterator[str]:
+        from kalman_pta.physics.noise.correlations import CORRELATIONS
+
+        return iter(["none", *CORRELATIONS])
+
+
+BACKGROUNDS = _Backgrounds()
 
 
 class Default(str):

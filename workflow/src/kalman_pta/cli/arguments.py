@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any, NoReturn
 
-from kalman_pta.standard import MODELS, Default
+from kalman_pta.standard import BACKGROUNDS, MODELS, Default
 from kalman_pta.version import __version__
 
 
@@ -126,9 +126,10 @@ def _search(parser: argparse.ArgumentParser) -> None:
     add = _reading(parser).add_argument
     add(
         "--background",
-        choices=["none", "common", "hd"],
-        help="fit none (the default), a spectrum common to all pulsars, or that with "
-        "Hellings-Downs correlations",
+        choices=BACKGROUNDS,
+        metavar="KIND",
+        help="one of %(choices)s: fit none (the default), a spectrum common to all pulsars, or "
+        "that with correlations, such as Hellings and Downs's",
     )
     add("--background-harmonics", type=int, metavar="N", help="of the span (default: 14)")
     add(
@@ -144,6 +145,22 @@ def _reading(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
     add = parser.add_argument
     add("--exclude", action="append", default=[], metavar="PULSAR", help="leave a pulsar out")
     add("--cores", type=int, metavar="N", help="(default: all that are available)")
+    add = parser.add_argument_group("cuts").add_argument
+    add(
+        "--only",
+        action="append",
+        metavar="PULSAR",
+        help="keep this pulsar and no others; can be repeated, or be a list with commas",
+    )
+    add("--from-mjd", type=float, metavar="MJD", help="keep the data from this date")
+    add("--to-mjd", type=float, metavar="MJD", help="keep the data up to this date")
+    add("--radio-mhz", metavar="LO:HI", help="keep the TOAs in this band of radio frequency")
+    add(
+        "--backend",
+        action="append",
+        metavar="PATTERN",
+        help="keep the TOAs of backends that match, as in 'NRT.*'; can be repeated",
+    )
     group = parser.add_argument_group("times of arrival")
     add = group.add_argument
     add("--par", metavar="PATTERN", help="which par file, where a pulsar has several: '*.DMX.par'")

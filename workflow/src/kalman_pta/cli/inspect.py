@@ -10,7 +10,8 @@ from tabulate import tabulate
 
 from kalman_pta.analysis.inspection import inspection
 from kalman_pta.cli.progress import shown_progress
-from kalman_pta.cli.reading import files_used, reading_options
+from kalman_pta.cli.reading import cuts_from, files_used, reading_options
+from kalman_pta.detection.options import check_counts
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.noise_sources import NoiseOptions
 from kalman_pta.io.timing.reading import Reading, read_folders
@@ -28,6 +29,7 @@ _COLUMNS = (
 
 
 def run(arguments: Namespace) -> int:
+    check_counts(cores=arguments.cores)
     options, plot = reading_options(arguments), arguments.plot
     if plot and plot.suffix.lower() not in (".png", ".pdf"):
         raise InputError(f"--plot {plot}: the name must end in .png or .pdf.")
@@ -42,6 +44,7 @@ def run(arguments: Namespace) -> int:
             **where,
             cores=arguments.cores,
             progress=progress,
+            cuts=cuts_from(arguments),
         )
     rows = inspection(outcomes, arguments.cores)
     read = [each for each in outcomes.values() if isinstance(each, Reading)]

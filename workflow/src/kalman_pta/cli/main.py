@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from kalman_pta.cli.arguments import build_parser
-from kalman_pta.errors import InputWarning
+from kalman_pta.errors import Argument, ArgumentError, InputWarning
 from kalman_pta.failures import explanation
 from kalman_pta.numerics.collector import collect_seldom
 
@@ -34,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             return import_module(f"kalman_pta.cli.{arguments.command}").run(arguments) or 0
     except Exception as error:
+        if isinstance(error, ArgumentError):
+            error.args = (error.worded(Argument.as_flag),)
         if (message := explanation(error, _FOR_MEMORY)) is None:
             raise
         _say(f"error: {message}")

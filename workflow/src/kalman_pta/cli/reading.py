@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from kalman_pta.errors import InputError
+from kalman_pta.cli.values import frequencies_from
+from kalman_pta.physics.cuts import Cuts
 
 READING = ("noise", "red_noise", "dm_units", "equad", "clock_dir", "par")
 
@@ -18,10 +19,16 @@ def as_text(value: str | Sequence[Path]) -> str | list[str]:
 
 
 def reading_options(arguments: Namespace) -> dict[str, Any]:
-    if arguments.cores is not None and arguments.cores < 1:
-        raise InputError(f"cores is {arguments.cores}; it must be 1 or more.")
     given = {key: as_text(value) for key in READING if (value := getattr(arguments, key))}
     return {"red_noise": "wander", "dm_units": "auto", "equad": "auto"} | given
+
+
+def cuts_from(arguments: Namespace) -> Cuts:
+    text = arguments.radio_mhz
+    band = None if text is None else frequencies_from("--radio-mhz", text, "LO:HI", "MHz")
+    return Cuts.checked(
+        arguments.from_mjd, arguments.to_mjd, band, arguments.backend, arguments.only
+    )
 
 
 def files_used(data: Sequence[object]) -> Iterator[str]:

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.errors import Argument, InputError, InputWarning
 from kalman_pta.io.text.cells import (
     parse_number,
     parse_quantity,
@@ -48,20 +48,25 @@ def _about_omega(option: str) -> str:
 
 
 def omega_from(option: str, text: str, form: str) -> tuple[float, float]:
-    """The bounds of Ω, from NHZ or LO:HI. A unit may follow, as in 3e-9:7e-9Hz."""
+    """The bounds of Ω, from NHZ or LO:HI."""
+    return omega_of(f"{option} {text}", frequencies_from(option, text, form, "nHz"))
+
+
+def frequencies_from(option: str, text: str, form: str, usual: str) -> list[float]:
+    """In the `usual` unit. Another may follow, as in 3e-9:7e-9Hz."""
     try:
         parts = [parse_quantity(part) for part in text.split(":")]
-        units = [unit_in(unit or parts[-1][1]).name or "nHz" for _, unit in parts]
-        nhz = [
-            value * (factor(unit, "nHz") or math.nan)
+        units = [unit_in(unit or parts[-1][1]).name or usual for _, unit in parts]
+        found = [
+            value * (factor(unit, usual) or math.nan)
             for (value, _), unit in zip(parts, units, strict=True)
         ]
     except ValueError:
-        nhz = []
+        found = []
     # A comma could mark decimals, or part the two ends.
-    if len(nhz) != form.count(":") + 1 or any(map(math.isnan, nhz)) or "," in text:
-        raise InputError(f"{option} {text}: write it as {form}, with numbers in nHz.")
-    return omega_of(f"{option} {text}", nhz)
+    if len(found) != form.count(":") + 1 or any(map(math.isnan, found)) or "," in text:
+        raise InputError(f"{option} {text}: write it as {form}, with numbers in {usual}.")
+    return found
 
 
 def source_from(option: str, words: Sequence[str]) -> Source:
@@ -89,7 +94,7 @@ def sky_from(text: str) -> tuple[float, float]:
 
 
 def flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+    return Argument(name).as_flag()
 
 
 def check_new(path: Path, force: bool) -> None:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from kalman_pta.errors import InputError
+from kalman_pta.detection.options import changed, check_counts, check_options, check_standard
+from kalman_pta.errors import Argument, ArgumentError, InputError
 from kalman_pta.likelihood.band import omega_of
 from kalman_pta.likelihood.priors import Bounds, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
@@ -24,18 +25,10 @@ def check_search(
     cores: int | None,
     standard: bool,
 ) -> None:
-    for name, value, least, most in (
-        ("seed", seed, 0, 2**63),
-        ("live_points", live_points, 400, 100_000),
-        ("frequency_bins", frequency_bins, 0, 1000),
-        ("single_frequencies", single_frequencies, 0, 1000),
-        ("cores", cores, 1, 4096),
-    ):
-        if value is not None and not least <= value <= most:
-            raise InputError(f"{name} is {value}; it must be from {least} to {most:,}.")
+    counts = {"frequency_bins": frequency_bins, "single_frequencies": single_frequencies}
+    check_counts(seed=seed, live_points=live_points, **counts, cores=cores)
     check_data(data, model)
-    if standard and not isinstance(data[0], ToaSeries):
-        raise InputError('standard is for times of arrival. For frequencies, give model="binary".')
+    check_standard(standard, isinstance(data[0], ToaSeries))
 
 
 def check_data(data: Sequence[Series], model: str) -> None:
@@ -92,53 +85,31 @@ def prepared(
 ) -> tuple[Sequence[Series], Priors]:
     """The data with the chosen noise and distances, and priors that are fit for them."""
     data, priors = _with_red_noise(data, red_noise), priors or default_priors(data)
-    _check_background(data, background)
-    _check_priors(data, priors, background)
-    _check_binary(model, priors, distances is not None)
+    toas = [series for series in data if isinstance(series, ToaSeries)]
+    if background != "none" and not toas:
+        raise ArgumentError.for_toas("background")
+    check_options(
+        priors,
+        changed(priors) - {"wander"},  # one `Priors` may serve searches with and without it
+        model=model,
+        fits_red_noise=any(series.fits_red_noise for series in toas),
+        background=background,
+        distances=distances is not None,
+    )
+    if background not in ("none", "common") and len(data) < 2:
+        template = "{} correlates pulsars, so it needs two or more. Choose common."
+        raise ArgumentError(template, Argument("background", (background,)))
     return with_distances(data, distances), priors
 
 
 def _with_red_noise(data: Sequence[Series], choice: str | None) -> Sequence[Series]:
     if choice is None:
         return data
-    toas = [series.with_red_noise(choice) for series in data if isinstance(series, ToaSeries)]
-    if not toas:
-        raise InputError("red_noise applies to times of arrival, and these data are frequencies.")
-    return toas
-
-
-def _check_background(data: Sequence[Series], background: str) -> None:
-    if background != "none" and not isinstance(data[0], ToaSeries):
-        raise InputError("background applies to times of arrival, and these data are frequencies.")
-    if background == "hd" and len(data) < 2:
-        raise InputError(
-            "background: hd correlates pulsars, so it needs two or more. Choose common."
-        )
-
-
-def _check_priors(data: Sequence[Series], priors: Priors, background: str) -> None:
-    """A prior that was changed for noise that is not fitted is surely a slip."""
-    fitted = any(isinstance(series, ToaSeries) and series.fits_red_noise for series in data)
-    for names, used, need in (
-        (("background", "background_index"), background != "none", 'background="common" or "hd"'),
-        (("red_amplitude", "red_index"), fitted, 'red_noise="fit"'),
+    if not (toas := [series for series in data if isinstance(series, ToaSeries)]):
+        raise ArgumentError.for_toas("red_noise")
+    if choice == "power-law" and not any(
+        series.released_red_noise or series.red_noise == choice for series in toas
     ):
-        for name in names:
-            if not used and tuple(getattr(priors, name)) != getattr(Priors(), name):
-                raise InputError(f"priors: {name} needs {need}.")
-
-
-def _check_binary(model: str, priors: Priors, distances: bool) -> None:
-    for name, given in (
-        ("priors: chirp_mass", tuple(priors.chirp_mass) != Priors().chirp_mass),
-        ("priors: distance_mpc", priors.distance_mpc is not None),
-        ("priors: reference_mjd", priors.reference_mjd is not None),
-        ("distances", distances),
-    ):
-        if given and model != "binary":
-            raise InputError(f'{name} needs model="binary".')
-    fixed = priors.omega[0] == priors.omega[1]
-    if priors.reference_mjd is not None and not fixed:
-        raise InputError("priors: reference_mjd dates a fixed omega, so give it equal bounds.")
-    if priors.distance_mpc is not None and not (fixed and priors.sky):
-        raise InputError("priors: distance_mpc is a known galaxy's, so fix sky and omega too.")
+        template = "{} takes its values from the data, and these have none. Give read_toas some."
+        raise ArgumentError(template, Argument("red_noise", (choice,)))
+    return [series.with_red_noise(choice) for series in toas]

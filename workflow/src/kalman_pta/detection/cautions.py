@@ -12,6 +12,7 @@ from kalman_pta.likelihood.priors import DECISIVE, Bounds, Priors
 from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.aliasing import lattice_step, past_nyquist
+from kalman_pta.physics.cuts import left_out
 from kalman_pta.physics.distances import FROM_TABLE, GIVEN, TABLE_ERROR, UNKNOWN
 from kalman_pta.physics.noise.process import RED_HARMONICS
 from kalman_pta.physics.observations import Series, Span, ToaSeries
@@ -37,6 +38,7 @@ def by_line(data: Sequence[Series], field: str) -> dict[str, list[str]]:
 
 
 def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
+    yield from left_out(data).values()
     for note, names in by_line(data, "notes").items():
         everyone = len(names) == len(data) > 6
         yield f"{f'all {len(names)} pulsars' if everyone else ', '.join(names)}: {note}"

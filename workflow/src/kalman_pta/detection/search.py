@@ -25,6 +25,7 @@ from kalman_pta.limits.galaxy import galaxy_flags, mass_limit
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, silent
 from kalman_pta.numerics.threads import available_cores, serial_blas
+from kalman_pta.physics.cuts import cuts_of
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.observations import Series, Span, ToaSeries
 from kalman_pta.physics.units import NANOHERTZ
@@ -65,8 +66,8 @@ def search(
     or on the order of pulsars or rows. `band` gives the frequencies to search in nHz, in place of
     `priors.omega`.
 
-    For times of arrival, `red_noise` is "wander" or "fit", in place of the choice that the data
-    were read with. `background` is "none", "common", or "hd" for Hellings-Downs correlations.
+    For times of arrival, `red_noise` takes the place of the choice that the data were read with.
+    `background` is "none", "common", or "hd" for Hellings-Downs correlations.
     A pulsar whose residuals look misread stops the search, unless `trust` names it.
     `standard` stands for model="binary", red_noise="fit" and background="hd", unless given.
     """
@@ -154,6 +155,7 @@ def search(
             "background_harmonics": harmonics,
             "trust": sorted(trust),
             "reading": cautions.by_line(data, "provenance"),
+            "cuts": cuts_of(data),
         },
         background=shared.summary if shared else None,
         correlations=pairs,

@@ -20,11 +20,15 @@ _WITH_THE_SOURCE = {"realisations", "strains", "loud", "scaling"}  # experiments
 
 def check_form(config: Mapping[str, Any], origins: Origins) -> None:
     """Before the schema's check, which could only say that YAML took 3:7 for the number 187."""
-    for above, section in (((), config), (("timing",), config.get("timing"))):
-        band = section.get("band") if isinstance(section, Mapping) else None
+    timing = config.get("timing")
+    for key, section, unit in (
+        (("band",), config, "nHz"),
+        (("timing", "band"), timing, "nHz"),
+        (("timing", "radio_mhz"), timing, "MHz"),
+    ):
+        band = section.get(key[-1]) if isinstance(section, Mapping) else None
         if not isinstance(band, list) and str(band).lower() not in ("none", "null", "~"):
-            key = (*above, "band")
-            raise origins.error(key, f"{'.'.join(key)}: write it as [LO, HI], in nHz.")
+            raise origins.error(key, f"{'.'.join(key)}: write it as [LO, HI], in {unit}.")
 
 
 def apply_bands(config: Config, origins: Origins) -> None:

@@ -12,8 +12,10 @@ from pathlib import Path
 
 from kalman_pta.io.files import PathLike
 from kalman_pta.locations import PACKAGE
+from kalman_pta.standard import MODELS
 
 _IMPORT = re.compile(r"from kalman_pta\.([\w.]+) import (\([^)]*\)|.*)")
+_REGISTRY = PACKAGE / "likelihood" / "signals" / "registry.py"
 
 
 def fingerprint(*files: Path) -> str:
@@ -50,4 +52,7 @@ def _imports(path: Path) -> set[Path]:
             home.with_suffix(".py"),
             *(home / f"{n}.py" for n in re.findall(r"\w+", names)),
         }
+    if path == _REGISTRY:  # which imports the models by name
+        homes = (home.partition(":")[0].split(".")[1:] for home in MODELS.values())
+        candidates |= {PACKAGE.joinpath(*home).with_suffix(".py") for home in homes}
     return {candidate for candidate in candidates if candidate.is_file()}

@@ -9,7 +9,7 @@ from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
-from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.errors import Argument, ArgumentError, InputError, InputWarning
 from kalman_pta.failures import explanation
 from kalman_pta.io.lock import check_claim
 from kalman_pta.numerics.collector import collect_seldom
@@ -40,6 +40,8 @@ def job(snakemake: Any) -> Iterator[Progress]:
             with redirect_stdout(log), beating(beat):
                 yield progress
         except Exception as error:
+            if isinstance(error, ArgumentError):
+                error.args = (error.worded(Argument.in_config),)
             if (message := explanation(error, _for_memory(snakemake.rule))) is None:
                 traceback.print_exc(file=log)
                 raise

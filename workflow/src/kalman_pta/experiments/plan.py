@@ -22,7 +22,9 @@ _SIZE_KEYS = {
     "nulls": "null_realisations",
 }
 EXPERIMENTS = (*_SIZE_KEYS, "scaling")  # on frequencies
+TIMING_CUTS = ("from_mjd", "to_mjd", "radio_mhz", "backend", "only")
 TIMING_READING = (
+    *TIMING_CUTS,
     "folder",
     "exclude",
     "par",

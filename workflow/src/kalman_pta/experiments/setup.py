@@ -5,14 +5,21 @@ import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from kalman_pta.analysis.false_alarms import alarms_allowed
-from kalman_pta.errors import InputError, InputWarning
+from kalman_pta.detection.options import changed, check_options
+from kalman_pta.errors import Argument, ArgumentError, InputError, InputWarning
 from kalman_pta.experiments.bands import apply_bands, band_warnings, check_form, misplaced_band
-from kalman_pta.experiments.plan import TIMING_TARGETS, analyses_for, evenly_chosen, priors_of
+from kalman_pta.experiments.plan import (
+    TIMING_CUTS,
+    TIMING_TARGETS,
+    analyses_for,
+    evenly_chosen,
+    priors_of,
+)
 from kalman_pta.io.download import is_url
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.candidates import Candidate, read_candidates
@@ -21,9 +28,9 @@ from kalman_pta.io.text.config import Config, Origins, config_schema, validated
 from kalman_pta.io.text.distances import read_distances
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.folders import as_paths
-from kalman_pta.io.timing.release import list_release
+from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.likelihood.band import check_omega
-from kalman_pta.likelihood.priors import Priors
+from kalman_pta.physics.cuts import Cuts
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
 from kalman_pta.size_limits import check_size
@@ -63,8 +70,12 @@ def prepared(
 
     @contextmanager
     def blaming(*key: str) -> Iterator[None]:
+        above = "timing." * (key[0] == "timing")
         try:
             yield
+        except ArgumentError as error:
+            message = error.worded(partial(Argument.in_config, above=above))
+            raise origins.error(tuple(f"{above}{error.argument}".split(".")), message) from None
         except InputError as error:
             raise origins.error(key, error) from None
 
@@ -79,13 +90,18 @@ def prepared(
         for name, bounds in section.items():
             with blaming(*key, name):
                 priors_of({name: bounds})
+    with blaming("priors"):
+        priors, model = priors_of(result["priors"]), result["model"]
+        check_options(priors, changed(priors), model=model, fits_red_noise=False, background="none")
+    with blaming("timing"):
+        _check_timing(result)
     for name, wrong, cause in (*_conflicts(result), *_timing_conflicts(result)):
         if wrong:
             raise origins.error(tuple(name.split(".")), cause)
 
     if timing["folder"]:
         with blaming("timing", "folder"):
-            list_release(timing["folder"], timing["exclude"], timing["par"])
+            release_of(timing)
         if result["targets"] == config_schema()["properties"]["targets"]["default"]:
             result["targets"] = ["timing"]
     if misplaced_band(result):
@@ -134,12 +150,6 @@ def _conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         "method: joint is the paper's fit, so it needs model: earth and free_slope: false.",
     )
     yield (
-        "priors.chirp_mass",
-        tuple(config["priors"]["chirp_mass"]) != Priors().chirp_mass
-        and config["model"] != "binary",
-        "priors.chirp_mass needs model: binary.",
-    )
-    yield (
         "integrator",
         config["integrator"] == "sdeint" and config["schedule"]["uneven"],
         "integrator: sdeint needs even steps. Use exact with an uneven schedule.",
@@ -151,10 +161,10 @@ def check_target(config: Config, target: str) -> None:
     timing = config["timing"]
     priors, rate = priors_of(timing["priors"]), timing["false_alarm_rate"]
     simulated = target in ("significance", "sensitivity")
-    pulsars = timing["folder"] and list_release(timing["folder"], timing["exclude"], timing["par"])
+    pulsars = release_of(timing)
     for wrong, need in (
         (not pulsars, "timing.folder"),
-        (simulated and len(pulsars or ()) < 2, "two or more pulsars, to fit a background"),
+        (simulated and len(pulsars) < 2, "two or more pulsars, to fit a background"),
         (target == "candidates" and not timing["candidates"], "timing.candidates, a table"),
         (target == "sky_limits" and not timing["frequency_bins"], "timing.frequency_bins above 0"),
         (target == "sky_limits" and priors.sky, "the whole sky: unset timing.priors.sky"),
@@ -169,42 +179,33 @@ def check_target(config: Config, target: str) -> None:
             raise InputError(f"targets: {target} needs {need}.")
 
 
+def release_of(timing: Config) -> list[Entry]:
+    """The pulsars that will be read."""
+    if not timing["folder"]:
+        return []
+    only = Cuts.checked(only=timing["only"]).only
+    return list_release(timing["folder"], timing["exclude"], timing["par"], only)
+
+
+def _check_timing(config: Config) -> None:
+    timing, priors = config["timing"], priors_of(config["timing"]["priors"])
+    Cuts.checked(**{key: timing[key] for key in TIMING_CUTS})
+    other_use = timing["candidates"] or (timing["inject"] and config["source"]["chirp_mass"])
+    check_options(
+        priors,
+        changed(priors),
+        model=timing["model"],
+        fits_red_noise=timing["red_noise"] == "fit",
+        background=timing["background"],
+        background_harmonics=timing["background_harmonics"],
+        distances=bool(timing["distances"]) and not other_use,
+    )
+
+
 def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
-    timing, usual = config["timing"], Priors.for_toas()
+    timing = config["timing"]
     modelled, fitted = timing["background"] != "none", timing["red_noise"] == "fit"
-    priors, binary = priors_of(timing["priors"]), timing["model"] == "binary"
-    low, high = priors.omega
-    yield (
-        "timing.background_harmonics",
-        timing["background_harmonics"] is not None and not modelled,
-        "timing.background_harmonics needs timing.background: common or hd.",
-    )
-    for names, used, need in (
-        (("background", "background_index"), modelled, "timing.background: common or hd"),
-        (("red_amplitude", "red_index"), fitted, "timing.red_noise: fit"),
-        (("wander",), not fitted, "timing.red_noise: wander"),
-        (("chirp_mass", "distance_mpc", "reference_mjd"), binary, "timing.model: binary"),
-        (
-            ("distance_mpc", "reference_mjd"),
-            low == high,
-            "equal bounds for timing.band or timing.priors.omega",
-        ),
-        (("distance_mpc",), priors.sky is not None, "timing.priors.sky"),
-    ):
-        for name in names:
-            changed = getattr(priors, name) != getattr(usual, name)
-            yield (
-                f"timing.priors.{name}",
-                changed and not used,
-                f"timing.priors.{name} needs {need}.",
-            )
-    yield (
-        "timing.distances",
-        bool(timing["distances"])
-        and not (binary or timing["candidates"])
-        and not (timing["inject"] and config["source"]["chirp_mass"]),
-        "timing.distances needs timing.model: binary, or timing.candidates.",
-    )
+    priors = priors_of(timing["priors"])
     yield (
         "timing.sensitivity_snr",
         timing["sensitivity_snr"][0] >= timing["sensitivity_snr"][1],

@@ -15,7 +15,7 @@ from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray, side_by_
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.noise.covariance import covariance, epochs, red_columns
 from kalman_pta.physics.observations import FrequencySeries, Series, Span, ToaSeries
-from kalman_pta.physics.timing_model import orthonormal_basis
+from kalman_pta.physics.timing_model import SPARE_ROWS, orthonormal_basis
 from kalman_pta.physics.wandering import step_decay
 
 
@@ -141,7 +141,7 @@ def _shuffled(series: Series) -> IntArray:
 def independent_columns(name: str, columns: FloatArray, errors: FloatArray) -> FloatArray:
     """A basis for these columns that is orthonormal once divided by the errors."""
     basis = orthonormal_basis(columns, errors)
-    if basis.shape[1] > len(errors) - 2:
+    if basis.shape[1] > len(errors) - SPARE_ROWS:
         raise InputError(
             f"{name}: fitting {basis.shape[1]} timing parameters to {len(errors)} measurements "
             "leaves nothing to search. Leave this pulsar out."

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class FrequencySeries:
     residuals: FloatArray
     errors: FloatArray
     distance: Distance = UNKNOWN  # by default the pulsar table's
+    cuts: tuple[dict[str, Any], ...] = ()  # a record of each, as a summary has it
 
     def __post_init__(self) -> None:
         if self.distance is UNKNOWN:
@@ -44,6 +45,10 @@ class FrequencySeries:
     @property
     def direction(self) -> FloatArray:
         return self.pulsar.direction
+
+    def take(self, rows: Rows) -> "FrequencySeries":
+        mjd, residuals, errors = self.mjd[rows], self.residuals[rows], self.errors[rows]
+        return replace(self, mjd=mjd, residuals=residuals, errors=errors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +77,7 @@ class ToaSeries:
     rms: float = 0.0  # the same measure of the residuals as they were read
     period: float = 0.0  # of the pulse, where it is known
     distance: Distance = UNKNOWN
+    cuts: tuple[dict[str, Any], ...] = ()  # a record of each, as a summary has it
 
     @classmethod
     def plain(

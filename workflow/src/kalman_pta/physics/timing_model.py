@@ -4,6 +4,7 @@ import numpy as np
 
 from kalman_pta.numerics.arrays import FloatArray
 
+SPARE_ROWS = 2  # the fewest measurements, beyond the columns, that leave something to search
 _DEPENDENT = 1e-12  # unit columns that agree to this many parts are taken to be the same column
 _WEAK = 1e-6  # of the largest eigenvalue of AᵀA, which gives those above it to ten digits
 

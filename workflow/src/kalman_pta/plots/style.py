@@ -1,6 +1,7 @@
 """The look that all figures share."""
 
 from contextlib import AbstractContextManager
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from kalman_pta.io.files import PathLike, atomic
+from kalman_pta.standard import MODELS
 
 # Okabe and Ito's colours, which stay distinct with colour blindness.
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
@@ -31,7 +33,7 @@ SYMBOLS = {
     "background": r"A_{\rm bg}",
     "background_index": r"\gamma_{\rm bg}",
 }
-MODEL_COLOURS = {"earth": RED, "pulsar": BLUE, "binary": GREEN}
+MODEL_COLOURS = dict(zip(MODELS, cycle((RED, BLUE, GREEN, ORANGE, PINK, SKY, BLACK))))
 
 
 def unit(parameter: str) -> str:

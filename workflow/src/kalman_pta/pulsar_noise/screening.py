@@ -14,6 +14,7 @@ from kalman_pta.kalman.model import LinearModel, linear_model
 from kalman_pta.likelihood.adequacy import plain_trial
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.numerics.threads import serial_blas, spread
+from kalman_pta.physics.cuts import left_out
 from kalman_pta.physics.observations import Series, Span, ToaSeries
 from kalman_pta.pulsar_noise.scatter import (
     ENVELOPE,
@@ -44,7 +45,7 @@ def screen(
     """Raises for a suspect pulsar, and yields a warning for one that is trusted regardless."""
     toas, span = [each for each in data if isinstance(each, ToaSeries)], Span.of(data)
     names = [each.name for each in toas]
-    for name in sorted(set(trust) - set(names))[:1]:
+    for name in sorted(set(trust) - {*names, *left_out(data)})[:1]:
         raise InputError(f"trust: there are no times of arrival of a pulsar called {name}.")
     with serial_blas():
         reasons = spread(lambda series: suspicion(series, span, priors.omega[1]), toas, cores)

@@ -1,6 +1,7 @@
 """One pulsar's timing data and its compression, as the workflow passes them between jobs."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -27,14 +28,26 @@ _TEXTS = ("remarks", "unmodelled", "provenance")
 def write_series(series: ToaSeries, span: Span, path: PathLike) -> None:
     values = {name: getattr(series, name) for name in (*_OBSERVED, *_ABOUT)}
     values |= {name: np.array(getattr(series, name), dtype=str) for name in _TEXTS}
+    values["cuts"] = json.dumps(series.cuts)
     for name in ("distance", "dms"):
         if part := getattr(series, name):
             values |= {f"{name}_{key}": each for key, each in vars(part).items()}
     write_archive(path, values | asdict(span) | terms_as_arrays(series.noise))
 
 
-def read_series(path: PathLike) -> tuple[ToaSeries, Span]:
+def write_array(data: Sequence[ToaSeries], paths: Sequence[PathLike]) -> None:
+    """The last files are empty, if cuts have left fewer pulsars than were planned for."""
+    span = Span.of(data)
+    for series, path in zip(data, paths[: len(data)], strict=True):
+        write_series(series, span, path)
+    for path in paths[len(data) :]:
+        write_archive(path, {})
+
+
+def read_series(path: PathLike) -> tuple[ToaSeries, Span] | None:
     values = {name: each if each.ndim else each.item() for name, each in read_archive(path).items()}
+    if not values:
+        return None
     noise = terms_from(values) if "noise" in values else _upgrade(values)
     distance, dms = (
         {key.removeprefix(start): each for key, each in values.items() if key.startswith(start)}
@@ -46,6 +59,7 @@ def read_series(path: PathLike) -> tuple[ToaSeries, Span]:
         ToaSeries.plain(*(values[name] for name in _OBSERVED)),
         **about,
         noise=noise,
+        cuts=tuple(json.loads(values.get("cuts", "[]"))),
         distance=Distance(**distance) if distance else UNKNOWN,
         dms=Wideband(**dms) if dms else None,
     )
@@ -71,7 +85,7 @@ def _upgrade(values: dict[str, Any]) -> tuple[Term, ...]:
 
 
 def read_array(paths: Iterable[PathLike]) -> list[ToaSeries]:
-    return [read_series(path)[0] for path in paths]
+    return [stored[0] for stored in map(read_series, paths) if stored]
 
 
 def write_compressed(compressed: Compressed | None, path: PathLike) -> None:

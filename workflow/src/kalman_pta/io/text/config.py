@@ -14,6 +14,7 @@ from kalman_pta.io.files import PathLike, read_text
 from kalman_pta.io.text.cells import parse_ratio, suggestion
 from kalman_pta.io.text.spellings import Key, can_give, spellings
 from kalman_pta.locations import PROJECT
+from kalman_pta.standard import BACKGROUNDS, MODELS
 
 Config = dict[str, Any]
 
@@ -22,7 +23,12 @@ _MISREAD_NUMBER = re.compile(r"^[-+]?0\d+$|:")  # YAML takes these for base 8 an
 
 
 def config_schema() -> dict[str, Any]:
-    return yaml.safe_load(read_text(PROJECT / "workflow" / "schemas" / "config.schema.yaml"))
+    """With the choices that the package lists."""
+    schema = yaml.safe_load(read_text(PROJECT / "workflow" / "schemas" / "config.schema.yaml"))
+    keys, timing = schema["properties"], schema["properties"]["timing"]["properties"]
+    keys["model"]["enum"] = timing["model"]["enum"] = list(MODELS)
+    timing["background"]["enum"] = list(BACKGROUNDS)
+    return schema
 
 
 def overrides_as_typed(parsed: Mapping[str, Any], words: Sequence[str]) -> Config:

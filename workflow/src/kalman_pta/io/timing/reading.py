@@ -19,11 +19,14 @@ from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.io.timing.repeats import without_repeats
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.numerics.threads import available_cores
+from kalman_pta.physics.cuts import Cuts, cut
 from kalman_pta.physics.noise.covariance import column_count
 from kalman_pta.physics.observations import Span, ToaSeries
+from kalman_pta.physics.timing_model import SPARE_ROWS
 from kalman_pta.size_limits import check_size
 
 _SAME_PULSAR = np.radians(2 / 3600)  # more than a proper motion moves one in a lifetime
+_NO_CUTS = Cuts()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +54,10 @@ def read_folders(
     par: str | None = None,
     cores: int | None = None,
     progress: Callable[[str], None] | None = None,
+    cuts: Cuts = _NO_CUTS,
 ) -> Outcomes:
-    entries, given = list_release(folders, exclude, par), options.given()
+    """Conventions and frequencies are those of each pulsar's whole data, and the cuts come last."""
+    entries, given = list_release(folders, exclude, par, cuts.only), options.given()
     cores = cores or available_cores()
     outcomes = _records(entries, as_paths(clock_dir), cores, progress)
     read = [(e, record) for e in entries if isinstance(record := outcomes[e.name], TimingRecord)]
@@ -60,7 +65,8 @@ def read_folders(
     # A feather file with noise values of its own takes none from the files around it.
     roots = {entry.root for entry, record in read if not record.noisedict}
     nearby = {root: read_noise_folder(root) for root in roots}
-    warn_of_strays(given, [*exclude, *outcomes])
+    unread = list_release(folders) if cuts.only and given else []
+    warn_of_strays(given, [*exclude, *outcomes, *(entry.name for entry in unread)])
     inputs = [
         _Input(
             replace(record, notes=(*entry.notes, *record.notes)),
@@ -70,7 +76,18 @@ def read_folders(
         )
         for entry, record in read
     ]
-    return outcomes | _with_noise(inputs, given, options, cores)
+    return _cut(outcomes | _with_noise(inputs, given, options, cores), cuts)
+
+
+def _cut(outcomes: Outcomes, cuts: Cuts) -> Outcomes:
+    whole = {name: each for name, each in outcomes.items() if isinstance(each, Reading)}
+    if cuts == _NO_CUTS or not whole:
+        return outcomes
+    found = {name: each for name, each in outcomes.items() if name not in whole}
+    for series in cut([each.series for each in whole.values()], cuts):
+        before = whole[series.name]
+        found[series.name] = Reading(before.record.take(cuts.rows(before.series)), series)
+    return {name: found[name] for name in outcomes if name in found}
 
 
 def _records(
@@ -127,7 +144,7 @@ def _with_noise(
         try:
             model = noise_model(without_repeats(each.record), each.where, given, each.nearby)
             series = model.series(options.red_noise, Conventions())  # which finds any bad value
-            if len(series.mjd) < series.design.shape[1] + 2:
+            if len(series.mjd) < series.design.shape[1] + SPARE_ROWS:
                 linear_model(series, Span.of([series]))  # which may refuse
         except InputError as error:
             outcomes[each.record.name] = error

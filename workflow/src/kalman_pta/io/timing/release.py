@@ -62,15 +62,20 @@ class Entry:
 
 
 def list_release(
-    folders: Paths, exclude: Collection[str] = (), par: str | None = None
+    folders: Paths,
+    exclude: Collection[str] = (),
+    par: str | None = None,
+    only: Collection[str] = (),
 ) -> list[Entry]:
     """One entry for each pulsar. Of folders that share a pulsar, the first has it.
 
-    `par` is a pattern that chooses among one pulsar's par files.
+    `par` is a pattern that chooses among one pulsar's par files. `only` names the pulsars to keep.
     """
     found = {folder: _candidates(folder) for folder in as_paths(folders)}
     where, everyone = ", ".join(map(str, found)), [e for each in found.values() for e in each]
-    unwanted = {entry for word in exclude for entry in _named(word, everyone, where)}
+    unwanted = {entry for word in exclude for entry in _named(word, everyone, where, "leave out")}
+    if wanted := {entry for word in only for entry in _named(word, everyone, where, "keep")}:
+        unwanted |= set(everyone) - wanted
     if par and not any(_match(entry, par) for entry in everyone):
         raise InputError(f"{where}: no par file matches {par}.")
     entries: dict[str, Entry] = {}
@@ -133,7 +138,7 @@ def _whole_name(name: str) -> str:
     return bare_name(pulsar_name(match[1] if match else name))
 
 
-def _named(word: str, entries: Sequence[Entry], where: str) -> list[Entry]:
+def _named(word: str, entries: Sequence[Entry], where: str, purpose: str) -> list[Entry]:
     matches = [
         entry
         for entry in entries
@@ -143,7 +148,7 @@ def _named(word: str, entries: Sequence[Entry], where: str) -> list[Entry]:
     ]
     if not matches:
         hint = suggestion(word, (entry.name for entry in entries))
-        raise InputError(f"{where}: there is no pulsar {word} to leave out.{hint}")
+        raise InputError(f"{where}: there is no pulsar {word} to {purpose}.{hint}")
     return matches
 
 

@@ -14,6 +14,7 @@ from kalman_pta.io.timing.folders import Paths
 from kalman_pta.io.timing.noise_sources import Noise, NoiseOptions
 from kalman_pta.io.timing.reading import Outcomes, Reading, read_folders, read_records
 from kalman_pta.io.timing.record import TimingRecord, checked_record
+from kalman_pta.physics.cuts import Cuts, Names
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import DAY
 
@@ -30,6 +31,11 @@ def read_toas(
     par: str | None = None,
     cores: int | None = None,
     progress: Callable[[str], None] | None = None,
+    from_mjd: float | None = None,
+    to_mjd: float | None = None,
+    radio_mhz: Sequence[float] | None = None,
+    backend: Names = None,
+    only: Names = None,
 ) -> list[ToaSeries]:
     """Read one or more folders of feather or HDF5 files, or of par and tim files.
 
@@ -37,10 +43,12 @@ def read_toas(
     values. `red_noise` is "wander", "power-law" for the files' own, or "fit" for unknown power
     laws. `dm_units` and `equad` overrule the conventions that the likelihood chooses. `clock_dir`,
     one or more folders of clock files, stops all downloads. `par` is a pattern that chooses among
-    a pulsar's par files.
+    a pulsar's par files. The last five are the cuts of `select`, and with `only` no other pulsar is
+    read.
     """
     options = NoiseOptions(noise, red_noise, dm_units, equad)
-    outcomes = read_folders(folder, options, exclude, clock_dir, par, cores, progress)
+    cuts = Cuts.checked(from_mjd, to_mjd, radio_mhz, backend, only)
+    outcomes = read_folders(folder, options, exclude, clock_dir, par, cores, progress, cuts)
     return _all_of(outcomes, " To go on without it, exclude it: --exclude {}")
 
 

@@ -1,8 +1,10 @@
 """The choices of a background. The command line checks them before its slow imports."""
 
-from kalman_pta.errors import InputError
+from kalman_pta.errors import Argument, ArgumentError
+from kalman_pta.physics.noise.correlations import CORRELATIONS
+from kalman_pta.standard import BACKGROUNDS
 
-BACKGROUNDS = ("none", "common", "hd")
+ANY_BACKGROUND = Argument("background", tuple(CORRELATIONS))
 BACKGROUND_HARMONICS = 14
 MOST_HARMONICS = 100
 
@@ -10,13 +12,15 @@ MOST_HARMONICS = 100
 def harmonics_of(background: str, harmonics: int | None) -> int:
     """How many the common process has, which is none without a background."""
     if background not in BACKGROUNDS:
-        raise InputError(f"background is {background!r}; choose from {', '.join(BACKGROUNDS)}.")
+        choices = ", ".join(BACKGROUNDS)
+        raise ArgumentError(
+            "{} is {!r}; choose from {}.", Argument("background"), background, choices
+        )
     if harmonics is None:
         return 0 if background == "none" else BACKGROUND_HARMONICS
+    name = Argument("background_harmonics")
     if background == "none":
-        raise InputError("background_harmonics needs a background. Choose common or hd.")
+        raise ArgumentError("{} needs {}.", name, ANY_BACKGROUND)
     if harmonics not in range(1, MOST_HARMONICS + 1):
-        raise InputError(
-            f"background_harmonics is {harmonics}; it must be from 1 to {MOST_HARMONICS}."
-        )
+        raise ArgumentError("{} is {}; it must be from 1 to {}.", name, harmonics, MOST_HARMONICS)
     return int(harmonics)

@@ -1,9 +1,8 @@
-"""Every signal model, by the name that `--model` takes."""
+"""Every signal model of `standard.MODELS`, by the name that `--model` takes."""
 
-from kalman_pta.likelihood.signals.binary.model import Binary
-from kalman_pta.likelihood.signals.earth_term import EarthTerm
+from pkgutil import resolve_name
+
 from kalman_pta.likelihood.signals.interface import Signal
-from kalman_pta.likelihood.signals.pulsar_terms import PulsarTerms
+from kalman_pta.standard import MODELS
 
-_MODELS: tuple[Signal, ...] = (EarthTerm(), PulsarTerms(), Binary())
-SIGNALS = {signal.name: signal for signal in _MODELS}
+SIGNALS: dict[str, Signal] = {name: resolve_name(home)() for name, home in MODELS.items()}

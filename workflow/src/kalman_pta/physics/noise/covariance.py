@@ -48,6 +48,10 @@ def epochs(series: "ToaSeries") -> Epochs:
     return epochs_of(series.terms(Ecorr), series.mjd * DAY, series.backends)
 
 
+def flat_columns(series: "ToaSeries") -> FloatArray:
+    return _given_dms(series).flat if series.dms else series.design
+
+
 def column_count(series: "ToaSeries") -> int:
     """At most how many columns `covariance` gives, without making them."""
     processes = (term for term in series.terms(Process) if term.name != RED_NOISE)
