@@ -38,8 +38,10 @@ def write_report(result: "SearchResult", figures: Sequence[Path], path: Path) ->
     write_text(page.encode(errors="replace").decode(), path)
 
 
-def _leaves(values: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]]:
+def _leaves(values: Mapping[Any, Any], above: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in values.items():
+        if name == "cuts" and value:
+            value = dict(enumerate(value, 1))
         if isinstance(value, Mapping):
             yield from _leaves(value, f"{above}{name} › ")
         else:

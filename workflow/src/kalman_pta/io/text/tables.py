@@ -1,8 +1,9 @@
 """Write tables as CSV or LaTeX, with text kept as text, and read our own CSV back."""
 
-import csv
-import io
+import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from kalman_pta.io.files import PathLike, write_text
@@ -15,6 +16,7 @@ _TEXT_COLUMNS = (
     *("pulsar", "other_pulsar", "name", "sigma_edge", "red_amplitude_edge"),
     *("flags", "warnings", "problem"),
 )
+_SPECIAL = re.compile(r'[,"\r\n]')
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -24,18 +26,34 @@ _LATEX = str.maketrans(
 
 def write_rows(header: Iterable[str], rows: Iterable[Iterable[object]], path: PathLike) -> None:
     """CSV, with every digit of each number, and an empty cell for None or NaN."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows(
-        [guarded(cell) if isinstance(cell, str) else cell if cell == cell else None for cell in row]
-        for row in rows
-    )
-    write_text(text.getvalue(), path)
+    _write_cells(header, (map(_cell, row) for row in rows), path)
 
 
 def write_csv(table: "pd.DataFrame", path: PathLike) -> None:
-    write_rows(table.columns, zip(*(table[name].tolist() for name in table), strict=True), path)
+    """The same a column at a time, which is quicker."""
+
+    def cells(column: "pd.Series") -> Iterable[str]:
+        if column.dtype.kind in "fiub" and not column.hasnans:
+            return map(str, column.tolist())
+        return map(lru_cache(typed=True)(_cell), column.tolist())
+
+    _write_cells(table.columns, zip(*(cells(table[name]) for name in table), strict=True), path)
+
+
+def _cell(value: object) -> str:
+    if value is None or value != value:
+        return ""
+    return _quoted(guarded(value) if isinstance(value, str) else str(value))
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _SPECIAL.search(text) else text
+
+
+def _write_cells(header: Iterable[str], rows: Iterable[Iterable[str]], path: PathLike) -> None:
+    # A row of one empty cell must not pass for a blank line.
+    lines = (",".join(row) or '""' for row in chain([map(_quoted, map(str, header))], rows))
+    write_text("\n".join([*lines, ""]), path)
 
 
 def read_csv(path: PathLike) -> "pd.DataFrame":
