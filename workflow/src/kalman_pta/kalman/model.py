@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from kalman_pta.errors import InputError
-from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray, side_by_side
+from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.physics.distances import Distance
-from kalman_pta.physics.noise.covariance import covariance, epochs, red_columns
+from kalman_pta.physics.noise.covariance import covariance, epochs, red_columns, side_by_side
 from kalman_pta.physics.observations import FrequencySeries, Series, Span, ToaSeries
 from kalman_pta.physics.timing_model import SPARE_ROWS, orthonormal_basis
 from kalman_pta.physics.wandering import step_decay

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from kalman_pta.errors import InputError
-from kalman_pta.numerics.arrays import FloatArray, Rows
+from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.distances import UNKNOWN, Distance, distance_of
 from kalman_pta.physics.noise.covariance import expected_delays, toa_errors
 from kalman_pta.physics.noise.process import RED_HARMONICS, RED_NOISE, Columns, Process
-from kalman_pta.physics.noise.term import Term
+from kalman_pta.physics.noise.term import Rows, Term
 from kalman_pta.physics.noise.white import White
 from kalman_pta.physics.noise.wideband import Wideband
 from kalman_pta.physics.pulsars import Pulsar

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kalman_pta.numerics.arrays import FloatArray, IntArray, side_by_side
+from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.physics.noise.delays import Delay
 from kalman_pta.physics.noise.process import RED_HARMONICS, RED_NOISE, Columns, Process
 from kalman_pta.physics.noise.scaling import DISPERSION
@@ -85,6 +85,12 @@ def red_columns(series: "ToaSeries", span: "Span") -> FloatArray:
     count = round(series.red_reach * span.duration)
     columns = red.over(span.duration, count).scaled_basis(span.seconds(series.mjd))
     return columns[:, np.tile(np.arange(count) >= RED_HARMONICS, 2)]
+
+
+def side_by_side(first: FloatArray, *others: FloatArray) -> FloatArray:
+    """`np.hstack` of matrices, with no copy where only one has any columns."""
+    filled = [each for each in (first, *others) if each.shape[1]] or [first]
+    return filled[0] if len(filled) == 1 else np.hstack(filled)
 
 
 def _columns(series: "ToaSeries", dispersive: bool) -> FloatArray:

@@ -6,8 +6,10 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from kalman_pta.numerics.arrays import FloatArray, Rows
+from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.physics.noise.parameters import Parameter, Prior, is_free
+
+Rows = BoolArray | IntArray  # a mask, or indices
 
 
 class Term:

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kalman_pta.numerics.arrays import FloatArray, Rows
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.noise.term import Rows
 
 _UNSEEN = 1e-9  # of the largest singular value, once the columns have unit length
 
