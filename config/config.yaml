@@ -57,7 +57,7 @@ priors: # log-uniform between these bounds; the angles are isotropic
   sigma: [1e-26, 1e-22]
   chirp_mass: [1e7, 1e10] # for model: binary
 free_slope: false # true leaves each pulsar's spin-down unknown, as `kalman-pta search` does
-live_points: 1000
+live_points: 1000 # dynesty's; it does not run for a binary, fitted red noise or a background
 checkpoint_seconds: 600 # between checkpoints of a joint fit
 
 # Times of arrival. Naming a folder makes their search the default target.

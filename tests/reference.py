@@ -1,5 +1,7 @@
 """Slow, direct versions of what the package computes. They share no code with it."""
 
+from types import SimpleNamespace
+
 import numpy as np
 from scipy.linalg import block_diag, null_space, solve_triangular
 from scipy.special import logsumexp
@@ -66,6 +68,33 @@ def chirp(source, direction, times, kpc, chi=None, integrated=True):
     if chi is not None:
         turned = turned - orbit(source, -earlier)[1] - chi
     return term(*orbit(source, times)) - term(omega, turned)
+
+
+def polarisations(sources, direction):
+    """For rows of sources: the Earth term's z is the first × cos(phase) + the second × sin."""
+    (alpha, delta, psi, _, h0, iota), (x, y, z) = sources.T[1:7], direction
+    east, along = x * np.sin(alpha) - y * np.cos(alpha), x * np.cos(alpha) + y * np.sin(alpha)
+    north, towards = (
+        z * np.cos(delta) - along * np.sin(delta),
+        z * np.sin(delta) + along * np.cos(delta),
+    )
+    pattern = h0 * ((east + 1j * north) * np.exp(-1j * psi)) ** 2 / (2 - 2 * towards)
+    return (1 + np.cos(iota) ** 2) * pattern.real, -2 * np.cos(iota) * pattern.imag
+
+
+def chirps(sources, direction, times, kpc, chi):
+    """The residuals of `chirp`, for rows of sources with a distance and a phase each."""
+    omega, alpha, delta, _, phi0, _, _, mass = sources.T
+    source = SimpleNamespace(omega=omega, alpha=alpha, delta=delta, chirp_mass=mass)
+    earlier, (plus, cross) = lag(source, direction, kpc), polarisations(sources, direction)
+
+    def term(now, turned):
+        phase = phi0 - turned + np.pi / 2
+        return (plus * np.cos(phase) + cross * np.sin(phase)) * (now / omega) ** (2 / 3) / now
+
+    then, turned = orbit(source, times[:, None] - earlier)
+    turned -= orbit(source, -earlier)[1] + chi
+    return (term(*orbit(source, times[:, None])) - term(then, turned)).T
 
 
 def distance_density(prior, kpc):
@@ -193,6 +222,20 @@ class DenseArray:
             for each, times, chi in zip(self.data, self.times, phases, strict=True)
         ]
         return np.concatenate(parts) @ self.keep / source.omega
+
+    def harmonics(self, count, correlations):
+        """A covariance for each, of unit variance and with this matrix between the pulsars."""
+        times = np.concatenate(self.times)
+        owners = np.repeat(range(len(self.data)), [len(each) for each in self.times])
+        turns = np.multiply.outer(np.arange(1, count + 1), np.subtract.outer(times, times))
+        return self.project(np.cos(2 * np.pi * turns / self.span) * correlations[owners][:, owners])
+
+    def ln_likelihoods(self, extras, waves):
+        """Of many waves under many covariances at once, indexed in that order."""
+        covariances, (rows, columns) = self.fixed + extras, np.triu_indices(len(self.fixed))
+        halves = np.linalg.inv(covariances)[:, rows, columns] * np.where(rows == columns, 0.5, 1)
+        left = np.ascontiguousarray((self.residuals - waves).T)
+        return -(halves @ (left[rows] * left[columns])).T - np.linalg.slogdet(covariances)[1] / 2
 
     def ln_likelihood(self, extra=0, waves=0):
         """With `extra` added to the covariance, for one wave or for each row of several."""

@@ -7,7 +7,7 @@ import bilby
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 
 import kalman_pta as kp
 from kalman_pta.cli.main import main
@@ -16,8 +16,7 @@ from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.red_noise import red_process
-from kalman_pta.physics.waveform import amplitudes
-from reference import DenseArray, cumulative, ln_mean_exp, midpoints
+from reference import DenseArray, cumulative, ln_mean_exp, midpoints, polarisations
 from samples import PULSARS, prior_draws
 
 SPARSE = kp.Schedule(years=10, cadence_days=60, uneven=True, error_s=2e-7)
@@ -33,11 +32,12 @@ def test_search_equals_dense_monte_carlo_with_and_without_correlations():
     data = [each.without_red_noise() for each in data]
 
     # The Earth term is linear in two amplitudes for each pulsar.
-    dense, levels = DenseArray(data), np.exp(midpoints(*np.log(bounds), 60))
-    rng, directions = np.random.default_rng(0), np.array([each.direction for each in data])
-    sources = prior_draws(replace(priors, omega=(omega, 2 * omega)), 200_000, rng)
-    sources[:, 0] = omega
-    sizes = np.array([amplitudes(each, directions).ravel() for each in sources])
+    dense, levels = DenseArray(data), np.exp(midpoints(*np.log(bounds), 30))
+    rng = np.random.default_rng(0)
+    sources = prior_draws(replace(priors, omega=(omega, 2 * omega)), 2_000_000, rng)
+    sizes = np.array([[1, -1j] @ np.array(polarisations(sources, each.direction)) for each in data])
+    sizes *= np.exp(1j * sources[:, 4])
+    sizes = np.column_stack([*sizes.real, *sizes.imag])
     times = np.concatenate(dense.times)
     owners = np.equal.outer(
         range(len(data)), np.repeat(range(len(data)), [len(t) for t in dense.times])
@@ -49,25 +49,29 @@ def test_search_equals_dense_monte_carlo_with_and_without_correlations():
     )
 
     def grids(hd):
-        shape, silent, loud = dense.red(1, 13 / 3, 14, hd), [], []
+        """ln L at each level with no source, and with one; and each source's, over the levels."""
+        shape, silent, loud, by_source = dense.red(1, 13 / 3, 14, hd), [], [], -np.inf
         for level in levels:
             weighted = np.linalg.solve(dense.fixed + level**2 * shape, basis.T)
             ln_ratios = (
                 sizes @ (dense.residuals @ weighted)
-                - (sizes @ (basis @ weighted) * sizes).sum(1) / 2
+                - np.vecdot(sizes @ (basis @ weighted), sizes) / 2
             )
             silent.append(dense.ln_likelihood(level**2 * shape))
-            loud.append(silent[-1] + ln_ratios)
-        return np.array(silent), np.array(loud)
+            loud.append(silent[-1] + ln_mean_exp(ln_ratios))
+            by_source = np.logaddexp(by_source, silent[-1] + ln_ratios)
+        assert 1 / (softmax(by_source) ** 2).sum() > 1000
+        return np.array(silent), np.array(loud), by_source
 
     expected = {"common": grids(False), "hd": grids(True)}
-    common, hd = (ln_mean_exp(silent) for silent, _ in expected.values())
+    common, hd = (ln_mean_exp(silent) for silent, *_ in expected.values())
     assert abs(hd - common) > 0.3
-    for background, (silent, loud) in expected.items():
+    for background, (silent, loud, by_source) in expected.items():
         found = kp.search(
             data, model="earth", priors=priors, background=background, frequency_bins=1
         )
         assert not found.flags
+        assert found.diagnostics["posterior_effective_samples"] >= 1000
         assert found.ln_bayes_factor == pytest.approx(
             ln_mean_exp(loud) - ln_mean_exp(silent), abs=0.15
         )
@@ -75,18 +79,18 @@ def test_search_equals_dense_monte_carlo_with_and_without_correlations():
             common - dense.ln_likelihood(), abs=0.02
         )
         for grid, part in (
-            (logsumexp(loud, axis=1), found.background),
+            (loud, found.background),
             (silent, found.background["without_source"]),
         ):
             shares = np.interp(list(part["amplitude"].values()), levels, cumulative(softmax(grid)))
             assert shares == pytest.approx([0.05, 0.5, 0.95], abs=0.05)
-        weights = softmax(logsumexp(loud, axis=0))
+        weights = softmax(by_source)
         below = [
             weights[sources[:, 5] < q].sum()
             for q in found.posterior["h0"].quantile([0.1, 0.5, 0.9])
         ]
         assert below == pytest.approx([0.1, 0.5, 0.9], abs=0.06)
-        uniform = softmax(logsumexp(expected["common"][1], axis=0) + np.log(sources[:, 5]))
+        uniform = softmax(expected["common"][2] + np.log(sources[:, 5]))
         limit = found.spectrum["h0_upper_limit"][0]
         assert uniform[sources[:, 5] < limit].sum() == pytest.approx(0.95, abs=0.02)
     assert found.background["ln_bayes_factor_hd"] == pytest.approx(hd - common, abs=0.1)
@@ -194,12 +198,26 @@ def test_one_pulsar_s_wave_above_its_fitted_noise_is_warned_of(omega, count, war
     assert found.verdict.count("noise stops at") == warned
 
 
-def test_a_reweighting_with_too_few_samples_is_flagged(monkeypatch):
-    monkeypatch.setattr("kalman_pta.inference.correlated.BUDGET", 50)
+def test_a_correction_with_too_few_samples_is_flagged(monkeypatch):
+    monkeypatch.setattr("kalman_pta.inference.correct.BUDGET", 50)
+    monkeypatch.setattr("kalman_pta.inference.correct._FIRST_BATCH", 50)
     data = kp.simulate(PULSARS[:3], kp.Source(h0=0), schedule=SPARSE, toas=True, background=2e-14)
     found = kp.search(data, model="earth", priors=BAND, background="hd", **QUICK)
-    assert "reweighting to correlations has only" in found.flags[0]
+    assert "correction without a source has only" in " ".join(found.flags)
     assert "FLAGGED" in found.verdict
+
+
+def test_a_corrected_search_and_its_limits_do_not_depend_on_the_cores():
+    data = kp.simulate(PULSARS[:3], kp.Source(h0=0), schedule=SPARSE, toas=True, background=2e-14)
+    priors = replace(BAND, h0=(1e-16, 1e-12), red_index=(3, 3), background=(1.5e-14, 3e-14))
+    options = {"model": "binary", "red_noise": "fit", "background": "hd", "frequency_bins": 2}
+    options |= {"background_harmonics": 5, "single_frequencies": 1}
+    one, two = (kp.search(data, priors=priors, cores=cores, **options) for cores in (1, 2))
+    assert "hd_reweighting" in one.diagnostics
+    for name in ("ln_bayes_factor", "ln_bayes_factor_error", "background", "diagnostics", "flags"):
+        assert getattr(one, name) == getattr(two, name), name
+    for name in ("posterior", "pulsars", "pulsar_posterior", "spectrum", "limits", "correlations"):
+        assert getattr(one, name).equals(getattr(two, name)), name
 
 
 @pytest.mark.system

@@ -13,7 +13,7 @@ from kalman_pta.cli.values import omega_from, sky_from
 from kalman_pta.detection.injection import outside_priors
 from kalman_pta.experiments.setup import candidates_of, prepared
 from kalman_pta.experiments.timing import configured_search
-from kalman_pta.inference.fit import posed
+from kalman_pta.inference.fit import build_problem
 from kalman_pta.io.stored.results import write_numbers
 from kalman_pta.physics.units import NANOHERTZ, YEAR
 from samples import PULSARS, ROOT
@@ -209,7 +209,9 @@ def test_priors_that_rounding_would_swamp_are_refused(data, bounds, message):
 
 
 def test_a_grid_is_refined_no_further_than_the_epochs():
-    pulsar = posed(TOAS[:1], "pulsar", kp.Priors(omega=(1e-8, 2e-8))).surrogate.exact.pulsars[0]
+    pulsar = build_problem(
+        TOAS[:1], "pulsar", kp.Priors(omega=(1e-8, 2e-8))
+    ).surrogate.exact.pulsars[0]
     for _ in range(5):
         pulsar = pulsar.with_finer_grid() or pulsar
     assert pulsar.with_finer_grid() is None

@@ -9,8 +9,9 @@ from scipy.integrate import solve_ivp
 from scipy.special import logsumexp, softmax
 
 import kalman_pta as kp
-from kalman_pta.likelihood.guide import Guide
+from kalman_pta.likelihood.approximate import Approximate
 from kalman_pta.likelihood.modes import NO_BACKGROUND
+from kalman_pta.likelihood.signals.binary import by_distance
 from kalman_pta.likelihood.signals.binary.cube import BinaryCube
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.physics.observations import Span
@@ -111,12 +112,32 @@ def test_likelihood_and_draws_equal_a_dense_sum_over_distance_and_phase(distance
         found = exact(trial.as_array()[None], BACKGROUND)[0]
         assert found == pytest.approx(logsumexp(grid), abs=0.01)
 
-    (pulsar,), levels = exact.pulsars, np.random.default_rng(0).random((2000, 3))
-    by_node = exact.by_node(pulsar, np.tile(source.as_array(), (len(levels), 1)), BACKGROUND)
-    chi, drawn = by_node.draw(pulsar.rule.strengths, levels, smooth=True).own.T
+    quantiles = np.random.default_rng(0).random((2000, exact.signal.quantiles))
+    draws = exact.draws(0, np.tile(source.as_array(), (len(quantiles), 1)), BACKGROUND, quantiles)
+    (chi, drawn), weights = draws.own.T, softmax(draws.ln_ratios)
     for values, places, axis in ((drawn, kpc, 1), (chi % (2 * np.pi), PHASES, 0)):
         shares = np.interp(values, places, cumulative(softmax(grid).sum(axis=axis)))
-        assert stats.kstest(shares, "uniform").statistic < 0.05
+        order = shares.argsort()
+        assert cumulative(weights[order]) == pytest.approx(shares[order], abs=0.05)
+
+
+@pytest.mark.parametrize("distance", DISTANCES, ids=lambda each: each.kind)
+@pytest.mark.parametrize("h0", [2e-15, 2e-14, 3e-13])
+def test_drawing_the_noise_and_the_distance_gives_their_sum_on_average(distance, h0):
+    source, priors = replace(HEAVY, h0=h0), replace(BAND, red_index=(2, 5))
+    series, _ = toas_with(source, distance, red_noise="fit")
+    exact = exact_likelihood([series], priors, "binary", harmonics=14)
+    (pulsar,), row = exact.pulsars, source.as_array()[None]
+    summed = by_distance.summed(pulsar, row, BACKGROUND)
+    quantiles = np.random.default_rng(0).random((500, exact.signal.quantiles))
+    draws = by_distance.drawn(pulsar, row.repeat(len(quantiles), axis=0), BACKGROUND, quantiles)
+    ratios = np.exp(draws.ln_ratios - summed.ln_ratio)
+    # The sum is itself good to 0.01 in its log.
+    assert stats.sem(ratios) < 0.03
+    assert ratios.mean() == pytest.approx(1, abs=0.01 + 4 * stats.sem(ratios))
+    order = pulsar.rule.strengths.argsort()
+    found = np.bincount(draws.nodes, ratios / ratios.sum(), len(order))[order]
+    assert found.cumsum() == pytest.approx(summed.masses(len(order))[0, order].cumsum(), abs=0.09)
 
 
 def test_likelihood_with_unknown_wandering_equals_a_dense_sum():
@@ -161,27 +182,27 @@ def test_at_a_vanishing_mass_it_is_the_pulsar_model(kind):
 
 
 @pytest.mark.parametrize("toas", [True, False])
-def test_the_guide_is_close_to_the_exact_likelihood(toas):
+def test_the_approximation_is_close_to_the_exact_likelihood(toas):
     data = kp.simulate(PULSARS[::8], HEAVY, schedule=kp.Schedule(cadence_days=30), toas=toas)
     cube, rng = BinaryCube.of(BAND, Span.of(data)), np.random.default_rng(0)
     exact = exact_likelihood(data, cube.priors, "binary")
     near = HEAVY.as_array() * (1 + 0.002 * rng.standard_normal((20, 8)))
-    guide = Guide.build(exact, cube).sharpened(near)[0]
+    approximate = Approximate.build(exact, cube).sharpened(near)[0]
     assert exact(near).min() > 20
-    assert guide.at(0, near) == pytest.approx(exact(near), abs=0.5, rel=0.005)
+    assert approximate.by_background(near)[:, 0] == pytest.approx(exact(near), abs=0.5, rel=0.005)
 
 
 @pytest.mark.parametrize("toas", [True, False])
-def test_the_guide_follows_the_chirp_of_a_pulsar_in_front_of_the_source(toas):
+def test_the_approximation_follows_the_chirp_of_a_pulsar_in_front_of_the_source(toas):
     pulsar, band = replace(PULSARS[6], distance_kpc=0.3), replace(BAND, omega=(3e-7, 6e-7))
     place = {"alpha": np.radians(pulsar.ra_deg), "delta": np.radians(pulsar.dec_deg) + 0.15}
     source = replace(HEAVY, omega=5e-7, **place)
     data = kp.simulate([pulsar], source, schedule=kp.Schedule(cadence_days=20), toas=toas)
     cube, rows = BinaryCube.of(band, Span.of(data)), source.as_array()[None]
     exact = exact_likelihood(data, cube.priors, "binary")
-    guide = Guide.build(exact, cube).sharpened(rows)[0]
+    approximate = Approximate.build(exact, cube).sharpened(rows)[0]
     assert exact(rows) > 20
-    assert guide.at(0, rows) == pytest.approx(exact(rows), abs=1)
+    assert approximate.by_background(rows)[:, 0] == pytest.approx(exact(rows), abs=1)
 
 
 def test_the_prior_is_log_uniform_but_for_binaries_that_double_their_frequency():

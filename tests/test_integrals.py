@@ -84,12 +84,11 @@ def test_sigma_and_phase_posteriors_equal_brute_force(omega):
 
     tabulation = tabulate([series], kp.Priors(omega=(omega, omega), sigma=bounds), "pulsar")
     rule, sources = tabulation.exact.pulsars[0].rule, np.tile(source.as_array(), (4000, 1))
-    by_node = tabulation.by_node(0, sources, (0, 0))
-    found = rule.quantiles(by_node.ln_masses(len(rule.weights)), np.array([levels, levels]))[0]
+    draws = tabulation.draws(0, sources, (0, 0), np.random.default_rng(0).random((4000, 2)))
+    found = rule.values_at(np.log(draws.masses[0]), np.array([levels, levels]))[0]
     assert np.interp(found, sigmas, cumulative(posterior.sum(axis=1))) == pytest.approx(
         levels, abs=0.03
     )
-    chi = by_node.draw(rule.strengths, np.random.default_rng(0).random((4000, 2)))[1]
     assert np.interp(
-        np.quantile(chi, levels), phases, cumulative(posterior.sum(axis=0))
+        np.quantile(draws.own, levels), phases, cumulative(posterior.sum(axis=0))
     ) == pytest.approx(levels, abs=0.03)

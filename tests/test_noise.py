@@ -5,16 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.linalg import block_diag
-from scipy.special import logsumexp, softmax
+from scipy.special import logsumexp, ndtr, softmax
 
 import kalman_pta as kp
+from kalman_pta.inference.correct import correct_without_source
+from kalman_pta.inference.fit import build_problem
 from kalman_pta.kalman.reduction import reduce_pulsar
+from kalman_pta.likelihood.approximate import Approximate
 from kalman_pta.likelihood.correlations import Projected
-from kalman_pta.likelihood.gibbs import common_posteriors, correlated_posteriors
-from kalman_pta.likelihood.guide import Guide
 from kalman_pta.likelihood.modes import NO_BACKGROUND
-from kalman_pta.likelihood.survey import survey_background
+from kalman_pta.likelihood.noise.choice import searched_background
+from kalman_pta.likelihood.noise_grid import background_grid
 from kalman_pta.likelihood.tabulation import Tabulation
+from kalman_pta.physics.noise.correlations import correlation_matrix, hellings_downs
 from kalman_pta.physics.observations import Span
 from reference import DenseArray, cumulative, ln_mean_exp, midpoints, phase_covariance
 from samples import PULSARS, awkward_toas, exact_likelihood
@@ -54,10 +57,7 @@ def test_likelihood_with_and_without_correlations_equals_dense_gaussian(red_nois
             block_diag(*(phase_covariance(t - t.min(), 1e-18) for t in dense.times))
         )
     sources, levels = SOURCE.as_array()[None], np.array([[[0.5, 0.2], [0.5, 0.6], [0.5, 0.9]]])
-    phases = [
-        exact.by_node(pulsar, sources, level).draw(pulsar.rule.strengths, levels[:, n])[1][0]
-        for n, pulsar in enumerate(exact.pulsars)
-    ]
+    phases = [each.own[0, 0] for each in exact.draws_of_all(sources, level, levels)]
     waves = np.array([0 * dense.residuals, dense.wave(SOURCE), dense.wave(SOURCE, phases)])
     none, common, hd = (
         dense.ln_likelihood(own + extra, waves)
@@ -71,11 +71,15 @@ def test_likelihood_with_and_without_correlations_equals_dense_gaussian(red_nois
     assert earth(sources, level)[0] == pytest.approx(common[1] - common[0], abs=2e-3)
     projections = [
         Projected.of(exact, level, np.zeros((1, 3), dtype=int)),
-        *(Projected.drawn(each, level, sources, levels)[0] for each in (earth, exact)),
+        *(
+            Projected.under(each, level, sources, each.draws_of_all(sources, level, levels))
+            for each in (earth, exact)
+        ),
     ]
+    correlations = correlation_matrix(hellings_downs, np.array([each.direction for each in data]))
     assert np.abs(hd - common).min() > 0.05
     for weak, tolerance in ((0.0, 2e-3), (0.03, 0.01)):
-        found = [each.ln_correlated(weak)[0] for each in projections]
+        found = [each.ln_correlated(correlations, weak)[0] for each in projections]
         assert found == pytest.approx(hd - common, abs=tolerance)
 
 
@@ -101,6 +105,7 @@ def test_red_noise_integral_and_posterior_equal_brute_force(red_amplitude):
     (series,) = kp.simulate(
         PULSARS[6:7], kp.Source(h0=0), schedule=SPARSE, toas=True, red_amplitude=red_amplitude
     )
+    series = series.without_red_noise()
     source, dense = replace(SOURCE, h0=2e-13), DenseArray([series])
     data = fitted([replace(series, residuals=series.residuals + dense.keep @ dense.wave(source))])
     dense, sources = DenseArray(data), source.as_array()[None]
@@ -111,16 +116,18 @@ def test_red_noise_integral_and_posterior_equal_brute_force(red_amplitude):
     expected = ln_mean_exp(grid[..., 0]) - ln_mean_exp(grid[..., 1])
 
     exact = exact_likelihood(data, PRIORS)
-    guide = Guide.build(exact, exact.signal.cube(PRIORS, Span.of(data)))
-    # The guide knows nothing of this source, and must reach the noise that it leaves.
-    assert guide.at(0, sources)[0] == pytest.approx(expected, abs=1)
-    assert guide.error(sources) == pytest.approx(abs(guide.exact(sources)[0] - expected), abs=0.005)
-    exact = guide.sharpened(sources)[0].exact
+    approximate = Approximate.build(exact, exact.signal.cube(PRIORS, Span.of(data)))
+    # The approximation knows nothing of this source, and must reach the noise that it leaves.
+    assert approximate.by_background(sources)[0, 0] == pytest.approx(expected, abs=1)
+    assert approximate.error(sources) == pytest.approx(
+        abs(approximate.exact(sources)[0] - expected), abs=0.005
+    )
+    exact = approximate.sharpened(sources)[0].exact
     assert exact(sources)[0] == pytest.approx(expected, abs=0.01)
 
     (pulsar,), posterior = exact.pulsars, softmax(grid[..., 0])
-    masses = exact.by_node(pulsar, sources, NO_BACKGROUND).ln_masses(len(pulsar.rule.weights))
-    draws = pulsar.rule.sample(masses, 5000, np.random.default_rng(0))
+    (masses,) = exact.by_node(pulsar, sources, NO_BACKGROUND).masses(len(pulsar.rule.weights))
+    draws = pulsar.rule.sample(np.log(masses + 1e-300), 5000, np.random.default_rng(0))
     for values, axis, other in zip(draws, (amplitudes, indices), (0, 1), strict=True):
         found = np.interp(np.quantile(values, LEVELS), axis, cumulative(posterior.sum(axis=other)))
         assert found == pytest.approx(LEVELS, abs=0.025)
@@ -139,7 +146,7 @@ def test_survey_of_a_free_index_equals_a_full_grid():
     expected = ln_mean_exp(grid) + np.log(3 / 7) - dense.ln_likelihood()
 
     exact = exact_likelihood(data, priors, harmonics=14)
-    found = survey_background(exact, lambda level: np.array([exact.ln_noise(level)]))
+    found = background_grid(exact, lambda level: np.array([exact.ln_noise(level)]))
     assert np.isfinite(found.ln_masses).mean() < 0.5
     assert found.ln_evidences[0] - exact.ln_noise(NO_BACKGROUND) == pytest.approx(
         expected, abs=0.01
@@ -151,12 +158,16 @@ def test_survey_of_a_free_index_equals_a_full_grid():
         assert shares == pytest.approx(LEVELS, abs=0.025)
 
 
-def test_gibbs_sampling_gives_the_correlated_posterior_of_the_noise():
+def test_the_correction_gives_the_correlated_posterior_of_the_noise():
     pulsars = [PULSARS[0], replace(PULSARS[0], name="beside", ra_deg=PULSARS[0].ra_deg + 3)]
     one = kp.simulate(pulsars[:1], kp.Source(h0=0), schedule=SPARSE, toas=True, background=6e-14)[0]
     data = fitted([replace(one, name=each.name, direction=each.direction) for each in pulsars])
     priors, level = replace(PRIORS, red_index=(4, 4), red_amplitude=(1e-16, 1e-12)), (3e-14, 13 / 3)
-    exact, dense = exact_likelihood(data, priors, harmonics=14), DenseArray(data)
+    priors = replace(priors, background=(level[0],) * 2)
+    problem = build_problem(
+        data, "earth", priors, background=searched_background("hd", priors, 14, Span.of(data))
+    )
+    exact, dense = problem.surrogate.exact, DenseArray(data)
     rules, shared = [each.rule for each in exact.pulsars], dense.red(*level, 14, hd=True)
     first, second = (dense.red(1, 4, 30, only=n) for n in range(2))
     grid = [
@@ -164,11 +175,16 @@ def test_gibbs_sampling_gives_the_correlated_posterior_of_the_noise():
         for a in rules[0].amplitudes
     ]
     expected = softmax(logsumexp(grid + np.log(np.outer(*(r.weights for r in rules))), axis=1))
-    found = correlated_posteriors(exact, level, 100, 60, np.random.default_rng(0))[0]
+    found, rng = np.zeros(len(expected)), np.random.default_rng(0)
+    for _ in range(20):  # each is only as precise as an evidence needs
+        correction = correct_without_source(problem, rng)
+        particles = correction.particles
+        quantiles = correction.model.by_pulsar(ndtr(particles.normals))[:, 0]
+        nodes = exact.draws(0, particles.points, level, quantiles).nodes
+        found += np.bincount(nodes, particles.shares, len(found)) / 20
     assert found.cumsum() == pytest.approx(expected.cumsum(), abs=0.025)
-    assert (
-        np.abs(np.exp(common_posteriors(exact, level)[0]).cumsum() - expected.cumsum()).max() > 0.1
-    )
+    common = np.exp(exact.algebras[0].ln_posterior(level))
+    assert np.abs(common.cumsum() - expected.cumsum()).max() > 0.1
 
 
 def test_simulated_noise_has_its_covariance():
@@ -178,7 +194,7 @@ def test_simulated_noise_has_its_covariance():
         kp.simulate(pulsars, kp.Source(h0=0), seed=seed, schedule=schedule, toas=True, **noise)
         for seed in range(1500)
     ]
-    dense = DenseArray(sets[0])
+    dense = DenseArray([each.without_red_noise() for each in sets[0]])
     draws = (
         np.array([np.concatenate([each.residuals for each in data]) for data in sets]) @ dense.keep
     )

@@ -71,10 +71,15 @@ def test_a_file_of_the_user_s_own_is_not_replaced(searched, tmp_path):
 
 
 def test_a_search_counts_its_bins_in_plain_text(searched):
-    first, second, third = (line for line in searched[1] if "frequency bins" in line)
-    assert first == "searching 2 frequency bins"
-    assert second.startswith("searching 2 frequency bins: 1 of 2, about ")
-    assert third == "searching 2 frequency bins: 2 of 2"
+    # Beside so loud a source, the bins cannot share a sample.
+    stage, start = (
+        "searching 2 of them one at a time",
+        searched[1].index("searching 2 frequency bins"),
+    )
+    first, second, third = searched[1][start + 1 : start + 4]
+    assert first == stage
+    assert second.startswith(f"{stage}: 1 of 2, about ")
+    assert third == f"{stage}: 2 of 2"
 
 
 def test_a_log_shows_some_steps_and_is_never_silent_for_long():

@@ -110,8 +110,7 @@ def test_a_poor_proposal_is_flagged(monkeypatch):
         np.full(GRID**2, GRID**-2),
         (0, 5),
     )
-    monkeypatch.setattr(fitting, "scout", lambda problem, *_, **__: (problem, prior))
-    monkeypatch.setattr(fitting, "adapted", lambda *_, **__: prior)
+    monkeypatch.setattr(fitting.Adaptation, "adapt", lambda *_, **__: prior)
     monkeypatch.setattr("kalman_pta.sampling.importance.BLOCK", 3000)
     data = kp.simulate(ARRAY, kp.Source(h0=2e-13), schedule=SHORT)
     result = kp.search(data, model="earth", priors=NARROW, live_points=400)
@@ -125,11 +124,9 @@ def test_a_coarse_table_is_flagged(monkeypatch):
     fit = fit_source(
         kp.simulate(ARRAY, kp.Source(h0=3e-12), schedule=SHORT), "earth", NARROW, 1, 400
     )
-    assert any("table is off" in flag for flag in fit.flags)
-    assert any(
-        "differ by" in flag
-        for flag in replace(fit, ln_bayes_factor=fit.ln_bayes_factor + 0.3).flags
-    )
+    assert any("on finer grids" in flag for flag in fit.flags)
+    shifted = replace(fit.sample, ln_bayes_factor=fit.ln_bayes_factor + 0.3)
+    assert any("differ by" in flag for flag in replace(fit, sample=shifted).flags)
 
 
 def test_posterior_across_every_seam_is_summarised_in_one_piece():

@@ -124,14 +124,9 @@ def test_a_candidate_is_left_out_of_the_noise():
 
 
 @pytest.mark.calibration
-def test_p_values_are_uniform_when_there_is_no_source(monkeypatch):
+def test_p_values_are_uniform_when_there_is_no_source():
     """Each array has red noise that fools its search, and a fit of the noise of its own."""
     priors = replace(PRIORS, omega=(1e-7, 1e-7), wander=(1e-22, 1e-22), sky=(1.0, 1.0))
-    # One frequency in one direction needs few draws, and this is 180 searches.
-    for name, value in (("importance.BLOCK", 5000), ("adaptation._DRAWS", 3000)):
-        monkeypatch.setattr(f"kalman_pta.sampling.{name}", value)
-    for name, value in (("fit._WALKERS", 60), ("scout._MAXIMA", 10), ("scout._RESTARTS", 50)):
-        monkeypatch.setattr(f"kalman_pta.inference.{name}", value)
     nulls, observed, exceeding = 7, [], []
     for seed in range(20):
         noise = {"background": 3e-14, "red_amplitude": 3e-14, "seed": seed}

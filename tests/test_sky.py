@@ -14,17 +14,16 @@ import kalman_pta as kp
 from kalman_pta.detection.repeated import RepeatedSearch
 from kalman_pta.detection.sky_density import SkyDensity
 from kalman_pta.experiments.timing import sky_batch
-from kalman_pta.inference.problem import Problem
+from kalman_pta.inference.fit import fit_source
 from kalman_pta.io.stored.sky_maps import write_sky_posterior
 from kalman_pta.likelihood.signals.registry import SIGNALS
-from kalman_pta.limits import sky as sky_limits
-from kalman_pta.limits.frequencies import spectrum, spectrum_flags
-from kalman_pta.limits.part import _PROBES, SLICES, Part
-from kalman_pta.limits.sample import UNIFORM, searched
+from kalman_pta.limits.cells import Cells
+from kalman_pta.limits.frequencies import frequency_limits, spectrum_flags
+from kalman_pta.limits.sky import sky_limits
+from kalman_pta.limits.upper_limits import estimates
 from kalman_pta.numerics.healpix import Pixel
 from kalman_pta.numerics.progress import silent
 from kalman_pta.physics.observations import Span
-from kalman_pta.sampling.importance import Weighted
 from samples import PULSARS, prior_draws, tabulate
 
 SCHEDULE = kp.Schedule(years=10, cadence_days=45)
@@ -85,7 +84,7 @@ def plain_limits(data, priors, count, groups):
     return np.array([np.quantile(h, 0.95, weights=w, method="inverted_cdf") for h, w in parts])
 
 
-def test_sky_limits_equal_plain_monte_carlo_by_either_route(monkeypatch):
+def test_sky_limits_equal_plain_monte_carlo_by_either_route():
     data = kp.simulate(PULSARS[::12], kp.Source(omega=6e-8, h0=3e-15), schedule=SCHEDULE, toas=True)
     priors = kp.Priors(omega=(5e-8, 7e-8), h0=(1e-18, 4e-14), wander=(1e-20, 1e-18))
     expected = plain_limits(
@@ -93,11 +92,12 @@ def test_sky_limits_equal_plain_monte_carlo_by_either_route(monkeypatch):
     )
     assert expected.max() > 1.5 * expected.min()
     repeated = RepeatedSearch(data, "pulsar", priors, "none", None)
-    for blocks in (sky_limits._MOST_BLOCKS, 0):  # with none, each pixel is searched by itself
-        monkeypatch.setattr(sky_limits, "_MOST_BLOCKS", blocks)
-        found = sky_limits.sky_limits(repeated.likelihood(data), repeated.cube, 1, seed=1)
-        errors = np.log(found["h0_upper_limit"] / expected)
-        assert not found["flagged"].any()
+    problem = repeated.problem(repeated.likelihood(data), repeated.cube)
+    shared, alone = sky_limits(problem, 1, seed=1), estimates(Cells.pixels(problem, 1), None, 1)
+    assert not shared["flagged"].any()
+    assert not any(each.doubtful for each in alone)
+    for limits in (shared["h0_upper_limit"], [each.limit for each in alone]):
+        errors = np.log(limits / expected)
         assert abs(errors.mean()) < 0.05
         assert errors.std() < 0.08
 
@@ -138,41 +138,6 @@ def test_single_frequencies_see_past_the_blind_spot_that_raises_two_bins():
     assert limit == pytest.approx(expected, rel=0.12, abs=0)
 
 
-def test_a_limit_that_rests_on_one_heavy_draw_has_a_large_error():
-    values = np.append(np.linspace(1, 2, 1000), 5.0)
-    part = Part(Weighted(values, np.append(np.zeros(1000), np.log(55))), np.empty(0), 0.0)
-    assert part.limit == 5
-    assert part.limit_error > np.log(5 / 2) / 4
-
-
-def test_a_limit_that_is_corrected_by_noisy_factors_scatters_by_its_stated_error():
-    values, rng = np.linspace(0.01, 1, 20_000) ** 6, np.random.default_rng(1)
-    part = Part(Weighted(values, np.zeros(len(values))), np.empty(0), 0.0)
-    parts = [part.corrected(rng.normal(0, 0.7, SLICES * _PROBES)) for _ in range(150)]
-    scatter = np.log([each.limit for each in parts]).std()
-    assert scatter > 2 * part.limit_error
-    stated = np.mean([each.limit_error for each in parts])
-    assert stated == pytest.approx(np.hypot(scatter, part.limit_error), rel=0.2)
-
-
-@pytest.mark.calibration
-def test_a_limit_is_pursued_until_its_error_is_small_and_that_error_is_its_scatter(monkeypatch):
-    data = kp.simulate(PULSARS[::3], kp.Source(h0=0), schedule=SCHEDULE, toas=True)
-    priors = kp.Priors(omega=(5e-8, 5e-8), h0=(1e-18, 1e-12), wander=(1e-22, 1e-22))
-    cube = SIGNALS["earth"].cube(priors, Span.of(data))
-    problem = Problem(tabulate(data, priors), cube)
-    monkeypatch.setattr("kalman_pta.sampling.importance.BLOCK", 3000)
-
-    def limits_and_errors():
-        found = searched(problem, 20 * [cube], "h0", 1, wanted=300, powers=[UNIFORM])
-        return np.array([(part.limit, part.limit_error) for (part,) in found]).T
-
-    limits, errors = limits_and_errors()
-    monkeypatch.setattr("kalman_pta.limits.sample.PRECISE", np.inf)
-    assert np.median(errors) < 0.04 < np.median(limits_and_errors()[1])
-    assert 0.6 < np.log(limits).std() / errors.mean() < 1.5
-
-
 @pytest.mark.parametrize(
     ("whole", "flagged", "fails"),
     [
@@ -190,7 +155,7 @@ def test_bins_must_add_up_to_the_whole_and_flagged_ones_excuse_only_a_shortfall(
 ):
     data = kp.simulate(PULSARS[:2], kp.Source(h0=0), schedule=SCHEDULE)
     cube = SIGNALS["earth"].cube(kp.Priors(omega=(2e-8, 8e-8)), Span.of(data))
-    fit = SimpleNamespace(ln_bayes_factor=whole, problem=SimpleNamespace(cube=cube))
+    fit = SimpleNamespace(ln_common_bayes_factor=whole, problem=SimpleNamespace(cube=cube))
     bins = pd.DataFrame({"ln_bayes_factor": np.log([2, 8]), "flagged": flagged})
     assert any(spectrum_flags(fit, bins)) == fails
 
@@ -198,8 +163,12 @@ def test_bins_must_add_up_to_the_whole_and_flagged_ones_excuse_only_a_shortfall(
 def test_bins_of_wandering_pulsars_equal_plain_monte_carlo():
     data = kp.simulate(PULSARS[::12], kp.Source(h0=0), schedule=SCHEDULE, toas=True, sigma=3e-17)
     priors = kp.Priors(omega=(2e-8, 8e-8), h0=(1e-18, 4e-14), wander=(1e-21, 1e-17))
-    whole = tabulate(data, priors, "pulsar")
-    assert whole.rough().likelihood.rows.starts[-1] < whole.likelihood.rows.starts[-1] / 3
-    bins = spectrum(Problem(whole, SIGNALS["pulsar"].cube(priors, Span.of(data))), 2, [], 1, silent)
+    fit = fit_source(data, "pulsar", priors, 1, 400)
+    whole, thinned = (
+        sum(len(table.sigmas) for table in each.surrogate.tables)
+        for each in (fit.problem, fit.problem.for_limits())
+    )
+    assert thinned < whole / 3
+    bins, _ = frequency_limits(fit, 2, 0, [], 1, silent)
     expected = plain_limits(data, priors, 400_000, lambda sources: sources[:, 0] > 4e-8)
     assert bins["h0_upper_limit"].to_numpy() == pytest.approx(expected, rel=0.08, abs=0)

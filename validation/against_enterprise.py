@@ -30,6 +30,7 @@ from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.noise.correlations import correlation_matrix, hellings_downs
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.source import Source
 
@@ -134,9 +135,13 @@ def together(pulsars: list[Any]) -> Iterator[float]:
     priors = replace(Priors.for_toas(), red_amplitude=(RED[0],) * 2, red_index=(RED[1],) * 2)
     exact = Exact.build([linear_model(each, span) for each in data], priors, EARTH, HARMONICS)
     sources = np.vstack([SILENCE.as_array(), ROWS])
-    levels = np.full((len(sources), len(data), 2), 0.5)
-    projected, with_common = Projected.drawn(exact, BACKGROUND, sources, levels)
-    gain = projected.ln_correlated(0.0)
+    quantiles = np.full((len(sources), len(data), EARTH.quantiles), 0.5)
+    draws, with_common = (
+        exact.draws_of_all(sources, BACKGROUND, quantiles),
+        exact(sources, BACKGROUND),
+    )
+    correlations = correlation_matrix(hellings_downs, np.array([each.direction for each in data]))
+    gain = Projected.under(exact, BACKGROUND, sources, draws).ln_correlated(correlations)
     yield report(
         "common against none",
         exact.ln_noise(BACKGROUND) - exact.ln_noise(NO_BACKGROUND),

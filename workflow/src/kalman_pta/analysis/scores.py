@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kalman_pta.io.stored.fits import Fits
+from kalman_pta.likelihood.signals import seams
 from kalman_pta.likelihood.signals.seams import QUANTILES
 
 
@@ -17,8 +18,8 @@ def scores(fits: Fits) -> pd.DataFrame:
     """
     rows, signal = [], fits.signal
     for samples, truth in zip(fits.posteriors, fits.truths, strict=True):
-        centre = signal.centre_of(samples)
-        samples, truth = signal.around(samples, centre), signal.around(truth, centre)
+        centre = seams.centre_of(samples)
+        samples, truth = seams.around(samples, centre), seams.around(truth, centre)
         columns = dict(
             zip(QUANTILES, np.quantile(samples, list(QUANTILES.values()), axis=0), strict=True)
         )

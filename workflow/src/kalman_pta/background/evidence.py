@@ -1,6 +1,7 @@
 """What the data say of a background: its spectrum and its Bayes factors."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,108 +9,97 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
-from kalman_pta.inference import correlated
+from kalman_pta.inference.correct import Correction
 from kalman_pta.inference.fit import Fit
-from kalman_pta.inference.level_proposal import LevelProposal
-from kalman_pta.inference.noise_proposal import NoiseProposal
-from kalman_pta.inference.reweighting import Reweighting
-from kalman_pta.likelihood.guide import Guide
+from kalman_pta.inference.posterior import spectra
+from kalman_pta.likelihood.approximate import Approximate
 from kalman_pta.likelihood.modes import NO_BACKGROUND
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.numerics.progress import Progress
 from kalman_pta.numerics.streams import stream
-from kalman_pta.sampling.importance import POSTERIOR_ROWS
+from kalman_pta.sampling.importance import POSTERIOR_ROWS, systematic
 
-_DRAWS = 200  # of the source, with which the need for a background is judged
+_DRAWS = 100  # of the source, with which the need for a background is judged
 _LARGEST_ERROR = 0.1  # that the quadrature may have in ln B
 
 
 @dataclass(frozen=True, eq=False)
 class BackgroundFit:
-    ln_bayes_factor: float  # of a source against none, with the chosen background in both
-    ln_bayes_factor_error: float
-    guide: Guide
-    draws: Reweighting  # from the posterior with a source
-    spectra: pd.DataFrame  # each draw's amplitude, and its index if that is free
+    spectra: pd.DataFrame  # for each row of the posterior: its amplitude, and its index if free
     summary: dict[str, Any]
     flags: tuple[str, ...]
-    diagnostics: dict[str, Any]
 
 
-def fit_background(fit: Fit, hd: bool, seed: int, progress: Progress) -> BackgroundFit:
-    """Finish a fit that has a common process, adding the correlations if `hd`."""
-    guide, common, rng = fit.problem.surrogate, fit.reweighting, stream(seed, "background")
-    if not isinstance(guide, Guide) or common is None:
-        raise ValueError("this fit has no common process")
-    rule, exact = guide.survey.rule, guide.exact
-    ln_common, common_error = _common_against_none(guide)
-    factors = {"ln_bayes_factor_common": ln_common, "ln_bayes_factor_common_error": common_error}
-    flags, diagnostics = list(fit.flags), {}
-    if not common_error < _LARGEST_ERROR:
-        flags.append(f"the sum over backgrounds is off by {common_error:.2g} in ln B")
-    ln_factor, error, draws, ln_hd = fit.ln_bayes_factor, fit.ln_bayes_factor_error, common, 0.0
-    ln_beside_source = _beside_source(guide, common.sources[:_DRAWS], ln_common)
-    alone = rule.sample(guide.survey.ln_masses[:, 0], POSTERIOR_ROWS, rng)
-    if hd:
-        progress("reweighting to Hellings-Downs correlations, without a source")
-        noise = NoiseProposal(exact)
-        silent = correlated.without_source(noise, rule, rng)
-        progress("reweighting to Hellings-Downs correlations, with one")
-        proposal = LevelProposal.of(guide, silent.ln_masses)
-        draws = correlated.with_source(
-            proposal, noise, fit.problem, fit.pool, silent.ln_factor, rng
-        )
-        ln_hd, ln_gain = silent.ln_factor, draws.ln_factor - common.ln_factor
-        # The common process's own reweighting cancels from the sum, and so does its error.
-        ln_factor += ln_gain - ln_hd
-        error = math.sqrt(error**2 - common.error**2 + draws.error**2 + silent.error**2)
-        ln_beside_source += max(ln_gain, 0)
-        alone = rule.spread(silent.nodes, silent.ln_masses, rng)
-        factors |= {"ln_bayes_factor_hd": ln_hd, "ln_bayes_factor_hd_error": silent.error}
-        flags += [*draws.flags, *silent.flags]
-        diagnostics = {
-            "common_ln_bayes_factor": fit.ln_bayes_factor,
-            "hd_reweighting": draws.diagnostics,
-            "hd_reweighting_without_source": silent.diagnostics,
+def background_of(fit: Fit, seed: int) -> BackgroundFit:
+    """Of a fit that has one."""
+    if fit.correction is None or fit.posterior.spectra is None:
+        raise ValueError("this fit has no background")
+    approximate, process = fit.correction.model.approximate, fit.correction.model.process
+    (ln_common, error), rng = _common_against_none(approximate), stream(seed, "spectra")
+    factors = {"ln_bayes_factor_common": ln_common, "ln_bayes_factor_common_error": error}
+    flags = (
+        ()
+        if error < _LARGEST_ERROR
+        else (f"the sum over backgrounds is off by {error:.2g} in ln B",)
+    )
+    ln_background, grid = ln_common, approximate.grid
+    if correlated := fit.without_source:
+        alone, ln_background = _spectra(correlated, rng), ln_common + max(correlated.ln_evidence, 0)
+        factors |= {
+            "ln_bayes_factor_hd": correlated.ln_evidence,
+            "ln_bayes_factor_hd_error": correlated.error,
         }
-    spectra = rule.spread(draws.nodes, draws.ln_masses, rng)
-    free = 1 + (rule.index[0] < rule.index[1])
-    summary = {
-        "preferred": _preferred(ln_factor, ln_common + max(ln_hd, 0), ln_beside_source),
-        **_intervals(spectra),
-        "without_source": _intervals(alone),
-        **factors,
-    }
-    table = pd.DataFrame(spectra[:free].T, columns=exact.common.names[:free])
-    return BackgroundFit(ln_factor, error, guide, draws, table, summary, tuple(flags), diagnostics)
+    else:
+        alone = grid.rule.sample(grid.ln_masses[:, 0], POSTERIOR_ROWS, rng).T
+    # A background counts as the better of the common process and the correlated one.
+    preferred = "background" if ln_background >= DECISIVE else "noise"
+    if fit.ln_bayes_factor >= DECISIVE:
+        ln_gain = fit.correction.ln_evidence - fit.ln_common_bayes_factor  # from correlations
+        ln_beside = (
+            ln_common + max(ln_gain, 0) - _ln_gain_without(approximate, fit.sources[:_DRAWS])
+        )
+        preferred = "both" if ln_beside >= DECISIVE else "source"
+    found = fit.posterior.spectra
+    names = list(process.parameters)
+    summary = {"preferred": preferred, **_intervals(found, names)}
+    summary["without_source"], table = _intervals(alone, names), pd.DataFrame(found, columns=names)
+    kept = [name for name in table if name in process.free or name == table.columns[0]]
+    return BackgroundFit(table[kept], summary | factors, flags)
 
 
-def _preferred(ln_source: float, ln_background: float, ln_beside_source: float) -> str:
-    if ln_source >= DECISIVE:
-        return "both" if ln_beside_source >= DECISIVE else "source"
-    return "background" if ln_background >= DECISIVE else "noise"
+def _spectra(correction: Correction, rng: np.random.Generator) -> FloatArray:
+    """Rows of a posterior with no source."""
+    particles = correction.particles
+    backgrounds = correction.backgrounds(particles.points, particles.normals)
+    return spectra(correction, backgrounds, systematic(particles.shares, POSTERIOR_ROWS, rng), rng)
 
 
-def _common_against_none(guide: Guide) -> tuple[float, float]:
+def _common_against_none(approximate: Approximate) -> tuple[float, float]:
     """ln B without a source, and how far it moves with another quadrature and finer pulsars."""
-    exact, rule = guide.exact, guide.survey.rule
-    ln_evidence = guide.survey.ln_evidences[0]
-    again = rule.interpolated_sum(guide.survey.ln_masses[:, 0])
-    peak = rule.values(int((guide.survey.ln_masses[:, 0] - np.log(rule.weights)).argmax()))
-    own, twin = (each.ln_noise(peak) - each.ln_noise(NO_BACKGROUND) for each in (exact, exact.twin))
-    error = math.hypot(again - ln_evidence, own - twin)
+    exact, rule, ln_masses = (
+        approximate.exact,
+        approximate.grid.rule,
+        approximate.grid.ln_masses[:, 0],
+    )
+    ln_evidence, peak = (
+        logsumexp(ln_masses),
+        rule.values(int((ln_masses - np.log(rule.weights)).argmax())),
+    )
+    own, finer = (x.ln_noise(peak) - x.ln_noise(NO_BACKGROUND) for x in (exact, exact.finer))
+    error = math.hypot(rule.interpolated_sum(ln_masses) - ln_evidence, own - finer)
     return float(ln_evidence - exact.ln_noise(NO_BACKGROUND)), error
 
 
-def _beside_source(guide: Guide, sources: FloatArray, ln_common: float) -> float:
-    """ln B of a common process against none, with a source in both. It is rough when large."""
-    changes = guide.exact(sources, NO_BACKGROUND) - logsumexp(guide.by_level(sources), axis=1)
-    return float(ln_common - logsumexp(changes, b=1 / len(sources)))
+def _ln_gain_without(approximate: Approximate, sources: FloatArray) -> float:
+    """How much higher the source's ln B would be with no background. It is rough when large."""
+    beside = logsumexp(approximate.by_background(sources), axis=1)
+    return float(logsumexp(approximate.exact(sources, NO_BACKGROUND) - beside, b=1 / len(sources)))
 
 
-def _intervals(spectra: FloatArray) -> dict[str, dict[str, float]]:
-    quantiles = np.quantile(spectra, list(QUANTILES.values()), axis=1).T.tolist()
-    pairs = zip(("amplitude", "index"), quantiles, strict=True)
-    return {name: dict(zip(QUANTILES, values, strict=True)) for name, values in pairs}
+def _intervals(values: FloatArray, names: Sequence[str]) -> dict[str, dict[str, float]]:
+    quantiles = np.quantile(values, list(QUANTILES.values()), axis=0).T.tolist()
+    # The columns `background` and `background_index` are `amplitude` and `index` in a summary.
+    keys = [name.removeprefix("background").lstrip("_") or "amplitude" for name in names]
+    pairs = zip(keys, quantiles, strict=True)
+    return {name: dict(zip(QUANTILES, each, strict=True)) for name, each in pairs}

@@ -1,29 +1,27 @@
 """How well each pair of pulsars is correlated, to set beside the Hellings-Downs curve."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from kalman_pta.background.evidence import BackgroundFit
-from kalman_pta.inference.reweighting import by_level
+from kalman_pta.inference.fit import Fit
 from kalman_pta.likelihood.correlations import Projected
-from kalman_pta.numerics.streams import stream
+from kalman_pta.likelihood.per_pulsar import Draws
 from kalman_pta.physics.noise.correlations import hellings_downs
 
 _DRAWS = 200
 
 
-def pair_correlations(fit: BackgroundFit, seed: int) -> pd.DataFrame:
+def pair_correlations(fit: Fit, draws: Sequence[Draws]) -> pd.DataFrame:
     """The optimal statistic's estimate for each pair, in units of the common process's power.
 
     Its sums are taken over posterior draws of the noise, each with its source subtracted.
     """
-    exact, draws, levels = fit.guide.exact, fit.draws, fit.draws.levels
-    if levels is None:
-        levels = stream(seed, "pairs").random((_DRAWS, len(exact.pulsars), exact.unknowns))
-    sums = [
-        Projected.drawn(exact, level, draws.sources[chunk], levels[chunk])[0].pair_sums()
-        for level, chunk in by_level(fit.guide.survey.rule, draws.nodes[:_DRAWS])
-    ]
+    exact, sums = fit.problem.surrogate.exact, []
+    for background, rows in fit.posterior.chunks(_DRAWS):
+        own = [Draws._make(values[rows] for values in each) for each in draws]
+        sums.append(Projected.under(exact, background, fit.sources[rows], own).pair_sums())
     products, information = np.sum(sums, axis=0)
     names = np.array([pulsar.model.name for pulsar in exact.pulsars])
     directions = np.array([pulsar.model.direction for pulsar in exact.pulsars])

@@ -12,12 +12,12 @@ import numpy as np
 from kalman_pta.benchmark import peers
 from kalman_pta.benchmark.large import BACKGROUND, RED_NOISE
 from kalman_pta.kalman.model import linear_model
-from kalman_pta.kalman.reduction import CC, YC
 from kalman_pta.likelihood.correlations import Projected
 from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.noise.settings import BACKGROUND_HARMONICS
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.physics.noise.correlations import correlation_matrix, hellings_downs
 from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.observations import Span, ToaSeries
 from kalman_pta.physics.source import Source
@@ -32,21 +32,21 @@ def our_likelihood(data: Sequence[ToaSeries]) -> peers.LnLikelihood:
     models = [linear_model(series.with_red_noise("fit"), Span.of(data)) for series in data]
     priors = replace(Priors.for_toas(), red_amplitude=amplitudes, red_index=indices)
     exact = Exact.build(models, priors, SIGNALS["binary"], BACKGROUND_HARMONICS)
-    level, nodes = (
+    background, nodes = (
         (BACKGROUND.known["amplitude"], BACKGROUND.known["index"]),
         np.zeros((1, len(data)), dtype=int),
     )
+    directions = np.array([each.direction for each in models])
+    correlations = correlation_matrix(hellings_downs, directions)
 
     def ln_likelihood(source: Source) -> float:
         row, signals, common = source.as_array()[None], [], 0.0
         for algebra in exact.algebras:
             model, own = algebra.model, np.array([[_CHI, algebra.model.distance.kpc]])
             signals.append(exact.signal.waves(row, own, model.direction, algebra.times, True))
-            pair = algebra.whitened(np.array([signals[-1]] * 2))
-            waves = algebra.against(algebra.data[None], row[:, 0], pair)
-            products = algebra.table(waves, level).products[0, :, 0]
-            common += products[YC] - products[CC] / 2
-        return float(common + Projected.of(exact, level, nodes, signals).ln_correlated(0.0)[0])
+            common += algebra.ln_ratios(algebra.whitened(signals[-1]), background)[0, 0]
+        projected = Projected.of(exact, background, nodes, signals)
+        return float(common + projected.ln_correlated(correlations)[0])
 
     return ln_likelihood
 

@@ -105,7 +105,13 @@ def _search(parser: argparse.ArgumentParser) -> None:
         help="add a source to the data first; the names and defaults are simulate's --source",
     )
     add("--seed", type=int, default=1, help="(default: 1)")
-    add("--live-points", type=int, default=1000, metavar="N", help="(default: 1000)")
+    add(
+        "--live-points",
+        type=int,
+        default=1000,
+        metavar="N",
+        help="of dynesty, where it runs (default: 1000)",
+    )
     add = parser.add_argument_group("with --model binary").add_argument
     add("--distances", type=Path, metavar="FILE", help="a table of the pulsars' distances")
     add(

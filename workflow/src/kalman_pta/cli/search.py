@@ -97,11 +97,13 @@ def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
 
 
 def _optional_tables(arguments: Namespace) -> list[str]:
-    counts = arguments.single_frequencies, arguments.frequency_bins, arguments.data[0].is_dir()
-    limits = next(count for count in counts if count is not None)
-    return ["correlations"] * (arguments.background not in (None, "none")) + ["limits"] * bool(
-        limits
-    )
+    bins, singles = arguments.frequency_bins, arguments.single_frequencies
+    bins = arguments.data[0].is_dir() if bins is None else bins
+    wanted = {
+        "correlations": arguments.background not in (None, "none"),
+        "limits": bins if singles is None else singles,
+    }
+    return [name for name, is_wanted in wanted.items() if is_wanted]
 
 
 def _expand_standard(arguments: Namespace) -> None:

@@ -11,11 +11,11 @@ from bilby.core.prior import PriorDict
 
 from kalman_pta.detection.arguments import check_data, prepared
 from kalman_pta.errors import InputError, InputWarning
-from kalman_pta.inference.fit import posed
-from kalman_pta.inference.scout import sharpened_peaks
+from kalman_pta.inference.find import find
+from kalman_pta.inference.fit import build_problem
 from kalman_pta.likelihood.bilby_priors import background_priors
-from kalman_pta.likelihood.guide import Guide
-from kalman_pta.likelihood.modes import NO_BACKGROUND, Level
+from kalman_pta.likelihood.modes import NO_BACKGROUND, Background
+from kalman_pta.likelihood.noise.choice import searched_background
 from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.surrogate import Surrogate
@@ -23,7 +23,7 @@ from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import serial_blas
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.inspiral import DOUBLING, merger_rate
-from kalman_pta.physics.observations import Series
+from kalman_pta.physics.observations import Series, Span
 from kalman_pta.pulsar_noise.screening import screen
 
 _ROUNDING = 1e-9  # the share by which a sampler's value may pass a bound
@@ -55,18 +55,22 @@ class BilbyLikelihood(bilby.Likelihood):
         _check_offered(priors, background)
         for doubt in screen(data, priors, trust, 1):
             warnings.warn(doubt, InputWarning, stacklevel=2)
+        process = searched_background(background, priors, harmonics, Span.of(data))
         with serial_blas():
             # As in a search, tables and grids are made finer around any loud peak.
-            problem = posed(data, model, priors, harmonics=harmonics)
-            problem = sharpened_peaks(problem, stream(1, "search"))[0].unfocused()
+            problem = build_problem(data, model, priors, background=process)
+            problem = find(problem, stream(1, "search"))[0].unfocused()
         self._exact, self._band = problem.surrogate.exact, priors.omega
         self._bounds = problem.cube.priors
         self._tables: Surrogate | None = problem.surrogate
         shared = background_priors(priors) if harmonics else {}
         self.priors = PriorDict(self._exact.signal.bilby_priors(self._bounds) | shared)
-        if isinstance(guide := problem.surrogate, Guide):
+        if not problem.surrogate.is_exact:
             # Only the exact likelihood is used, and bilby may have to pickle what is kept.
-            self._tables, self._ln_silent = None, float(guide.survey.ln_evidences[0])
+            self._tables, self._ln_silent = (
+                None,
+                float(problem.exact_model().approximate.grid.ln_evidences[0]),
+            )
 
     def log_likelihood(self, parameters: Any = None) -> float:
         exact, omega, (low, high) = self._exact, parameters["omega"], self._band
@@ -82,13 +86,13 @@ class BilbyLikelihood(bilby.Likelihood):
             lifetimes = exact.duration * merger_rate(omega, parameters["chirp_mass"])
             if lifetimes > DOUBLING * (1 + _ROUNDING):
                 return -math.inf
-        level = self._level(parameters)
-        return float(exact(source, level)[0] + exact.ln_noise(level) - self._ln_silent)
+        background = self._background(parameters)
+        return float(exact(source, background)[0] + exact.ln_noise(background) - self._ln_silent)
 
     def noise_log_likelihood(self) -> float:
         return 0.0
 
-    def _level(self, parameters: Mapping[str, float]) -> Level:
+    def _background(self, parameters: Mapping[str, float]) -> Background:
         if not self._exact.common.harmonics:
             return NO_BACKGROUND
         index = parameters.get("background_index", self._bounds.background_index[0])
@@ -99,7 +103,7 @@ def _check_offered(priors: Priors, background: str) -> None:
     if background == "hd":
         raise InputError(
             "background: with hd the pulsars' noise cannot be integrated out one by one, so a "
-            "search reaches it by reweighting. Choose common."
+            "search reaches it by a correction. Choose common."
         )
     if priors.distance_mpc is not None or priors.reference_mjd is not None:
         raise InputError(

@@ -61,7 +61,7 @@ def about_band(
             f"one cycle in the span is {cycle / NANOHERTZ:.3g} nHz. Note that --band and "
             "--fix-frequency take nHz, and omega is 2π f in rad/s, not Hz"
         )
-    yield f"{what} in a blind spot, where no detection says little: {cause}"
+    yield f"{what} in a blind spot, where a non-detection says little: {cause}"
 
 
 def about_distances(data: Sequence[Series], pulsars: pd.DataFrame) -> Iterator[str]:

@@ -4,22 +4,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from kalman_pta.background.evidence import fit_background
-from kalman_pta.inference.fit import fit_evidence
+from kalman_pta.inference.fit import fit
+from kalman_pta.inference.problem import Problem
 from kalman_pta.kalman.compression import Compressed, recompressed
 from kalman_pta.kalman.model import LinearModel, linear_model, toa_order
 from kalman_pta.likelihood.exact import Exact
+from kalman_pta.likelihood.noise.choice import searched_background
 from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import Priors
-from kalman_pta.likelihood.ratio import Tabulated
+from kalman_pta.likelihood.signals.interface import Cube
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.solvers import compression
 from kalman_pta.numerics.memo import Memo
-from kalman_pta.numerics.progress import silent
 from kalman_pta.numerics.threads import serial_blas
 from kalman_pta.physics.observations import Span, ToaSeries
 
-_REMEMBERED = 80  # for each pulsar: a search needs some 25 levels of 0.3 MB, and 35 lesser things
+_REMEMBERED = (
+    80  # for each pulsar: a search needs some 25 backgrounds of 0.3 MB, and 35 lesser things
+)
 
 
 class Evidence(NamedTuple):
@@ -40,8 +42,9 @@ class RepeatedSearch:
         background_harmonics: int | None,
     ) -> None:
         span, ordered = Span.of(data), sorted(data, key=lambda series: series.name)
-        self._signal, self._hd = SIGNALS[model], background == "hd"
+        self._signal = SIGNALS[model]
         self._harmonics = harmonics_of(background, background_harmonics)
+        self._background = searched_background(background, priors, self._harmonics, span)
         self._orders = [toa_order(series) for series in ordered]
         self.cube = self._signal.cube(priors, span)
         with serial_blas():
@@ -59,13 +62,16 @@ class RepeatedSearch:
         ]
         return Exact.build(models, self.cube.priors, self._signal, self._harmonics, 1, compressed)
 
+    def problem(self, exact: Exact, cube: Cube) -> Problem:
+        """For a `likelihood`, on all of the prior or a part."""
+        return Problem.of(exact, cube, self._background, thin=True)
+
     def __call__(self, data: Sequence[ToaSeries], seed: int) -> Evidence:
         with serial_blas():
-            fit = fit_evidence(self.likelihood(data), self.cube, seed)
-            answer = fit_background(fit, True, seed, silent) if self._hd else fit
+            answer = fit(self.problem(self.likelihood(data), self.cube), seed, None)
         return Evidence(answer.ln_bayes_factor, answer.ln_bayes_factor_error, answer.flags)
 
     def _compression(self, model: LinearModel) -> Compressed | None:
-        needed = not isinstance(self._signal, Tabulated)
+        needed = not self._signal.steady
         found = compression(model, self.cube.priors, self._harmonics, needed)
         return found and replace(found, memo=Memo(_REMEMBERED))

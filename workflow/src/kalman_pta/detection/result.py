@@ -11,6 +11,7 @@ import pandas as pd
 from kalman_pta.detection.sky_density import REGIONS, SkyDensity, rounded_area
 from kalman_pta.likelihood.band import in_words
 from kalman_pta.likelihood.priors import DECISIVE
+from kalman_pta.likelihood.signals import seams
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.physics.units import NANOHERTZ
@@ -64,7 +65,7 @@ class SearchResult:
         """Medians and central 90% intervals. One that straddles a seam runs past the range."""
         signal = SIGNALS[self.settings["model"]]
         samples = self.posterior[list(signal.parameters)].to_numpy()
-        samples = signal.around(samples, signal.centre_of(samples))
+        samples = seams.around(samples, seams.centre_of(samples))
         columns = dict(zip(signal.parameters, samples.T, strict=True)) | signal.derived(samples)
         levels = list(QUANTILES.values())
         return {

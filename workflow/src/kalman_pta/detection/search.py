@@ -1,28 +1,25 @@
 """A search of one data set, from measurements to a result."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import asdict
 
 import pandas as pd
 
-from kalman_pta.background.evidence import fit_background
-from kalman_pta.background.impostor import common_process_is_disfavoured
+from kalman_pta.background.evidence import background_of
+from kalman_pta.background.impostor import may_be_background
 from kalman_pta.background.pairs import pair_correlations
 from kalman_pta.detection import cautions
 from kalman_pta.detection.arguments import check_search, prepared, with_band
 from kalman_pta.detection.result import SearchResult
-from kalman_pta.inference.fit import Fit, fit_source
+from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.precision import blaming_priors
-from kalman_pta.inference.reweighting import Reweighting, ln_likelihoods
 from kalman_pta.kalman.compression import Compressed
-from kalman_pta.likelihood.guide import Guide
+from kalman_pta.likelihood.noise.choice import searched_background
 from kalman_pta.likelihood.noise.settings import harmonics_of
-from kalman_pta.likelihood.priors import DECISIVE, Bounds, Priors
+from kalman_pta.likelihood.priors import Bounds, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits.blind_spots import blind_spots
-from kalman_pta.limits.frequencies import single_limits, spectrum, spectrum_flags
+from kalman_pta.limits.frequencies import frequency_limits, spectrum_flags
 from kalman_pta.limits.galaxy import galaxy_flags, mass_limit
-from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, silent
 from kalman_pta.numerics.threads import available_cores, serial_blas
 from kalman_pta.physics.cuts import cuts_of
@@ -86,60 +83,66 @@ def search(
         frequency_bins = min(frequency_bins, 1)
     singles = single_frequencies_of(frequency_bins, single_frequencies, priors.omega)
     cores, signal = cores or available_cores(), SIGNALS[model]
-    on_trust = list(screen(data, priors, trust, cores))
-    hd = background == "hd"
+    trust_warnings = list(screen(data, priors, trust, cores))
+    process = searched_background(background, priors, harmonics, Span.of(data))
     fit = fit_source(
-        data, model, priors, seed, live_points, True, cores, progress, harmonics, _compressed, hd
+        data,
+        model,
+        priors,
+        seed,
+        live_points,
+        cores=cores,
+        progress=progress,
+        background=process,
+        compressed=_compressed,
     )
     with serial_blas(), blaming_priors(priors):
-        shared = fit_background(fit, hd, seed, progress) if harmonics else None
-        answer, draws = shared or fit, shared.draws if shared else fit.reweighting
         progress("tracking each pulsar")
+        draws = fit.posterior.pulsars(fit.problem, seed)
         detail = follow_up(fit, draws, seed)
-        ln_ratios = _ln_ratios(fit, draws)
-        pairs = pair_correlations(shared, seed) if shared else None
-        impostor = toas and not shared and fit.ln_bayes_factor >= DECISIVE
-        if impostor:
-            progress("asking whether a background could explain the source")
-            impostor = not common_process_is_disfavoured(fit)
+        background_fit = background_of(fit, seed) if process else None
+        pairs = pair_correlations(fit, draws) if process else None
+        impostor = toas and not process and may_be_background(fit, progress)
         problem = fit.problem
         blind = blind_spots(problem.surrogate.exact, problem.cube)
-        bins = spectrum(problem, frequency_bins, blind, seed, progress) if frequency_bins else None
-        limits = single_limits(problem, singles, blind, seed, progress) if singles else None
+        bins, limits = frequency_limits(fit, frequency_bins, singles, blind, seed, progress)
         galaxy = mass_limit(problem, seed, progress) if priors.distance_mpc else None
-    posterior = pd.DataFrame((draws or fit).sources, columns=signal.parameters)
-    posterior = posterior.assign(**signal.derived((draws or fit).sources))
-    posterior = posterior.join(shared.spectra) if shared else posterior
+    posterior = pd.DataFrame(fit.sources, columns=signal.parameters)
+    posterior = posterior.assign(**signal.derived(fit.sources))
+    posterior = posterior.join(background_fit.spectra) if background_fit else posterior
     warnings = [
-        *on_trust,
+        *trust_warnings,
+        *fit.warnings,
         *cautions.about_band(data, problem.cube.priors.omega, blind, priors.omega),
         *cautions.before_search(data, priors),
         *([cautions.UNMODELLED_BACKGROUND] if impostor else []),
         *cautions.about_distances(data, detail.pulsars),
-        *cautions.about_source(posterior, answer.ln_bayes_factor, priors),
+        *cautions.about_source(posterior, fit.ln_bayes_factor, priors),
         *cautions.about_pulsars(detail.pulsars, signal, "wander" if toas else "sigma"),
         *cautions.about_shallow_noise(
-            data, posterior["omega"].median(), answer.ln_bayes_factor, detail.pulsars
+            data, posterior["omega"].median(), fit.ln_bayes_factor, detail.pulsars
         ),
     ]
-    if shared:
-        ln_common = shared.summary["ln_bayes_factor_common"]
+    if background_fit:
+        ln_common = background_fit.summary["ln_bayes_factor_common"]
         warnings += cautions.about_background(data, posterior, priors, ln_common)
-    diagnostics = asdict(fit.diagnostics) | (shared.diagnostics if shared else {})
-    if fit.reweighting:
-        diagnostics["reweighting"] = fit.reweighting.diagnostics
     noises = {series.red_noise for series in data if isinstance(series, ToaSeries)}
     return SearchResult(
-        ln_bayes_factor=answer.ln_bayes_factor,
-        ln_bayes_factor_error=answer.ln_bayes_factor_error,
+        ln_bayes_factor=fit.ln_bayes_factor,
+        ln_bayes_factor_error=fit.ln_bayes_factor_error,
         posterior=posterior,
         pulsars=detail.pulsars,
         pulsar_posterior=detail.draws,
         tracking=detail.tracking,
         spectrum=bins,
-        flags=(*answer.flags, *spectrum_flags(fit, bins), *galaxy_flags(galaxy)),
+        flags=(
+            *fit.flags,
+            *(background_fit.flags if background_fit else ()),
+            *spectrum_flags(fit, bins),
+            *galaxy_flags(galaxy),
+        ),
         warnings=tuple(warnings),
-        diagnostics=diagnostics,
+        diagnostics=fit.summary,
         settings={
             "data": "toas" if toas else "frequencies",
             "model": model,
@@ -157,17 +160,10 @@ def search(
             "reading": cautions.by_line(data, "provenance"),
             "cuts": cuts_of(data),
         },
-        background=shared.summary if shared else None,
+        background=background_fit.summary if background_fit else None,
         correlations=pairs,
         galaxy=galaxy,
         limits=limits,
         blind_spots_nhz=[[omega / NANOHERTZ for omega in spot] for spot in blind],
-        _likelihoods=posterior.assign(log_likelihood=ln_ratios),
+        _likelihoods=posterior.assign(log_likelihood=fit.ln_likelihoods),
     )
-
-
-def _ln_ratios(fit: Fit, draws: Reweighting | None) -> FloatArray:
-    surrogate = fit.problem.surrogate
-    if isinstance(surrogate, Guide) and draws:
-        return ln_likelihoods(surrogate, draws)
-    return surrogate.ln_ratio(fit.sources, fit.sources[:, :0])

@@ -15,7 +15,7 @@ from kalman_pta.detection.search import search
 from kalman_pta.experiments.plan import priors_of
 from kalman_pta.io.text.config import Config
 from kalman_pta.limits.blind_spots import blind_spots, overlap
-from kalman_pta.limits.frequencies import bins_of
+from kalman_pta.limits.cells import bins_of
 from kalman_pta.limits.sky import sky_limits
 from kalman_pta.numerics.progress import Progress, counter
 from kalman_pta.numerics.streams import derived_seed
@@ -60,7 +60,8 @@ def sky_batch(
         exact = search.likelihood(data)
         for number in bins:
             seed = derived_seed(settings["seed"], "sky", number)
-            maps.append(sky_limits(exact, parts[number], settings["sky_nside"], seed))
+            problem = search.problem(exact, parts[number])
+            maps.append(sky_limits(problem, settings["sky_nside"], seed))
             maps[-1].insert(0, "bin", number)
             tick()
         blind = blind_spots(exact, search.cube)

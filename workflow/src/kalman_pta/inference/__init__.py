@@ -1,1 +1,1 @@
-"""The search: scouting, its checks, frequency bins, follow-up and the result."""
+"""The engine: find the peaks, sample the posterior, and correct it."""

@@ -1,20 +1,30 @@
-"""The search's likelihood as the sampler sees it: a function on a unit cube."""
+"""The search's likelihood as the sampler sees it: a function on a unit cube.
 
+That function is ln Λ, where Λ is the likelihood ratio of a source against none, with each pulsar's
+noise and pulsar term integrated out. Its mean over the cube is the Bayes factor B.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
+from kalman_pta.likelihood.approximate import Approximate
 from kalman_pta.likelihood.exact import Exact
-from kalman_pta.likelihood.guide import Guide
-from kalman_pta.likelihood.ratio import Tabulated
+from kalman_pta.likelihood.exact_model import ExactModel
 from kalman_pta.likelihood.signals.interface import Cube, Starts
 from kalman_pta.likelihood.surrogate import Surrogate
 from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, silent
+from kalman_pta.physics.noise.correlations import uncorrelated
+from kalman_pta.physics.noise.process import Process
+from kalman_pta.physics.noise.spectra import power_law
 
 _BROAD = 0.25  # the width of a peak along the shared noise's coordinates
-_FEW_NODES = 4  # for each pulsar, which a guide would hardly thin
+_FEW_NODES = 4  # for each pulsar, which thinning would hardly reduce
+_NO_BACKGROUND = Process("none", np.empty(0), power_law, {"amplitude": 0.0, "index": 0.0})
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,20 +33,37 @@ class Problem:
 
     surrogate: Surrogate
     cube: Cube
+    background: Process | None = None
+    snapped: Callable[[FloatArray], FloatArray] | None = None  # to the nearest single frequency
 
     @classmethod
     def of(
-        cls, exact: Exact, cube: Cube, thin: bool = False, progress: Progress = silent
+        cls,
+        exact: Exact,
+        cube: Cube,
+        background: Process | None = None,
+        thin: bool = False,
+        progress: Progress = silent,
     ) -> "Problem":
-        """On tables that hold every node, if they can. `thin` prefers a guide, which is quicker."""
-        pulsars = exact.pulsars
-        fitted = exact.common.harmonics or any(each.noise.harmonics for each in pulsars)
-        crowded = sum(len(each.rule.weights) for each in pulsars) > _FEW_NODES * len(pulsars)
-        thinned = thin and crowded and len(exact.algebras) == len(pulsars)
-        if fitted or thinned or not isinstance(exact.signal, Tabulated):
-            progress("fitting the noise")
-            return cls(Guide.build(exact, cube), cube)
+        """On an exact table where one is small enough, unless `thin` prefers what is quicker."""
+        fitted = background or any(each.noise.harmonics for each in exact.pulsars)
+        if fitted or not exact.signal.steady or (thin and _worth_thinning(exact)):
+            progress("approximating the likelihood")
+            return cls(Approximate.build(exact, cube), cube, background)
         return cls(Tabulation.build(exact, cube.priors), cube)
+
+    def for_limits(self) -> "Problem":
+        """With a surrogate that is fast over the whole prior, and with no correlations."""
+        surrogate, background = self.surrogate.unfocused(), self.background
+        if surrogate.is_exact and _worth_thinning(surrogate.exact):
+            surrogate = Approximate.build(surrogate.exact, self.cube)
+        return Problem(
+            surrogate, self.cube, background and replace(background, correlation=uncorrelated)
+        )
+
+    def exact_model(self) -> ExactModel:
+        """Of a problem whose surrogate is not exact."""
+        return ExactModel(cast(Approximate, self.surrogate), self.background or _NO_BACKGROUND)
 
     @property
     def dimensions(self) -> int:
@@ -50,7 +77,8 @@ class Problem:
         return self.surrogate.ln_ratio(self.sources(points), points[:, self.cube.dimensions :])
 
     def sources(self, points: FloatArray) -> FloatArray:
-        return self.cube.sources(points[:, : self.cube.dimensions])
+        own = points[:, : self.cube.dimensions]
+        return self.cube.sources(self.snapped(own) if self.snapped else own)
 
     def typical_widths(self, points: FloatArray) -> FloatArray:
         return self._padded(self.cube.typical_widths(points[:, : self.cube.dimensions]), _BROAD)
@@ -60,10 +88,10 @@ class Problem:
         signal, tables = self.surrogate.exact.signal, self.surrogate.tables
         return self._padded_starts(*signal.starting_points(tables, self.cube, count, self._typical))
 
-    def leaps(self, peaks: FloatArray, rng: np.random.Generator) -> Starts:
+    def further_starts(self, peaks: FloatArray, rng: np.random.Generator) -> Starts:
         """Its further suggestions, once these peaks are known."""
         signal, known = self.surrogate.exact.signal, peaks[:, : self.cube.dimensions]
-        return self._padded_starts(*signal.leaps(known, self.cube, self._typical, rng))
+        return self._padded_starts(*signal.further_starts(known, self.cube, self._typical, rng))
 
     def sharpened(self, sources: FloatArray) -> tuple["Problem", float]:
         surrogate, error = self.surrogate.sharpened(sources)
@@ -81,3 +109,8 @@ class Problem:
 
     def _padded(self, values: FloatArray, fill: float) -> FloatArray:
         return np.hstack([values, np.full((len(values), self.surrogate.extra_dimensions), fill)])
+
+
+def _worth_thinning(exact: Exact) -> bool:
+    nodes = sum(len(each.rule.weights) for each in exact.pulsars)
+    return len(exact.algebras) == len(exact.pulsars) and nodes > _FEW_NODES * len(exact.pulsars)

@@ -1,8 +1,12 @@
-"""The likelihood of a Hellings-Downs background, as a ratio to that of a common process.
+"""The likelihood of any background, as a ratio to that of a common process on the noise grid.
 
-Let B be the background's columns in one pulsar, C that pulsar's whole covariance under the common
-process, and y its data less any source. The ratio depends on each pulsar only through
-R = Bᵀ C⁻¹ B and z = Bᵀ C⁻¹ y, as `coupled` shows.
+Let B be that process's columns in one pulsar, C the pulsar's whole covariance under it, and y its
+data less any source. The ratio depends on each pulsar only through R = Bᵀ C⁻¹ B and z = Bᵀ C⁻¹ y.
+Another spectrum scales the columns by s, which with D = s² - 1 and M = I + R D gives
+
+    2 ln ratio = zᵀ D M⁻¹ z - ln |M|,    R → s M⁻¹ R s,    z → s M⁻¹ z.
+
+Correlations then couple the pulsars, as `coupled` shows.
 """
 
 from collections.abc import Sequence
@@ -12,82 +16,78 @@ import numpy as np
 
 from kalman_pta.likelihood import coupled
 from kalman_pta.likelihood.exact import Exact
-from kalman_pta.likelihood.modes import Level
+from kalman_pta.likelihood.modes import Background
+from kalman_pta.likelihood.per_pulsar import Draws
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.threads import spread
-from kalman_pta.physics.noise.correlations import correlation_matrix, hellings_downs
 
 
 @dataclass(frozen=True, eq=False)
 class Projected:
     """Draws of every pulsar's noise and signal, as the background's columns see them."""
 
-    matrices: list[FloatArray]  # each pulsar's R, for each draw
+    matrices: FloatArray  # R, indexed [draw, pulsar, column, column]
     vectors: FloatArray  # z, indexed [draw, pulsar, column]
-    correlations: FloatArray  # Γ
 
     @classmethod
     def of(
-        cls, exact: Exact, level: Level, nodes: IntArray, signals: Sequence[FloatArray] = ()
+        cls,
+        exact: Exact,
+        background: Background,
+        nodes: IntArray,
+        signals: Sequence[FloatArray] = (),
     ) -> "Projected":
         """`nodes` are indexed [draw, pulsar], and any `signals` [pulsar, draw, time]."""
-        algebras = exact.algebras
+        algebras, size = exact.algebras, 2 * exact.common.harmonics
+        found = cls(np.empty((*nodes.shape, size, size)), np.empty((*nodes.shape, size)))
 
-        def one(n: int) -> tuple[FloatArray, FloatArray]:
-            return algebras[n].seen_by_background(
-                level, nodes[:, n], signals[n] if signals else None
-            )
+        def one(n: int) -> None:
+            seen = algebras[n].seen_by_background(background, nodes[:, n], *signals[n : n + 1])
+            found.matrices[:, n], found.vectors[:, n] = seen
 
-        matrices, vectors = zip(*spread(one, range(len(algebras)), exact.cores), strict=True)
-        directions = np.array([each.model.direction for each in algebras])
-        return cls(
-            list(matrices),
-            np.stack(vectors, axis=1),
-            correlation_matrix(hellings_downs, directions),
-        )
+        spread(one, range(len(algebras)), exact.cores)
+        return found
 
     @classmethod
-    def drawn(
-        cls, exact: Exact, level: Level, sources: FloatArray, levels: FloatArray
-    ) -> tuple["Projected", FloatArray]:
-        """At the quantiles `levels`, indexed [draw, pulsar, unknown], of the common process.
+    def under(
+        cls, exact: Exact, background: Background, sources: FloatArray, draws: Sequence[Draws]
+    ) -> "Projected":
+        """With these draws of each pulsar's unknowns. Sources with no columns stand for none."""
 
-        Also gives each source's ln Λ under that process.
-        """
-        algebras = exact.algebras
+        def wave(n: int) -> FloatArray:
+            algebra, own = exact.algebras[n], draws[n].own
+            return exact.signal.waves(sources, own, algebra.model.direction, algebra.times, True)
 
-        def one(n: int) -> tuple[IntArray, FloatArray, FloatArray]:
-            algebra, by_node = algebras[n], exact.by_node(exact.pulsars[n], sources, level)
-            nodes, own, _ = by_node.draw(algebra.rule.strengths, levels[:, n])
-            waves = exact.signal.waves(sources, own, algebra.model.direction, algebra.times, True)
-            return nodes, waves, by_node.ln_ratio
+        waves = spread(wave, range(len(draws) if sources.size else 0), exact.cores)
+        return cls.of(exact, background, np.column_stack([each.nodes for each in draws]), waves)
 
-        nodes, waves, ln_ratios = zip(*spread(one, range(len(algebras)), exact.cores), strict=True)
-        return cls.of(exact, level, np.column_stack(nodes), waves), np.sum(ln_ratios, axis=0)
+    def rescale(self, scales: FloatArray) -> FloatArray:
+        """Go over to another spectrum for each draw, and give the ln ratios of that step."""
+        ln_ratios = np.zeros(len(scales))
+        for draw in np.flatnonzero(~np.isclose(scales, 1, rtol=1e-9).all(axis=1)):
+            s, matrices, z = scales[draw], self.matrices[draw], self.vectors[draw]
+            change = np.eye(len(s)) + matrices * (s**2 - 1)
+            solved = np.linalg.solve(change, np.concatenate([matrices, z[..., None]], axis=2))
+            fit = np.vdot(z * (s**2 - 1), solved[..., -1])
+            ln_ratios[draw] = (fit - np.linalg.slogdet(change)[1].sum()) / 2
+            matrices[:], z[:] = solved[..., :-1] * np.outer(s, s), solved[..., -1] * s
+        return ln_ratios
 
-    def ln_correlated(self, weak: float, cores: int = 1) -> FloatArray:
+    def at(self, draws: slice) -> "Projected":
+        return Projected(self.matrices[draws], self.vectors[draws])
+
+    def ln_correlated(
+        self, correlations: FloatArray, weak: float = 0.0, cores: int = 1
+    ) -> FloatArray:
         """Each draw's ln ratio. It is exact if `weak`, the share that counts as weak, is zero."""
-        coupling = self.correlations - np.eye(len(self.correlations))
+        coupling = correlations - np.eye(len(correlations))
 
         def one(draw: int) -> float:
-            return coupled.ln_ratio(*self._draw(draw), coupling, weak)
+            return coupled.ln_ratio(self.matrices[draw], self.vectors[draw], coupling, weak)
 
         return np.array(spread(one, range(len(self.vectors)), cores))
 
-    def coefficients(self, covariance: FloatArray, rng: np.random.Generator) -> FloatArray:
-        """Posterior draws of a further signal B e, where e has this covariance between pulsars."""
-        spreads, axes = np.linalg.eigh(covariance)
-        prior, noise = rng.standard_normal((2, *self.vectors.shape))
-        prior = (axes * np.sqrt(spreads.clip(0))) @ prior
-        draws = range(len(prior))
-        return np.array(
-            [coupled.conditioned(*self._draw(i), covariance, prior[i], noise[i]) for i in draws]
-        )
-
     def pair_sums(self) -> FloatArray:
         """z·z' over tr(R R') for each pair, summed over the draws. Their ratio estimates Γ."""
-        flat = np.array([each.ravel() for each in self.matrices])
-        return np.array([np.einsum("dak,dbk->ab", self.vectors, self.vectors), flat @ flat.T])
-
-    def _draw(self, draw: int) -> tuple[FloatArray, FloatArray]:
-        return np.array([each[draw] for each in self.matrices]), self.vectors[draw]
+        flat = self.matrices.reshape(*self.vectors.shape[:2], -1)
+        return np.array([(each @ each.mT).sum(axis=0) for each in (self.vectors, flat)])

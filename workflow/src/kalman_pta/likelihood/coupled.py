@@ -31,19 +31,6 @@ def ln_ratio(matrices: FloatArray, z: FloatArray, coupling: FloatArray, weak: fl
     return float(np.vdot(z, _response(roots, coupling, z)) - ln_determinant) / 2
 
 
-def conditioned(
-    matrices: FloatArray,
-    z: FloatArray,
-    covariance: FloatArray,
-    prior: FloatArray,
-    noise: FloatArray,
-) -> FloatArray:
-    """A draw from the prior, moved by the posterior mean of what its mock data do not explain."""
-    roots = _roots(matrices)
-    mock = _times_root(roots, _times_transpose(roots, prior) + noise)
-    return prior + _response(roots, covariance, z - mock)
-
-
 def _response(roots: FloatArray, coupling: FloatArray, z: FloatArray) -> FloatArray:
     """X z - X S (I + Sᵀ X S)⁻¹ Sᵀ X z."""
     total = coupling @ z

@@ -1,7 +1,8 @@
-"""The array's likelihood with nothing interpolated, at any level of the background.
+"""The array's likelihood with nothing interpolated, at any background.
 
-Given that level the pulsars are independent, so each one's own noise is a sum over nodes. This
-is too slow to search with. Tables stand in for it, and it checks or corrects them.
+Given that background the pulsars are independent, and each one's noise hyperparameters are
+integrated by quadrature. A node is one value of them, such as an amplitude and an index, and a rule
+is the nodes with their prior weights. This is too slow to search with, so a surrogate stands in.
 """
 
 import math
@@ -14,12 +15,12 @@ import numpy as np
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.model import LinearModel
 from kalman_pta.kalman.reduction import PulsarTable, check_table_size
-from kalman_pta.likelihood.modes import NO_BACKGROUND, Diagonalised, Level
+from kalman_pta.likelihood.modes import NO_BACKGROUND, Background, Diagonalised
 from kalman_pta.likelihood.noise.choice import common_noise
 from kalman_pta.likelihood.noise.power_law import PowerLaw
-from kalman_pta.likelihood.per_pulsar import ByNode
+from kalman_pta.likelihood.noise.rule import pick
+from kalman_pta.likelihood.per_pulsar import ByNode, Draws
 from kalman_pta.likelihood.priors import Priors
-from kalman_pta.likelihood.ratio import Tabulated
 from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.likelihood.solvers import OnGrid, Solver, compression, solver
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
@@ -29,7 +30,7 @@ TOLERANCE = 0.01  # in ln Λ
 FINEST = 8  # the largest multiple of the usual number of nodes
 CHUNK = 128  # sources evaluated together, whose products at every node then fit in a few megabytes
 _CHECKED = 12  # sources at which two likelihoods are compared
-_MEMORY = 2**29  # bytes of modes that the pulsars remember between them
+_MEMORY = 2**29  # bytes, for the cache of all pulsars' eigendecompositions
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ class Exact:
         def one(n: int) -> Solver:
             fine = compressed[n] if compressed else None
             if fine is None:
-                fine = compression(models[n], priors, harmonics, not isinstance(signal, Tabulated))
+                fine = compression(models[n], priors, harmonics, not signal.steady)
             found = solver(models[n], fine, priors, common, _MEMORY / len(models))
             tick()
             return found
@@ -71,29 +72,28 @@ class Exact:
         return self.pulsars[0].model.span.duration
 
     @property
-    def unknowns(self) -> int:
-        """How many each pulsar has: the node of its noise, and the signal's own parameters."""
-        return 1 + len(self.signal.own_parameters)
-
-    @property
     def algebras(self) -> list[Diagonalised]:
-        """Of the pulsars that are compressed, as all are when a power law is fitted."""
+        """The diagonalised covariances of the pulsars that are compressed, as fitted ones are."""
         return [each.algebra for each in self.pulsars if isinstance(each, OnGrid)]
 
     @cached_property
-    def twin(self) -> "Exact":
-        """The same with twice the nodes, on grids that are twice as fine."""
-        return replace(self, pulsars=spread(lambda each: each.twin(), self.pulsars, self.cores))
+    def finer(self) -> "Exact":
+        """The same with twice the nodes, on time grids that are twice as fine."""
+        return replace(self, pulsars=spread(lambda each: each.finer(), self.pulsars, self.cores))
 
-    def tables(self, omegas: FloatArray, level: Level = NO_BACKGROUND) -> list[PulsarTable]:
+    def tables(
+        self, omegas: FloatArray, background: Background = NO_BACKGROUND
+    ) -> list[PulsarTable]:
         check_table_size(len(omegas), sum(len(each.rule.weights) for each in self.pulsars))
-        return spread(lambda each: each.table(omegas, level), self.pulsars, self.cores)
+        return spread(lambda each: each.table(omegas, background), self.pulsars, self.cores)
 
-    def ln_noise(self, level: Level) -> float:
-        """ln L without a source, up to a constant that is the same for every level."""
+    def ln_noise(self, background: Background) -> float:
+        """ln L without a source, up to a constant that is the same for every background."""
 
         def one(algebra: Diagonalised) -> float:
-            return np.logaddexp.reduce(algebra.modes(level).ln_noise + np.log(algebra.rule.weights))
+            return np.logaddexp.reduce(
+                algebra.modes(background).ln_noise + np.log(algebra.rule.weights)
+            )
 
         return float(sum(spread(one, self.algebras, self.cores)))
 
@@ -102,20 +102,48 @@ class Exact:
         columns = (algebra.common_columns((1.0, index)) for algebra in self.algebras)
         return np.concatenate([np.linalg.svd(each, compute_uv=False) ** 2 for each in columns])
 
-    def by_node(self, pulsar: Solver, sources: FloatArray, level: Level) -> ByNode:
-        return self.signal.by_node(pulsar, sources, level)
+    def by_node(self, pulsar: Solver, sources: FloatArray, background: Background) -> ByNode:
+        return self.signal.by_node(pulsar, sources, background)
 
-    def by_pulsar(self, sources: FloatArray, level: Level = NO_BACKGROUND) -> FloatArray:
-        """Each pulsar's ln Λ against no source at the same level, indexed [source, pulsar]."""
+    def draws(
+        self, n: int, sources: FloatArray, background: Background, quantiles: FloatArray
+    ) -> Draws:
+        """Of pulsar n's unknowns. `sources` has no columns if there is no source."""
+        if sources.size:
+            return self.signal.draws(self.pulsars[n], sources, background, quantiles)
+        algebra, nothing = self.algebras[n], np.zeros(len(sources))
+        ln_posterior = algebra.ln_posterior(background)[None]
+        nodes = pick(ln_posterior, algebra.rule.strengths, quantiles[:, 0])
+        return Draws(nodes, sources, nothing, np.exp(ln_posterior))
+
+    def draws_of_all(
+        self, sources: FloatArray, background: Background, quantiles: FloatArray
+    ) -> list[Draws]:
+        """`quantiles` are indexed [source, pulsar, unknown]."""
+        pulsars = range(len(self.pulsars))
+        return spread(
+            lambda n: self.draws(n, sources, background, quantiles[:, n]), pulsars, self.cores
+        )
+
+    def by_pulsar(self, sources: FloatArray, background: Background = NO_BACKGROUND) -> FloatArray:
+        """Each pulsar's ln Λ against no source at the same background, indexed [source, pulsar]."""
         chunks = np.array_split(sources, math.ceil(len(sources) / CHUNK))
 
         def one(pulsar: Solver) -> FloatArray:
-            return np.concatenate([self.by_node(pulsar, each, level).ln_ratio for each in chunks])
+            return np.concatenate(
+                [self.by_node(pulsar, each, background).ln_ratio for each in chunks]
+            )
 
         return np.column_stack(spread(one, self.pulsars, self.cores))
 
-    def __call__(self, sources: FloatArray, level: Level = NO_BACKGROUND) -> FloatArray:
-        return self.by_pulsar(sources, level).sum(axis=1)
+    def __call__(self, sources: FloatArray, background: Background = NO_BACKGROUND) -> FloatArray:
+        return self.by_pulsar(sources, background).sum(axis=1)
+
+    def roughly(self, sources: FloatArray, background: Background) -> FloatArray:
+        def one(pulsar: Solver) -> FloatArray:
+            return self.signal.roughly_by_node(pulsar, sources, background).ln_ratio
+
+        return np.sum(spread(one, self.pulsars, self.cores), axis=0)
 
     def with_more_nodes(self, chosen: BoolArray) -> "Exact":
         def one(n: int) -> Solver:
@@ -123,24 +151,26 @@ class Exact:
 
         return replace(self, pulsars=spread(one, range(len(chosen)), self.cores))
 
-    def suspects(self, sources: FloatArray, level: Level = NO_BACKGROUND) -> BoolArray:
-        """The pulsars that differ from their twins by more than their share of the tolerance."""
-        own, finer = self.by_pulsar(sources, level), self.twin.by_pulsar(sources, level)
+    def suspects(self, sources: FloatArray, background: Background = NO_BACKGROUND) -> BoolArray:
+        """The pulsars that differ from finer ones by more than their share of the tolerance."""
+        own, finer = self.by_pulsar(sources, background), self.finer.by_pulsar(sources, background)
         return np.array(
             [difference(*pair) > self._share for pair in zip(own.T, finer.T, strict=True)]
         )
 
-    def regridded(self, sources: FloatArray, level: Level = NO_BACKGROUND) -> "Exact":
-        """Halve each pulsar's grid until it is fine enough at `sources`, or can be no finer."""
+    def regridded(self, sources: FloatArray, background: Background = NO_BACKGROUND) -> "Exact":
+        """Halve each pulsar's time step until it is fine enough at `sources`, if it can be."""
         if not self.algebras:
             return self
-        suspects = self.suspects(sources, level)
+        suspects = self.suspects(sources, background)
 
         def one(n: int) -> Solver:
             pulsar = self.pulsars[n]
             while suspects[n] and isinstance(pulsar, OnGrid):
                 pair = pulsar, pulsar.on_whole_grid()
-                error = difference(*(self.by_node(each, sources, level).ln_ratio for each in pair))
+                error = difference(
+                    *(self.by_node(each, sources, background).ln_ratio for each in pair)
+                )
                 if error < self._share or (finer := pulsar.with_finer_grid()) is None:
                     break
                 pulsar = finer
@@ -149,15 +179,17 @@ class Exact:
         pulsars = spread(one, range(len(suspects)), self.cores)
         return self if pulsars == list(self.pulsars) else replace(self, pulsars=pulsars)
 
-    def refined(self, sources: FloatArray, level: Level) -> "Exact":
-        """Give finer grids and more nodes to the pulsars that need them."""
+    def refined(self, sources: FloatArray, background: Background) -> "Exact":
+        """Give finer time grids and more nodes to the pulsars that need them."""
         exact = self
-        while difference(exact(sources, level), exact.twin(sources, level)) > TOLERANCE / 2:
-            if (regridded := exact.regridded(sources, level)) is not exact:
+        while (
+            difference(exact(sources, background), exact.finer(sources, background)) > TOLERANCE / 2
+        ):
+            if (regridded := exact.regridded(sources, background)) is not exact:
                 exact = regridded
                 continue
             room = np.array([pulsar.resolution < FINEST // 2 for pulsar in exact.pulsars])
-            if not (chosen := exact.suspects(sources, level) & room).any():
+            if not (chosen := exact.suspects(sources, background) & room).any():
                 break
             exact = exact.with_more_nodes(chosen)
         return exact

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 from kalman_pta.kalman.reduction import PulsarTable, free_amplitude_ratio
 from kalman_pta.likelihood.noise.rule import pick
@@ -18,37 +17,50 @@ NEGLIGIBLE = 13.0  # ln of the ratio to the sum, below which a node cannot matte
 
 
 class Draws(NamedTuple):
-    """One for each source. The last two have a column for each of a signal's `own_parameters`."""
+    """Of one pulsar's unknowns, with a row for each source."""
 
-    nodes: IntArray
-    own: FloatArray
-    likeliest: FloatArray  # given that node
+    nodes: IntArray  # of its noise
+    own: FloatArray  # the signal's `own_parameters`
+    ln_ratios: FloatArray  # with those integrated out, at least on average
+    masses: FloatArray  # the posterior of every node
 
 
 class ByNode(ABC):
     """One pulsar under some sources, at the nodes that could matter to any of them."""
 
-    sources: FloatArray
-    nodes: IntArray
+    nodes: IntArray  # shared by the sources, or with a row for each
     ln_terms: FloatArray  # ln (weight × Λ), indexed [source, place in `nodes`]
+
+    @abstractmethod
+    def own_at(self, places: IntArray, quantiles: FloatArray | None) -> FloatArray:
+        """The signal's own parameters at these quantiles, or at their mode, given the nodes."""
 
     @property
     def ln_ratio(self) -> FloatArray:
         top = self.ln_terms.max(axis=1)
         return top + np.log(np.exp(self.ln_terms - top[:, None]).sum(axis=1))
 
-    def ln_masses(self, count: int) -> FloatArray:
-        """The posterior of all `count` nodes, summed over the sources."""
-        masses = np.full(count, -np.inf)
-        masses[self.nodes] = logsumexp(self.ln_terms - self.ln_ratio[:, None], axis=0)
+    def masses(self, count: int) -> FloatArray:
+        """The posterior of all `count` nodes, for each source."""
+        masses = np.zeros((len(self.ln_terms), count))
+        masses[:, self.nodes] = np.exp(self.ln_terms - self.ln_ratio[:, None])
         return masses
 
-    @abstractmethod
-    def draw(self, strengths: FloatArray, levels: FloatArray, smooth: bool = False) -> Draws:
-        """At `levels`, whose columns are for the node and then the pulsar's own parameters.
+    def at(self, places: IntArray) -> IntArray:
+        """Each source's node."""
+        return np.broadcast_to(self.nodes, self.ln_terms.shape)[np.arange(len(places)), places]
 
-        Those that a quadrature sums over lie on its nodes, unless they are to be `smooth`.
-        """
+    def draw(self, strengths: FloatArray, quantiles: FloatArray) -> tuple[IntArray, FloatArray]:
+        """Nodes at the first column of `quantiles`, and own parameters at the others."""
+        places = pick(self.ln_terms, strengths[np.atleast_2d(self.nodes)[0]], quantiles[:, 0])
+        return self.at(places), self.own_at(places, quantiles[:, 1:])
+
+    def draws(self, strengths: FloatArray, quantiles: FloatArray) -> Draws:
+        return Draws(*self.draw(strengths, quantiles), self.ln_ratio, self.masses(len(strengths)))
+
+    def likeliest(self) -> FloatArray:
+        """Each source's own parameters at their mode."""
+        return self.own_at(self.ln_terms.argmax(axis=1), None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +88,5 @@ class FromTable(ByNode):
         # Rounding can lift the ln Λ of an enormous strain past that bound.
         return at(np.flatnonzero(most > min(least, most.max()) - NEGLIGIBLE))
 
-    def draw(self, strengths: FloatArray, levels: FloatArray, smooth: bool = False) -> Draws:
-        places = pick(self.ln_terms, strengths[self.nodes], levels[:, 0])
-        drawn, modes = self.signal.draw_phases(self.rows, self.sources, places, levels[:, 1])
-        return Draws(self.nodes[places], drawn[:, None], modes[:, None])
+    def own_at(self, places: IntArray, quantiles: FloatArray | None) -> FloatArray:
+        return self.signal.phases(self.rows, self.sources, places, quantiles)[:, None]

@@ -4,7 +4,7 @@ The rows of a pulsar are summed with their weights, and pulsars multiply.
 """
 
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 import numpy as np
 
@@ -17,19 +17,18 @@ from kalman_pta.numerics.threads import spread
 _CHUNK = 2**15  # rows evaluated in one call of a kernel
 
 
-@runtime_checkable
 class Tabulated(Protocol):
     """A signal model that needs no more than the tables, as a steady wave does."""
 
     def ln_ratios(self, rows: Rows, sources: FloatArray) -> FloatArray:
         """ln (weight × Λ), indexed [source, row], with a pulsar's own unknowns integrated out."""
 
-    def draw_phases(
-        self, rows: Rows, sources: FloatArray, chosen: IntArray, levels: FloatArray
-    ) -> tuple[FloatArray, FloatArray]:
-        """Quantiles and modes of the pulsar term's phase χ, in one row for each source.
+    def phases(
+        self, rows: Rows, sources: FloatArray, chosen: IntArray, quantiles: FloatArray | None
+    ) -> FloatArray:
+        """The pulsar term's phase χ in one row for each source, at a quantile or at its mode.
 
-        They are NaN for a model that has no such phase.
+        It is NaN for a model that has no such phase.
         """
 
 

@@ -9,13 +9,12 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import softmax
 
 from kalman_pta.errors import InputError
 from kalman_pta.kalman.compression import Compressed, coarsened, compress, grid
 from kalman_pta.kalman.model import LinearModel
 from kalman_pta.kalman.reduction import PulsarTable, reduce_pulsar
-from kalman_pta.likelihood.modes import NO_BACKGROUND, Diagonalised, Level
+from kalman_pta.likelihood.modes import NO_BACKGROUND, Background, Diagonalised
 from kalman_pta.likelihood.noise.choice import own_noise
 from kalman_pta.likelihood.noise.interface import Noise
 from kalman_pta.likelihood.noise.power_law import PowerLaw
@@ -40,13 +39,13 @@ class OnEpochs:
     def __post_init__(self) -> None:
         object.__setattr__(self, "rule", self.noise.rule(self.model, None, self.resolution))
 
-    def table(self, omegas: FloatArray, level: Level) -> PulsarTable:
+    def table(self, omegas: FloatArray, background: Background) -> PulsarTable:
         return reduce_pulsar(self.model, omegas, self.rule.amplitudes, self.rule.weights)
 
     def with_more_nodes(self) -> "OnEpochs":
         return replace(self, resolution=2 * self.resolution)
 
-    def twin(self) -> "OnEpochs":
+    def finer(self) -> "OnEpochs":
         """A more accurate solver, to check this one with."""
         return self.with_more_nodes()
 
@@ -73,8 +72,8 @@ class OnGrid:
     def rule(self) -> Rule:
         return self.algebra.rule
 
-    def table(self, omegas: FloatArray, level: Level) -> PulsarTable:
-        return self.algebra.table(self.algebra.waves(omegas), level)
+    def table(self, omegas: FloatArray, background: Background) -> PulsarTable:
+        return self.algebra.table(self.algebra.waves(omegas), background)
 
     def with_more_nodes(self) -> "OnGrid":
         return replace(self, resolution=2 * self.resolution)
@@ -82,7 +81,7 @@ class OnGrid:
     def on_whole_grid(self) -> "OnGrid":
         return replace(self, coarse=False, memory=0)
 
-    def twin(self) -> "OnGrid":
+    def finer(self) -> "OnGrid":
         """A more accurate solver, to check this one with."""
         return replace(self, coarse=False, memory=0, resolution=2 * self.resolution)
 
@@ -91,7 +90,7 @@ class OnGrid:
         pulsar = self
         while self.model.wanders:
             own, finer = (
-                softmax(each.algebra.modes(NO_BACKGROUND).ln_noise + np.log(self.rule.weights))
+                np.exp(each.algebra.ln_posterior(NO_BACKGROUND))
                 for each in (pulsar, pulsar.on_whole_grid())
             )
             if np.abs(own - finer).sum() / 2 < _MISPLACED or not (

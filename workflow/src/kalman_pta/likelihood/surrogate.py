@@ -1,18 +1,25 @@
-"""What a search needs of the quick likelihood that stands in for the exact one."""
+"""What a search needs of the fast likelihood that stands in for the exact one.
+
+There are two. A `Tabulation` is exact to the tolerance, and an `Approximate` needs a correction.
+"""
 
 from collections.abc import Sequence
 from typing import Protocol, Self
 
 from kalman_pta.kalman.reduction import PulsarTable
 from kalman_pta.likelihood.exact import Exact
-from kalman_pta.likelihood.modes import Level
-from kalman_pta.likelihood.per_pulsar import ByNode
+from kalman_pta.likelihood.modes import Background
+from kalman_pta.likelihood.per_pulsar import Draws
 from kalman_pta.numerics.arrays import FloatArray
 
 
 class Surrogate(Protocol):
     @property
     def exact(self) -> Exact: ...
+
+    @property
+    def is_exact(self) -> bool:
+        """To within the tolerance, so that its posterior needs no correction."""
 
     @property
     def extra_dimensions(self) -> int:
@@ -25,17 +32,19 @@ class Surrogate(Protocol):
     def ln_ratio(self, sources: FloatArray, extra: FloatArray) -> FloatArray:
         """ln Λ, whose mean over the `extra` coordinates integrates the shared noise out."""
 
-    def by_node(self, pulsar: int, sources: FloatArray, level: Level) -> ByNode:
-        """One pulsar at every node of its noise, as exactly as the answer has it."""
+    def draws(
+        self, pulsar: int, sources: FloatArray, background: Background, quantiles: FloatArray
+    ) -> Draws:
+        """One pulsar's unknowns, as exactly as the answer has them."""
+
+    def at_edge(self, extra: FloatArray, shares: FloatArray) -> float:
+        """The share of these draws that may belong at backgrounds which it leaves out."""
 
     def sharpened(self, sources: FloatArray) -> tuple[Self, float]:
         """Refine around `sources`. Also gives the error that there was before."""
 
     def unfocused(self) -> Self:
         """Fit for the whole prior, and not only for where it was sharpened."""
-
-    def rough(self) -> Self:
-        """The quickest likeness of it, which is only fit to shape a proposal."""
 
     def on_one_core(self) -> Self: ...
 

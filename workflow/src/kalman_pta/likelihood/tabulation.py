@@ -12,15 +12,14 @@ from typing import cast
 import numpy as np
 
 from kalman_pta.kalman.reduction import PulsarTable, free_amplitude_ratio, frequency_grid
-from kalman_pta.likelihood import notches
+from kalman_pta.likelihood import table_spacing
 from kalman_pta.likelihood.exact import FINEST, TOLERANCE, Exact, difference, few_of
-from kalman_pta.likelihood.modes import Level
-from kalman_pta.likelihood.per_pulsar import ByNode, FromTable
+from kalman_pta.likelihood.modes import Background
+from kalman_pta.likelihood.per_pulsar import Draws, FromTable
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.ratio import Likelihood, Tabulated
 from kalman_pta.likelihood.rows import Rows
-from kalman_pta.likelihood.thinning import thinned
-from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +28,12 @@ class Tabulation:
     tables: Sequence[PulsarTable]
     focus: Sequence[BoolArray] | None = None  # the σ nodes that the posterior is known to use
     extra_dimensions = 0
+    is_exact = True
 
     @classmethod
     def build(cls, exact: Exact, priors: Priors) -> "Tabulation":
         omegas = frequency_grid(priors.omega, exact.duration, len(exact.pulsars))
-        whole = cls(exact, exact.tables(omegas))
-        for _ in range(notches.NOTCH_ROUNDS):
-            if not len(intervals := notches.notched(whole.tables, priors.h0[1])):
-                break
-            whole = whole._subdivided(intervals, notches.NOTCH_PARTS)
-        return whole
+        return cls(exact, table_spacing.refined(exact.tables, omegas, priors.h0[1]))
 
     @cached_property
     def likelihood(self) -> Likelihood:
@@ -47,31 +42,33 @@ class Tabulation:
     def ln_ratio(self, sources: FloatArray, extra: FloatArray) -> FloatArray:
         return self.likelihood(sources)
 
-    def by_node(self, pulsar: int, sources: FloatArray, level: Level) -> ByNode:
-        return FromTable.of(self._signal, self.tables[pulsar], self.exact.duration, sources)
+    def draws(
+        self, pulsar: int, sources: FloatArray, background: Background, quantiles: FloatArray
+    ) -> Draws:
+        by_node = FromTable.of(self._signal, self.tables[pulsar], self.exact.duration, sources)
+        return by_node.draws(self.exact.pulsars[pulsar].rule.strengths, quantiles)
+
+    def at_edge(self, extra: FloatArray, shares: FloatArray) -> float:
+        return 0.0
 
     def unfocused(self) -> "Tabulation":
         return replace(self, focus=None)
-
-    def rough(self) -> "Tabulation":
-        tables = [table.at(*thinned(table, None)) for table in self.tables]
-        return Tabulation(self.exact, tables, [np.ones(len(x.sigmas), dtype=bool) for x in tables])
 
     def on_one_core(self) -> "Tabulation":
         return replace(self, exact=replace(self.exact, cores=1))
 
     def error(self, sources: FloatArray) -> float:
         few = few_of(sources)
-        return difference(self.likelihood(few), self._afresh(self.exact.twin, few))
+        return difference(self.likelihood(few), self._afresh(self.exact.finer, few))
 
     def sharpened(self, sources: FloatArray) -> tuple["Tabulation", float]:
         few, better = few_of(sources), self._focused(sources)
-        finer = self._afresh(self.exact.twin, few)
+        finer = self._afresh(self.exact.finer, few)
         before = difference(self.likelihood(few), finer)
         if difference(better.likelihood(few), finer) < TOLERANCE / 2:
             return better, before
         if (regridded := self.exact.regridded(few)) is not self.exact:
-            better, finer = self._rebuilt(regridded, sources), self._afresh(regridded.twin, few)
+            better, finer = self._rebuilt(regridded, sources), self._afresh(regridded.finer, few)
         exact = self._afresh(better.exact, few)
         while difference(exact, finer) > TOLERANCE / 4:
             if not (
@@ -79,15 +76,16 @@ class Tabulation:
             ).any():
                 break
             better = self._rebuilt(better.exact.with_more_nodes(chosen), sources)
-            exact, finer = self._afresh(better.exact, few), self._afresh(better.exact.twin, few)
+            exact, finer = self._afresh(better.exact, few), self._afresh(better.exact.finer, few)
         for _ in range(3):
             error = difference(better.likelihood(few), exact)
             if error < TOLERANCE / 4:
                 break
             # A cubic's error falls as the fourth power of the spacing.
             parts = min(32, math.ceil(2 * (4 * error / TOLERANCE) ** 0.25))
-            near = notches.intervals_near(better.tables[0].omegas, self._omegas(few))
-            better = better._subdivided(near, parts)
+            near = table_spacing.intervals_near(better.tables[0].omegas, self._omegas(few))
+            tables = table_spacing.subdivided(better.exact.tables, better.tables, near, parts)
+            better = replace(better, tables=tables)
         return better, before
 
     @property
@@ -133,16 +131,3 @@ class Tabulation:
         if self.focus:
             focus = [new | old for new, old in zip(focus, self.focus, strict=True)]
         return replace(self, focus=focus)
-
-    def _subdivided(self, intervals: IntArray, parts: int) -> "Tabulation":
-        """Split these intervals of the table."""
-        grid = self.tables[0].omegas
-        added = notches.splitting(grid, intervals, parts)
-        merged, order = np.unique(np.concatenate([grid, added]), return_index=True)
-        tables = [
-            replace(
-                old, omegas=merged, products=np.concatenate([old.products, new.products])[order]
-            )
-            for old, new in zip(self.tables, self.exact.tables(added), strict=True)
-        ]
-        return replace(self, tables=tables)

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 
 from kalman_pta.inference.problem import Problem
-from kalman_pta.limits.sample import searched
+from kalman_pta.limits.cells import Cells
+from kalman_pta.limits.upper_limits import estimates
 from kalman_pta.numerics.progress import Progress
 from kalman_pta.physics.source import CHIRP_MASS, H0
 
-_WANTED = 10_000  # effective samples, since this one figure is what the search is for
+_PRECISION = 0.01  # of the limit, since this one figure is what the search is for
 _NEAR_BOUND = 0.8  # of the largest mass. With no data the limit would be at 0.95
 
 
 def mass_limit(problem: Problem, seed: int, progress: Progress) -> dict[str, Any]:
     """Under a prior that is uniform in the chirp mass."""
-    cube, stage = problem.cube, "finding the limit on the chirp mass"
-    ((_, found),) = searched(
-        problem, [cube], "chirp_mass", seed, _WANTED, progress=progress, stage=stage
-    )
+    progress("finding the limit on the chirp mass")
+    cube, cells = problem.cube, Cells.one(problem.for_limits(), "chirp_mass")
+    (found,) = estimates(cells, None, seed, _PRECISION)
     sources = cube.sources(np.linspace(np.zeros(cube.dimensions), np.ones(cube.dimensions), 1001))
     masses, strains = sources[:, CHIRP_MASS], sources[:, H0]
     return {

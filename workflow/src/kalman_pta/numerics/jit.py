@@ -22,7 +22,7 @@ SHARED_FILES = (
     "physics/units.py",
     "likelihood/rows.py",
     "likelihood/signals/circles.py",
-    "likelihood/signals/binary/frame.py",
+    "likelihood/signals/binary/sinusoids.py",
 )
 
 # Sums may be reordered and fused, which vectorising needs. Infinities and NaNs stay meaningful.
@@ -49,3 +49,9 @@ def compiled(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a function into each kernel that calls it, so that the caller's loop vectorises."""
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def in_place(function: Function) -> Function:
+    """Inline a function that makes no arrays. Counting references to views would slow it."""
+    options: dict[str, Any] = _OPTIONS | {"_nrt": False}
+    return cast(Function, numba.njit(forceinline=True, **options)(function))

@@ -32,3 +32,21 @@ def ln_sums(values: FloatArray, starts: IntArray) -> FloatArray:
     for n in range(runs):
         tops[n] += log(totals[n])
     return tops
+
+
+@compiled
+def ln_column_sums(values: FloatArray, starts: IntArray) -> FloatArray:
+    """ln Σ exp over each run of rows."""
+    sums, totals = np.empty((len(starts) - 1, values.shape[1])), np.empty(values.shape[1])
+    for n in range(len(sums)):
+        tops = sums[n]
+        tops[:], totals[:] = -np.inf, 0.0
+        for row in range(starts[n], starts[n + 1]):
+            for k in range(len(tops)):
+                tops[k] = max(tops[k], values[row, k])
+        for row in range(starts[n], starts[n + 1]):
+            for k in range(len(tops)):
+                totals[k] += exp(values[row, k] - tops[k])
+        for k in range(len(tops)):
+            tops[k] += log(totals[k])
+    return sums

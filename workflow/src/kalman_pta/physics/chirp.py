@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.numerics.elementary import sincos
 from kalman_pta.numerics.jit import compiled, inlined
 from kalman_pta.physics.inspiral import merger_rate
@@ -46,6 +46,9 @@ class Chirps:
         rates = merger_rate(omegas, sources[:, CHIRP_MASS])
         geometry = _geometry(np.ascontiguousarray(sources), directions)
         return cls(omegas.repeat(count), rates.repeat(count), *geometry)
+
+    def at(self, chosen: BoolArray) -> "Chirps":
+        return Chirps(*(each[chosen] for each in vars(self).values()))
 
     def at_pulsar(self, chosen: IntArray, kpc: FloatArray) -> "Chirps":
         """The pulsar terms of these, at these distances, but for their phase χ."""

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from kalman_pta.likelihood.signals import seams
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.units import NANOHERTZ
@@ -60,12 +61,12 @@ def corner_plot(posteriors: Sequence[pd.DataFrame], source: pd.DataFrame | None 
     signal = max(fitting, key=lambda each: len(each.parameters))
     names = [*signal.parameters, *(name for name in _SHARED if name in posteriors[0])]
     arrays = [table[names].to_numpy() for table in posteriors]
-    centre = signal.centre_of(np.concatenate(arrays))
-    arrays = [signal.around(array, centre) for array in arrays]
+    centre = seams.centre_of(np.concatenate(arrays))
+    arrays = [seams.around(array, centre) for array in arrays]
     truth = (
         None
         if source is None
-        else signal.around(source.reindex(columns=names).to_numpy()[0], centre)
+        else seams.around(source.reindex(columns=names).to_numpy()[0], centre)
     )
     shown = [
         _Axis.of(name, [array[:, i] for array in arrays], None if truth is None else truth[i])

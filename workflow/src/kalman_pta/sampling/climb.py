@@ -42,14 +42,18 @@ class Peaks:
 
 
 def climb(
-    target: LnDensity, means: FloatArray, covariances: FloatArray, rng: np.random.Generator
+    target: LnDensity,
+    means: FloatArray,
+    covariances: FloatArray,
+    rng: np.random.Generator,
+    steps: int = _MOST_STEPS,
 ) -> Peaks:
     """Run the climbers, and return those that end on a peak with some of the mass."""
     count, dimensions = means.shape
     means, covariances = means.copy(), covariances.copy()
     points, ln_weights = np.empty((count, _DRAWS, dimensions)), np.empty((count, _DRAWS))
     active, settled = np.arange(count), np.zeros(count)
-    for step in range(_MOST_STEPS):
+    for step in range(steps):
         factors = np.linalg.cholesky(covariances[active])
         normal = rng.standard_normal((len(active), _DRAWS, dimensions))
         offsets = normal @ factors.transpose(0, 2, 1)

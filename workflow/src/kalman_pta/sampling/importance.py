@@ -1,17 +1,22 @@
-"""Importance sampling: draws from the proposal q, with weights Λ π / q."""
+"""Importance sampling: draws from the proposal q, with weights Λ π / q.
+
+Draws are worth n if their effective sample size is n.
+"""
 
 import math
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.sampling.mixture import Mixture
 from kalman_pta.sampling.space import LnDensity
 
 POSTERIOR_ROWS = 2000  # equally weighted draws that stand for a posterior
 BLOCK = 30_000
+_FEWEST_SMOOTHED = 30
+_HEAVY_TAIL = 0.5  # the shape k of a Pareto tail from which the variance is infinite
+_HOPELESS = 1e-5  # of the largest weight. A tail that is typically below this is not smoothed
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +48,18 @@ class Weighted:
     def ln_mean_error(self) -> float:
         return math.sqrt(max(1 / self.effective_size - 1 / len(self.points), 0))
 
-    def joined(self, other: "Weighted") -> "Weighted":
-        points = np.concatenate([self.points, other.points])
-        return Weighted(points, np.concatenate([self.ln_weights, other.ln_weights]))
+    def at(self, rows: IntArray | BoolArray) -> "Weighted":
+        return Weighted(self.points[rows], self.ln_weights[rows])
+
+    def times(self, ln_factors: FloatArray | float) -> "Weighted":
+        return Weighted(self.points, self.ln_weights + ln_factors)
+
+    def smoothed(self) -> "Weighted":
+        return Weighted(self.points, pareto_smoothed(self.ln_weights))
+
+    def joined(*parts: "Weighted") -> "Weighted":
+        points = np.concatenate([each.points for each in parts])
+        return Weighted(points, np.concatenate([each.ln_weights for each in parts]))
 
     def resample(self, count: int, rng: np.random.Generator) -> FloatArray:
         """Equally weighted points, in random order."""
@@ -57,6 +71,31 @@ def systematic(weights: FloatArray, count: int, rng: np.random.Generator) -> Int
     cumulative = np.cumsum(weights)
     marks = (np.arange(count) + rng.random()) * (cumulative[-1] / count)
     return np.searchsorted(cumulative[:-1], marks, side="right")
+
+
+def pareto_smoothed(ln_weights: FloatArray) -> FloatArray:
+    """With the largest weights replaced by the quantiles of a generalised Pareto fitted to them.
+
+    One lucky draw then cannot swing an estimate (Vehtari et al. 2024). That has a small bias, so
+    weights whose variance is finite are left as they are.
+    """
+    count = min(len(ln_weights) // 5, round(3 * math.sqrt(len(ln_weights))))
+    order = np.argsort(ln_weights, kind="stable")[-count - 1 :]
+    weights = np.exp(ln_weights[order] - ln_weights[order[-1]])
+    excess = weights[1:] - weights[0]
+    if count < _FEWEST_SMOOTHED or not np.median(excess) > _HOPELESS:
+        return ln_weights
+    # For each ratio of the shape k to the scale, the likeliest k has a closed form.
+    ratios = np.geomspace(1e-3, 30, 120) / np.median(excess)
+    shapes = np.log1p(np.outer(ratios, excess)).mean(axis=1)
+    best = (np.log(ratios / shapes) - shapes).argmax()
+    if shapes[best] < _HEAVY_TAIL:
+        return ln_weights
+    beyond = 1 - (np.arange(count) + 0.5) / count
+    fitted = weights[0] + np.expm1(-shapes[best] * np.log(beyond)) / ratios[best]
+    smoothed = ln_weights.copy()
+    smoothed[order[1:]] = ln_weights[order[-1]] + np.log(fitted.clip(max=1))
+    return smoothed
 
 
 def weigh(target: LnDensity, proposal: Mixture, uniforms: FloatArray) -> Weighted:
@@ -74,19 +113,11 @@ def sample(target: LnDensity, proposal: Mixture, count: int, rng: np.random.Gene
     return weigh(target, proposal, rng.random((count, proposal.uniforms)))
 
 
-def growing(
-    target: LnDensity, proposal: Mixture, rng: np.random.Generator, first: Weighted | None = None
-) -> Iterator[Weighted]:
-    """One sample, which is a block longer each time."""
-    draws = first or sample(target, proposal, BLOCK, rng)
-    while True:
-        yield draws
+def sample_worth(
+    effective: float, target: LnDensity, proposal: Mixture, blocks: int, rng: np.random.Generator
+) -> Weighted:
+    """Draws that are worth `effective` equal ones, if this many blocks can give them."""
+    draws = sample(target, proposal, BLOCK, rng)
+    while draws.effective_size < effective and len(draws.points) < blocks * BLOCK:
         draws = draws.joined(sample(target, proposal, BLOCK, rng))
-
-
-def first_worth(effective: float, samples: Iterable[Weighted]) -> Weighted:
-    """The first of these growing samples that is worth `effective` equal draws, or the last."""
-    for draws in samples:
-        if draws.effective_size >= effective:
-            break
     return draws

@@ -16,7 +16,8 @@ def walk(
     target: LnDensity, proposal: Mixture, points: FloatArray, steps: int, rng: np.random.Generator
 ) -> Weighted:
     """Where Metropolis walkers end, with the weight Λ π / q that a draw there would have."""
-    shapes = proposal.factors[proposal.component_densities(points).argmax(axis=0)]
+    nearest = proposal.component_densities(points).argmax(axis=0)
+    shapes = np.linalg.cholesky(proposal.scales[nearest])
     points, heights = points.copy(), target(points)
     strides = np.full(len(points), 0.6)
     for _ in range(steps):

@@ -22,7 +22,7 @@ from kalman_pta.likelihood.noise.rule import Rule
 from kalman_pta.likelihood.priors import Bounds
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.quadrature import gauss_rule, logarithmic_cells, nodes_for
-from kalman_pta.physics.timing_noise import power_law_columns
+from kalman_pta.physics.timing_noise import power_law_columns, power_law_scales
 
 _PANEL = 16.0  # steps of ξ under one Gauss rule; a longer one would crowd its nodes at the ends
 _KNOTS = 100  # amplitudes at which dξ / d ln A is computed
@@ -45,10 +45,14 @@ class PowerLaw:
     def columns(self, model: LinearModel, times: FloatArray, index: float) -> FloatArray:
         return power_law_columns(times, model.span.duration, 1.0, index, self.harmonics)
 
+    def scales(self, span: float, values: tuple[float, float]) -> FloatArray:
+        """Of the columns' coefficients, in seconds, at an amplitude and an index."""
+        return power_law_scales(span, *values, self.harmonics)
+
     def rule(self, model: LinearModel, spectrum: Spectrum, resolution: int) -> Rule:
         def ln_masses(rule: Rule) -> FloatArray:
             parts = zip(map(spectrum, rule.indices), rule.rows, strict=True)
-            found = [ln_likelihood(*modes, rule.amplitudes[row]) for modes, row in parts]
+            found = [_ln_likelihood(*modes, rule.amplitudes[row]) for modes, row in parts]
             return (np.concatenate(found) + np.log(rule.weights))[:, None]
 
         def variances(index: float) -> FloatArray:
@@ -88,7 +92,7 @@ class PowerLaw:
         return Rule(self.amplitude, self.index, indices, starts, amplitudes, weights, steps)
 
 
-def ln_likelihood(variances: FloatArray, data: FloatArray, amplitudes: FloatArray) -> FloatArray:
+def _ln_likelihood(variances: FloatArray, data: FloatArray, amplitudes: FloatArray) -> FloatArray:
     total = 1 + np.outer(amplitudes**2, variances)
     return -(np.log(total) + data**2 / total).sum(axis=1) / 2
 

@@ -62,25 +62,25 @@ class Rule:
         rows = [_ln_mean(self._places(row), ln_likelihood[row]) for row in self.rows]
         return _ln_mean(self._row_places, np.array(rows))
 
-    def quantiles(self, ln_masses: FloatArray, levels: FloatArray) -> FloatArray:
+    def values_at(self, ln_masses: FloatArray, quantiles: FloatArray) -> FloatArray:
         """Amplitudes over indices, from the nodes' posterior interpolated between them.
 
-        `levels[1]` are the index's, and `levels[0]` the amplitude's given that index.
+        `quantiles[1]` are the index's, and `quantiles[0]` the amplitude's given that index.
         """
         (low, high), by_row, places = self.index, self.by_row(ln_masses), self._row_places
         ln_likelihood = by_row - self.by_row(np.log(self.weights))
-        shares = _quantiles(places, ln_likelihood, levels[1])
+        shares = _quantiles(places, ln_likelihood, quantiles[1])
         used = np.flatnonzero(by_row > by_row.max() + math.log(_EMPTY))
         # Interpolating each quantile between the rows follows the ridge of amplitude and index.
-        in_rows = np.array([self._along(self.rows[row], ln_masses, levels[0]) for row in used])
+        in_rows = np.array([self._along(self.rows[row], ln_masses, quantiles[0]) for row in used])
         blend = np.array([np.interp(shares, places[used], each) for each in np.eye(len(used))])
         amplitudes = log_uniform(self.amplitude, (blend * in_rows).sum(axis=0))
         return np.array([amplitudes, low + (high - low) * shares])
 
     def sample(self, ln_masses: FloatArray, count: int, rng: np.random.Generator) -> FloatArray:
         """Amplitudes over indices, at even steps through the posterior and in random order."""
-        levels = np.array([rng.permutation(count) + 0.5 for _ in range(2)]) / count
-        return self.quantiles(ln_masses, levels)
+        quantiles = np.array([rng.permutation(count) + 0.5 for _ in range(2)]) / count
+        return self.values_at(ln_masses, quantiles)
 
     def spread(
         self, nodes: IntArray, ln_masses: FloatArray, rng: np.random.Generator
@@ -90,17 +90,17 @@ class Rule:
         `ln_masses`, a smooth posterior like that of the draws, gives the shape within a cell.
         """
         ln_masses = np.maximum(ln_masses, ln_masses.max() - _DEEPEST)
-        rows, levels = self.row_of(nodes), np.empty((2, len(nodes)))
-        levels[1] = _in_cells(rows, self.by_row(ln_masses), rng)
+        rows, quantiles = self.row_of(nodes), np.empty((2, len(nodes)))
+        quantiles[1] = _in_cells(rows, self.by_row(ln_masses), rng)
         for row, part in enumerate(self.rows):
-            levels[0, rows == row] = _in_cells(
+            quantiles[0, rows == row] = _in_cells(
                 nodes[rows == row] - part.start, ln_masses[part], rng
             )
-        return self.quantiles(ln_masses, levels)
+        return self.values_at(ln_masses, quantiles)
 
-    def _along(self, row: slice, ln_masses: FloatArray, levels: FloatArray) -> FloatArray:
+    def _along(self, row: slice, ln_masses: FloatArray, quantiles: FloatArray) -> FloatArray:
         ln_likelihood = ln_masses[row] - np.log(self.weights[row])
-        return _quantiles(self._places(row), ln_likelihood, levels)
+        return _quantiles(self._places(row), ln_likelihood, quantiles)
 
     def _places(self, row: slice) -> FloatArray:
         """Shares of the way through the prior on the amplitude."""
@@ -127,21 +127,21 @@ def _ln_mean(places: FloatArray, ln_likelihood: FloatArray) -> float:
     return np.logaddexp.reduce(_curve(places, ln_likelihood)) - math.log(len(_GRID) - 1)
 
 
-def _quantiles(places: FloatArray, ln_likelihood: FloatArray, levels: FloatArray) -> FloatArray:
+def _quantiles(places: FloatArray, ln_likelihood: FloatArray, quantiles: FloatArray) -> FloatArray:
     curve = _curve(places, ln_likelihood)
     cumulative = np.concatenate([[0], np.cumsum(np.exp(curve - curve.max()))])
-    return np.interp(levels, cumulative / cumulative[-1], _GRID)
+    return np.interp(quantiles, cumulative / cumulative[-1], _GRID)
 
 
 def _in_cells(cells: IntArray, ln_masses: FloatArray, rng: np.random.Generator) -> FloatArray:
-    """A level at random within each of these cells of a distribution."""
+    """A quantile at random within each of these cells of a distribution."""
     shares = softmax(ln_masses)
     return shares.cumsum()[cells] - shares[cells] * rng.random(len(cells))
 
 
-def pick(ln_masses: FloatArray, strengths: FloatArray, levels: FloatArray) -> IntArray:
-    """For each row of `ln_masses`, the node at that level, counting from the weakest noise."""
+def pick(ln_masses: FloatArray, strengths: FloatArray, quantiles: FloatArray) -> IntArray:
+    """For each row of `ln_masses`, the node at that quantile, counting from the weakest noise."""
     order = np.argsort(strengths, kind="stable")
     cumulative = np.exp(ln_masses - ln_masses.max(axis=1, keepdims=True))[:, order].cumsum(axis=1)
-    targets = np.maximum(levels, 1e-300)[:, None] * cumulative[:, -1:]
+    targets = np.maximum(quantiles, 1e-300)[:, None] * cumulative[:, -1:]
     return order[(cumulative < targets).sum(axis=1)]

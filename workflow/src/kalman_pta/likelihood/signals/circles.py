@@ -35,9 +35,9 @@ def circle(
 
 
 def phase_quantiles(
-    a: FloatArray, b: FloatArray, products: FloatArray, levels: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """χ at each of `levels` of its posterior, and at its mode. `products` has five rows."""
+    a: FloatArray, b: FloatArray, products: FloatArray, quantiles: FloatArray | None
+) -> FloatArray:
+    """χ at the first column of `quantiles`, or else at its mode. `products` has five rows."""
     slope_a, slope_b, cc, ss, cs = products
     # With the amplitudes of `waveform.with_pulsar_term`, ln Λ has two harmonics in χ.
     harmonics = [
@@ -46,14 +46,20 @@ def phase_quantiles(
         -(a * a - b * b) * (cc - ss) / 4 - a * b * cs,
         a * b * (cc - ss) / 2 - (a * a - b * b) * cs / 2,
     ]
-    return _invert(np.column_stack(harmonics), np.ascontiguousarray(levels))
+    shares = np.zeros(len(a)) if quantiles is None else quantiles[:, 0].copy()
+    draws, modes = _invert(np.column_stack(harmonics), shares)
+    return modes if quantiles is None else draws
 
 
 @compiled
-def _invert(harmonics: FloatArray, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _invert(harmonics: FloatArray, quantiles: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Quantiles and modes of exp(c1 cos χ + s1 sin χ + c2 cos 2χ + s2 sin 2χ), on a grid."""
-    draws, modes, heights = np.empty(len(levels)), np.empty(len(levels)), np.empty(_FINEST_PHASES)
-    for i in range(len(levels)):
+    draws, modes, heights = (
+        np.empty(len(quantiles)),
+        np.empty(len(quantiles)),
+        np.empty(_FINEST_PHASES),
+    )
+    for i in range(len(quantiles)):
         c1, s1, c2, s2 = harmonics[i, 0], harmonics[i, 1], harmonics[i, 2], harmonics[i, 3]
         curvature = math.hypot(c1, s1) + 4 * math.hypot(c2, s2)
         count = int(min(128 + 12 * math.sqrt(curvature), _FINEST_PHASES))
@@ -66,7 +72,7 @@ def _invert(harmonics: FloatArray, levels: FloatArray) -> tuple[FloatArray, Floa
         for j in range(count):
             heights[j] = exp(heights[j] - top)
             total += heights[j]
-        left, cell = levels[i] * total, 0
+        left, cell = quantiles[i] * total, 0
         while cell < count - 1 and left > heights[cell]:
             left, cell = left - heights[cell], cell + 1
         draws[i], modes[i] = step * (cell + min(left / heights[cell], 1.0)), step * (best + 0.5)

@@ -16,10 +16,10 @@ class EarthTerm(SteadyWave):
     def ln_ratios(self, rows: Rows, sources: FloatArray) -> FloatArray:
         return _earth_rows(*rows.arguments(sources), rows.ln_weights)
 
-    def draw_phases(
-        self, rows: Rows, sources: FloatArray, chosen: IntArray, levels: FloatArray
-    ) -> tuple[FloatArray, FloatArray]:
-        return np.full(len(sources), np.nan), np.full(len(sources), np.nan)
+    def phases(
+        self, rows: Rows, sources: FloatArray, chosen: IntArray, quantiles: FloatArray | None
+    ) -> FloatArray:
+        return np.full(len(sources), np.nan)
 
 
 @compiled

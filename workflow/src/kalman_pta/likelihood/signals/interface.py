@@ -4,14 +4,15 @@ Sources are arrays with one source to a row, and a column for each of the model'
 Every model has `omega` and `h0` among those, and a strain of zero means no source.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, Self
 
 import numpy as np
 
 from kalman_pta.kalman.reduction import PulsarTable
-from kalman_pta.likelihood.modes import Diagonalised, Level
-from kalman_pta.likelihood.per_pulsar import ByNode
+from kalman_pta.likelihood.modes import Background, Diagonalised
+from kalman_pta.likelihood.per_pulsar import ByNode, Draws
 from kalman_pta.likelihood.priors import Bounds, Priors
 from kalman_pta.likelihood.solvers import Solver
 from kalman_pta.numerics.arrays import FloatArray, IntArray
@@ -47,7 +48,7 @@ class Cube(Space, Protocol):
         """The part of the prior on this piece of the sky."""
 
 
-class Quick(Protocol):
+class AtFewNodes(Protocol):
     """ln Λ of the array, at a few nodes of each pulsar's noise."""
 
     def __call__(self, sources: FloatArray) -> FloatArray: ...
@@ -57,36 +58,28 @@ class Quick(Protocol):
         """Of its tables, in bytes."""
 
 
-# From a level of the background, each pulsar's nodes, and its table at those with their weights.
-QuickMaker = Callable[[Level, Sequence[IntArray], Sequence[PulsarTable]], Quick]
+# From a background, each pulsar's nodes, and its table at those with their weights.
+Approximator = Callable[[Background, Sequence[IntArray], Sequence[PulsarTable]], AtFewNodes]
 
 
-class Signal(Protocol):
+class Signal(ABC):
+    """A steady wave needs only the little that `steady.SteadyWave` leaves open."""
+
     name: str  # as `--model` takes it
     title: str  # as a figure shows it
     parameters: tuple[str, ...]
     own_parameters: tuple[str, ...]  # each pulsar's, which are integrated out
+    quantiles: int  # how many a draw of one pulsar's noise and own parameters takes
     fits_pulsar_terms: bool
-    ridged: bool  # whether its posterior has thin ridges, which a proposal needs patches to cover
+    steady: bool  # whether the tables against frequency are all that it needs
 
+    @abstractmethod
     def cube(self, priors: Priors, span: Span) -> Cube: ...
 
+    @abstractmethod
     def bilby_priors(self, priors: Priors) -> dict[str, Any]: ...
 
-    def derived(self, sources: FloatArray) -> dict[str, FloatArray]:
-        """Further columns for a posterior."""
-
-    def centre_of(self, sources: FloatArray) -> FloatArray:
-        """The centre for `around` that keeps a posterior in one piece."""
-
-    def around(self, sources: FloatArray, centre: FloatArray) -> FloatArray:
-        """The same sources, with their periodic parameters as near as they can be to `centre`."""
-
-    def by_node(self, pulsar: Solver, sources: FloatArray, level: Level) -> ByNode:
-        """With nothing interpolated."""
-
-    def quick_maker(self, algebras: Sequence[Diagonalised], cube: Cube) -> QuickMaker: ...
-
+    @abstractmethod
     def waves(
         self,
         sources: FloatArray,
@@ -97,12 +90,37 @@ class Signal(Protocol):
     ) -> FloatArray:
         """One pulsar's z or ∫ z dt, indexed [source, time]."""
 
+    @abstractmethod
+    def by_node(self, pulsar: Solver, sources: FloatArray, background: Background) -> ByNode:
+        """The exact likelihood."""
+
+    @abstractmethod
+    def approximator(self, algebras: Sequence[Diagonalised], cube: Any) -> Approximator: ...
+
+    @abstractmethod
     def starting_points(
         self, tables: Sequence[PulsarTable], cube: Any, count: int, ln_ratio: LnDensity
     ) -> Starts:
         """Where a peak may be, in the model's own kind of cube."""
 
-    def leaps(
+    def further_starts(
         self, peaks: FloatArray, cube: Any, ln_ratio: LnDensity, rng: np.random.Generator
     ) -> Starts:
         """Where a higher peak may be, if these are known. They come best first."""
+        return peaks[:0], peaks[:0]
+
+    def roughly_by_node(
+        self, pulsar: Solver, sources: FloatArray, background: Background
+    ) -> ByNode:
+        """Good enough to tell which nodes and backgrounds matter."""
+        return self.by_node(pulsar, sources, background)
+
+    def draws(
+        self, pulsar: Solver, sources: FloatArray, background: Background, quantiles: FloatArray
+    ) -> Draws:
+        """One pulsar's unknowns under each source, at these quantiles of their posterior."""
+        return self.by_node(pulsar, sources, background).draws(pulsar.rule.strengths, quantiles)
+
+    def derived(self, sources: FloatArray) -> dict[str, FloatArray]:
+        """Further columns for a posterior."""
+        return {}

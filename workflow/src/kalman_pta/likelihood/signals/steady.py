@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from kalman_pta.kalman.reduction import PulsarTable
-from kalman_pta.likelihood.modes import Diagonalised, Level
+from kalman_pta.likelihood.modes import Background, Diagonalised
 from kalman_pta.likelihood.per_pulsar import ByNode, FromTable
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.ratio import Likelihood, Tabulated
 from kalman_pta.likelihood.rows import Rows
-from kalman_pta.likelihood.signals import scan, seams
-from kalman_pta.likelihood.signals.interface import Cube, QuickMaker, Starts
+from kalman_pta.likelihood.signals import scan
+from kalman_pta.likelihood.signals.interface import Approximator, Cube, Signal, Starts
 from kalman_pta.likelihood.signals.steady_cube import SteadyCube
 from kalman_pta.likelihood.solvers import Solver
 from kalman_pta.numerics.arrays import FloatArray
@@ -22,13 +22,11 @@ from kalman_pta.physics.waveform import redshifts
 from kalman_pta.sampling.space import LnDensity
 
 
-class SteadyWave(Tabulated):
+class SteadyWave(Signal, Tabulated):
     parameters = PARAMETERS
     own_parameters: tuple[str, ...] = ("chi",)
-    fits_pulsar_terms: bool
-    ridged = False
-    centre_of = staticmethod(seams.centre_of)
-    around = staticmethod(seams.around)
+    quantiles = 2
+    steady = True
 
     def cube(self, priors: Priors, span: Span) -> SteadyCube:
         return SteadyCube(priors, span.duration)
@@ -38,17 +36,16 @@ class SteadyWave(Tabulated):
 
         return source_priors(priors)
 
-    def derived(self, sources: FloatArray) -> dict[str, FloatArray]:
-        return {}
-
-    def by_node(self, pulsar: Solver, sources: FloatArray, level: Level) -> ByNode:
+    def by_node(self, pulsar: Solver, sources: FloatArray, background: Background) -> ByNode:
         omegas = np.unique(sources[:, OMEGA])
         # A table's cubic passes through its own frequencies, and needs four of them.
         omegas = np.concatenate([omegas[0] * np.array([0.98, 0.99]), omegas, omegas[-1:] * 1.01])
-        return FromTable.of(self, pulsar.table(omegas, level), pulsar.model.span.duration, sources)
+        return FromTable.of(
+            self, pulsar.table(omegas, background), pulsar.model.span.duration, sources
+        )
 
-    def quick_maker(self, algebras: Sequence[Diagonalised], cube: Cube) -> QuickMaker:
-        return lambda level, nodes, tables: Likelihood(self, Rows.of(tables, cube.duration))
+    def approximator(self, algebras: Sequence[Diagonalised], cube: Cube) -> Approximator:
+        return lambda background, nodes, tables: Likelihood(self, Rows.of(tables, cube.duration))
 
     def waves(
         self,
@@ -65,8 +62,3 @@ class SteadyWave(Tabulated):
         self, tables: Sequence[PulsarTable], cube: Cube, count: int, ln_ratio: LnDensity
     ) -> Starts:
         return scan.starting_points(tables, cube, count)
-
-    def leaps(
-        self, peaks: FloatArray, cube: Cube, ln_ratio: LnDensity, rng: np.random.Generator
-    ) -> Starts:
-        return peaks[:0], peaks[:0]

@@ -7,7 +7,7 @@ from scipy.interpolate import CubicSpline
 
 from kalman_pta.kalman.reduction import CC, SS, YC, YS, PulsarTable, free_amplitude_ratio
 from kalman_pta.likelihood.signals.binary.cube import BinaryCube
-from kalman_pta.likelihood.signals.binary.frame import Frame
+from kalman_pta.likelihood.signals.binary.sinusoids import Sinusoids
 from kalman_pta.likelihood.signals.fe_statistic import at_likely_sigma, best_sources, fe
 from kalman_pta.likelihood.signals.scan import best_maxima, coarse_sky
 from kalman_pta.numerics.arrays import FloatArray, IntArray
@@ -65,18 +65,18 @@ class _Products:
         gains = [free_amplitude_ratio(table).max(axis=0, keepdims=True) / 2 for table in tables]
         gains = [np.repeat(gain, len(tables[0].omegas), axis=0) for gain in gains]
         products, self.grid = at_likely_sigma(tables, slice(None), gains)[0], tables[0].omegas
-        self.frame = Frame(cube.duration, cube.band[1])
+        self.basis = Sinusoids(cube.duration, cube.band[1])
         spline = CubicSpline(self.grid, products[:, YC] + 1j * products[:, YS], extrapolate=False)
-        self.data = np.nan_to_num(spline(self.frame.omegas))
+        self.data = np.nan_to_num(spline(self.basis.omegas))
         self.powers = (products[:, CC] + products[:, SS]) / 2
 
     def __call__(self, omegas: FloatArray, rates: FloatArray) -> FloatArray:
-        wave = self.frame.expanded(omegas, rates, False)
+        wave = self.basis.expanded(omegas, rates, False)
         spread = np.zeros((len(omegas), len(self.data) + wave.counts.max()), dtype=complex)
         columns = wave.firsts[:, None] + np.arange(wave.counts.max())
         np.put_along_axis(spread, columns, wave.coefficients, axis=1)
         data = spread[:, : len(self.data)] @ self.data
-        u = 1 - np.outer(rates, _TIMES * self.frame.duration)
+        u = 1 - np.outer(rates, _TIMES * self.basis.duration)
         passed = np.searchsorted(self.grid[:-1], omegas[:, None] * u**-0.375)
         power = (self.powers[passed] / np.sqrt(u)[:, :, None]).mean(axis=1)
         return np.stack([data.real, data.imag, power, power, 0 * power], axis=1)

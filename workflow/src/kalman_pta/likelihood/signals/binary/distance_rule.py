@@ -5,6 +5,8 @@ The likelihood changes with ξ = ωT + 10 ln ωT, over about 3.5 / ρ for a term
 ratio ρ. Cells are even in a sum of z and ξ, so that the midpoint rule resolves both. A light or
 faint source needs one cell. For a loud one the cells start wide, and those near a peak are split
 in three until they are narrow enough.
+
+With each node at random in its cell, the sum is right on average however few the cells are.
 """
 
 import math
@@ -14,6 +16,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.elementary import log
@@ -24,7 +27,6 @@ from kalman_pta.physics.distances import Distance
 
 FARTHEST = 8.0  # in z. A prior counts as ending here
 _PER_Z = 512  # entries of a prior's table
-_STRIDE = 64  # of those, between the points at which ξ is computed
 _LOG_SHARE = 10.0  # of ξ, since the timing model and red noise hide a slow wave ever more steeply
 _FEW = 40  # cells, which are not worth starting wide
 _MOST_SPLITS = 9
@@ -38,6 +40,7 @@ class Fineness(NamedTuple):
     faint: float  # the ρ² below which the steps in ξ lengthen
     steady: float  # the change in ln Λ across the reach, below which one cell is enough
     margin: float  # ln of the ratio to the peak, at which a cell is dropped
+    stride: int  # entries of a prior's table, between the points at which ξ is computed
 
     def times(self, resolution: int) -> "Fineness":
         steps = ("z_step", "xi_step", "faint", "steady")
@@ -46,10 +49,20 @@ class Fineness(NamedTuple):
 
 
 EXACT = Fineness(
-    reach=3.9, boldness=1.0, z_step=1.0, xi_step=2.7, faint=0.01, steady=0.002, margin=12.0
+    reach=3.9,
+    boldness=1.0,
+    z_step=1.0,
+    xi_step=2.7,
+    faint=0.01,
+    steady=0.002,
+    margin=12.0,
+    stride=64,
+)
+DRAWN = Fineness(
+    reach=3.9, boldness=1.0, z_step=2.6, xi_step=3.2, faint=2.0, steady=0.4, margin=9.0, stride=128
 )
 ROUGH = Fineness(
-    reach=2.8, boldness=0.1, z_step=1.9, xi_step=3.5, faint=0.7, steady=0.5, margin=6.0
+    reach=2.8, boldness=0.1, z_step=1.9, xi_step=3.5, faint=0.7, steady=0.5, margin=6.0, stride=256
 )
 
 
@@ -83,15 +96,24 @@ class DistanceRule:
         powers: FloatArray,
         ln_ratios: Callable[[IntArray, FloatArray], FloatArray],
         fineness: Fineness,
+        offsets: FloatArray | None = None,
     ) -> Cells:
         """For the pulsar terms of `earth`, whose ρ² are about `powers`.
 
         `ln_ratios` takes owners and distances. Its columns, such as nodes of the noise, add up.
+        With `offsets`, each term has its nodes at that quantile of their cells, and not midway.
         """
         u = 1 - earth.rates * self.duration / 2
         turns, slowing = earth.omegas * self.duration * u**-0.375, earth.rates * earth.lags / u
         owners, z, splits = _first_cells(turns, slowing, powers, self.tables, fineness)
-        kpc, ln_weights = _nodes(owners, z, self.tables)
+
+        def nodes() -> tuple[FloatArray, FloatArray]:
+            if offsets is None:
+                return _nodes(owners, z, self.tables)
+            z[1], ln_shares = _in_cells(z, np.where(splits[owners], 0.5, offsets[owners]))
+            return _nodes(owners, z, self.tables)[0], ln_shares
+
+        kpc, ln_weights = nodes()
         ln_totals = ln_sums(ln_weights, starts_of(owners))
         done = []
         while True:
@@ -101,7 +123,8 @@ class DistanceRule:
             done.append([each[~wide] for each in found])
             heights = ln_weights[wide] + np.logaddexp.reduce(found[-1][wide], axis=1)
             owners, z = _split(owners[wide], z[:, wide], heights, splits, fineness.margin)
-            (kpc, ln_weights), splits = _nodes(owners, z, self.tables), splits - 1
+            splits = (splits - 1).clip(0)
+            kpc, ln_weights = nodes()
         if done:
             joined = [np.concatenate(parts) for parts in zip(*done, found, strict=True)]
             order = np.argsort(joined[0], kind="stable")
@@ -112,6 +135,13 @@ class DistanceRule:
 @lru_cache(256)
 def _tabulated(prior: Distance) -> FloatArray:
     return prior.at(np.linspace(-FARTHEST, FARTHEST, round(2 * FARTHEST * _PER_Z) + 1))
+
+
+def _in_cells(z: FloatArray, quantiles: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """z at these quantiles of the normal within each cell, and ln of the cells' probabilities."""
+    side = np.where(z[0] + z[2] > 0, -1, 1)  # the lower tail keeps its digits
+    low, high = ndtr(side * z[0]), ndtr(side * z[2])
+    return side * ndtri(low + quantiles * (high - low)), np.log(np.abs(high - low) + 1e-300)
 
 
 def _split(
@@ -139,13 +169,17 @@ def _first_cells(
     turns: FloatArray, slowing: FloatArray, powers: FloatArray, tables: FloatArray, fine: Fineness
 ) -> tuple[IntArray, FloatArray, IntArray]:
     """Their owners and z, and how many times each owner's are still to be split."""
-    terms, centre, spacing = len(turns), tables.shape[1] // 2, _STRIDE / _PER_Z
+    terms, centre, spacing = len(turns), tables.shape[1] // 2, fine.stride / _PER_Z
     counts, splits = np.ones(terms, dtype=np.int64), np.zeros(terms, dtype=np.int64)
     knots, densities = np.empty(terms, dtype=np.int64), np.zeros(terms)
     for i in range(terms):
         n, power = i % len(tables), powers[i]
-        knots[i] = int(min(math.sqrt(fine.reach**2 + fine.boldness * power), FARTHEST) / spacing)
-        near, far = tables[n, centre - _STRIDE * knots[i]], tables[n, centre + _STRIDE * knots[i]]
+        reach = min(math.sqrt(fine.reach**2 + fine.boldness * power), FARTHEST)
+        knots[i] = round(reach / spacing)
+        near, far = (
+            tables[n, centre - fine.stride * knots[i]],
+            tables[n, centre + fine.stride * knots[i]],
+        )
         span = _xi(turns[i], slowing[i], near) - _xi(turns[i], slowing[i], far)
         if min(span, 4.0) * power < fine.steady:
             continue
@@ -156,14 +190,14 @@ def _first_cells(
         counts[i] = math.ceil(span * densities[i] + 2 * knots[i] * spacing / fine.z_step)
 
     owners, z = np.repeat(np.arange(terms), counts), np.empty((3, counts.sum()))
-    coarse = tables[:, ::_STRIDE].copy()
+    coarse = tables[:, :: fine.stride].copy()
     places, first = np.empty(coarse.shape[1]), 0
     for i in range(terms):
         if counts[i] == 1:
             z[0, first], z[1, first], z[2, first] = -FARTHEST, 0.0, FARTHEST
         else:
             n, last = i % len(tables), 2 * knots[i]
-            kpc, turn, slow = coarse[n, centre // _STRIDE - knots[i] :], turns[i], slowing[i]
+            kpc, turn, slow = coarse[n, centre // fine.stride - knots[i] :], turns[i], slowing[i]
             rise, density = spacing / fine.z_step, densities[i]
             for k in range(last + 1):
                 places[k] = k * rise - density * _xi(turn, slow, kpc[k])

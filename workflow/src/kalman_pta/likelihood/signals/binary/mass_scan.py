@@ -20,12 +20,12 @@ from kalman_pta.physics.source import OMEGA
 from kalman_pta.physics.units import KILOPARSEC
 from kalman_pta.sampling.space import LnDensity, fraction
 
-_COARSE, _FINE = 40, 160  # masses for each candidate of the first scan, and of a leap
+_COARSE, _FINE = 40, 160  # masses for each candidate of the first scan, and of a later one
 _NEEDLE = 0.08  # how far to look in ln M, around a maximum of a scan
 _SLIGHT = 0.3  # the shift in ΩT of a pulsar term, at a kiloparsec, below which masses are alike
 _RESCANNED = 8  # peaks
 _JITTERS = 3  # of each, since the sky position that suits one mass may not suit another
-_LEAPS = 16  # of each kind
+_FURTHER = 16  # of each kind
 _GUESSES = 4000  # at an Earth term, for a peak that may be some pulsar's own term
 
 
@@ -48,7 +48,7 @@ def starting_points(
     return np.vstack([scanned, as_found]), np.vstack([widths, found_widths])
 
 
-def leaps(
+def further_starts(
     peaks: FloatArray, cube: BinaryCube, ln_ratio: LnDensity, rng: np.random.Generator
 ) -> Starts:
     """To other masses, and to Earth terms at higher frequencies."""
@@ -56,12 +56,12 @@ def leaps(
     jitters = cube.typical_widths(best) * rng.standard_normal(best.shape) / 3
     jitters[::_JITTERS] = jitters[:, [FREQUENCY, MASS]] = 0
     points, heights = _along_mass(fraction(best + jitters), _FINE, cube, ln_ratio)
-    rescanned = points[_best(heights, _LEAPS)]
+    rescanned = points[_best(heights, _FURTHER)]
     widths = cube.typical_widths(rescanned) / 2
     widths[:, MASS] = cube.mass_widths(rescanned, _NEEDLE)
 
     guesses = _higher_earth_terms(best, cube, rng)
-    lucky = guesses[np.argsort(-ln_ratio(guesses))[:_LEAPS]]
+    lucky = guesses[np.argsort(-ln_ratio(guesses))[:_FURTHER]]
     lucky_widths = cube.typical_widths(lucky)
     lucky_widths[:, MASS] = cube.mass_widths(lucky, 2 * _NEEDLE)
     return np.vstack([rescanned, lucky]), np.vstack([widths, lucky_widths])

@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from typing import Any, cast
 
-from kalman_pta.likelihood.modes import Diagonalised, Level
-from kalman_pta.likelihood.per_pulsar import ByNode
+from kalman_pta.likelihood.modes import Background, Diagonalised
+from kalman_pta.likelihood.per_pulsar import ByNode, Draws
 from kalman_pta.likelihood.priors import Priors
-from kalman_pta.likelihood.signals import seams
-from kalman_pta.likelihood.signals.binary import mass_scan
-from kalman_pta.likelihood.signals.binary.by_distance import ByDistance
+from kalman_pta.likelihood.signals.binary import by_distance, mass_scan
+from kalman_pta.likelihood.signals.binary.approximate import Grams
 from kalman_pta.likelihood.signals.binary.cube import BinaryCube
-from kalman_pta.likelihood.signals.binary.quick import Grams
-from kalman_pta.likelihood.signals.interface import Cube, QuickMaker
+from kalman_pta.likelihood.signals.binary.distance_rule import ROUGH
+from kalman_pta.likelihood.signals.interface import Approximator, Signal
 from kalman_pta.likelihood.solvers import OnGrid, Solver
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.chirp import chirping_redshifts
@@ -20,18 +19,17 @@ from kalman_pta.physics.source import BINARY_PARAMETERS, CHIRP_MASS, H0, OMEGA
 from kalman_pta.physics.units import YEAR
 
 
-class Binary:
+class Binary(Signal):
     name = "binary"
     title = "A chirping binary"
     parameters = BINARY_PARAMETERS
     own_parameters: tuple[str, ...] = ("chi", "distance_kpc")
     fits_pulsar_terms = True
-    ridged = True
+    quantiles = 4
+    steady = False
     cube = staticmethod(BinaryCube.of)
-    centre_of = staticmethod(seams.centre_of)
-    around = staticmethod(seams.around)
     starting_points = staticmethod(mass_scan.starting_points)
-    leaps = staticmethod(mass_scan.leaps)
+    further_starts = staticmethod(mass_scan.further_starts)
 
     def bilby_priors(self, priors: Priors) -> dict[str, Any]:
         from kalman_pta.likelihood.bilby_priors import binary_priors  # slow to import
@@ -45,11 +43,21 @@ class Binary:
             "time_to_merger_years": 1 / (merger_rate(omega, mass) * YEAR),
         }
 
-    def by_node(self, pulsar: Solver, sources: FloatArray, level: Level) -> ByNode:
-        return ByDistance(cast(OnGrid, pulsar), sources, level)
+    def by_node(self, pulsar: Solver, sources: FloatArray, background: Background) -> ByNode:
+        return by_distance.summed(cast(OnGrid, pulsar), sources, background)
 
-    def quick_maker(self, algebras: Sequence[Diagonalised], cube: Cube) -> QuickMaker:
-        return Grams(algebras, cube.band[1], cast(BinaryCube, cube).first_omegas[1])
+    def roughly_by_node(
+        self, pulsar: Solver, sources: FloatArray, background: Background
+    ) -> ByNode:
+        return by_distance.summed(cast(OnGrid, pulsar), sources, background, ROUGH)
+
+    def draws(
+        self, pulsar: Solver, sources: FloatArray, background: Background, quantiles: FloatArray
+    ) -> Draws:
+        return by_distance.drawn(cast(OnGrid, pulsar), sources, background, quantiles)
+
+    def approximator(self, algebras: Sequence[Diagonalised], cube: BinaryCube) -> Approximator:
+        return Grams(algebras, cube.band[1], cube.first_omegas[1])
 
     def waves(
         self,

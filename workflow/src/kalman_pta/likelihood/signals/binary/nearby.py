@@ -1,7 +1,7 @@
-"""The guide's likelihood for a pulsar that lies almost in front of a heavy binary.
+"""The approximate likelihood for a pulsar that lies almost in front of a heavy binary.
 
 Its own term is then only decades older than the Earth's, and chirps too much to pass for steady.
-So both are computed on the pulsar's grid, as `by_distance` does, but at the guide's few nodes and
+So both are computed on the pulsar's grid, as `by_distance` does, but at its few nodes and
 in single precision.
 """
 

@@ -5,7 +5,8 @@ Where the fitted columns absorb a wave, as position and proper motion do at one 
 would seem to fit the data wonderfully.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,10 +14,37 @@ from kalman_pta.kalman.reduction import CC, PulsarTable
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 
 _RELATIVE_TOLERANCE = 0.05  # in a wave's power, anywhere in the band
-NOTCH_ROUNDS, NOTCH_PARTS = 5, 6  # how often a notch's intervals are split, and into how many
+_ROUNDS, _PARTS = 5, 6  # how often a dip's intervals are split, and into how many
 
 
-def notched(tables: Sequence[PulsarTable], largest_h0: float) -> IntArray:
+def refined(
+    tabulate: Callable[[FloatArray], Sequence[PulsarTable]], omegas: FloatArray, largest_h0: float
+) -> Sequence[PulsarTable]:
+    """Tables at these frequencies, and at more wherever the timing model absorbs a wave."""
+    tables = tabulate(omegas)
+    for _ in range(_ROUNDS):
+        if not len(intervals := _too_coarse(tables, largest_h0)):
+            break
+        tables = subdivided(tabulate, tables, intervals, _PARTS)
+    return tables
+
+
+def subdivided(
+    tabulate: Callable[[FloatArray], Sequence[PulsarTable]],
+    tables: Sequence[PulsarTable],
+    intervals: IntArray,
+    parts: int,
+) -> list[PulsarTable]:
+    """With these intervals split."""
+    added = splitting(tables[0].omegas, intervals, parts)
+    merged, order = np.unique(np.concatenate([tables[0].omegas, added]), return_index=True)
+    return [
+        replace(old, omegas=merged, products=np.concatenate([old.products, new.products])[order])
+        for old, new in zip(tables, tabulate(added), strict=True)
+    ]
+
+
+def _too_coarse(tables: Sequence[PulsarTable], largest_h0: float) -> IntArray:
     """The intervals of the table to split, if any."""
     errors = np.max([_relative_errors(table, largest_h0) for table in tables], axis=0)
     return np.flatnonzero(

@@ -7,20 +7,20 @@ import numpy as np
 from scipy.special import logsumexp
 
 from kalman_pta.likelihood.exact import Exact
-from kalman_pta.likelihood.modes import Level
+from kalman_pta.likelihood.modes import Background
 from kalman_pta.likelihood.noise.rule import Rule
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 
-# ln L at one level of the background, under each of several hypotheses.
-Score = Callable[[Level], FloatArray]
+# ln L at one background, under each hypothesis: no source, and then guesses at one, the best last.
+Score = Callable[[Background], FloatArray]
 
-_MARGIN = 9.0  # ln of the ratio to the best node, beyond which the survey does not go on
+_MARGIN = 9.0  # ln of the ratio to the best node, beyond which no more are visited
 _LEEWAY = 2.0  # times its expected share, that a node at the edge may have
 _FIRST_VISITS = 8  # along a row, and half as many across the rows
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class NoiseGrid:
     rule: Rule
     ln_masses: FloatArray  # ln (weight × L), indexed [node, hypothesis]; -inf where not visited
     margin: float
@@ -47,16 +47,16 @@ class Survey:
         return float((found - _LEEWAY * expected).clip(0).sum())
 
 
-def survey(rule: Rule, score: Score, margin: float = _MARGIN) -> Survey:
+def _explored(rule: Rule, score: Score, margin: float = _MARGIN) -> NoiseGrid:
     """Visit a coarse lattice, and then the neighbours of what matters, at ever shorter strides."""
     found: dict[int, FloatArray] = {}
 
-    def visit(nodes: set[int]) -> Survey:
+    def visit(nodes: set[int]) -> NoiseGrid:
         for node in sorted(nodes - set(found)):
             found[node] = np.log(rule.weights[node]) + score(rule.values(node))
         ln_masses = np.full((len(rule.weights), len(next(iter(found.values())))), -np.inf)
         ln_masses[list(found)] = list(found.values())
-        return Survey(rule, ln_masses, margin)
+        return NoiseGrid(rule, ln_masses, margin)
 
     stride = max(1, int(np.diff(rule.starts).max()) // _FIRST_VISITS)
     rows = rule.rows[:: max(1, 2 * len(rule.rows) // _FIRST_VISITS)]
@@ -70,13 +70,13 @@ def survey(rule: Rule, score: Score, margin: float = _MARGIN) -> Survey:
         result = visit(new)
 
 
-def survey_background(exact: Exact, score: Score, margin: float = _MARGIN) -> Survey:
+def background_grid(exact: Exact, score: Score, margin: float = _MARGIN) -> NoiseGrid:
     """Under a rule whose rows resolve the index, for the first hypothesis and the last."""
-    surveys: list[Survey] = []
+    grids: list[NoiseGrid] = []
 
     def ln_masses(rule: Rule) -> FloatArray:
-        surveys.append(survey(rule, score, margin))
-        return surveys[-1].ln_masses[:, [0, -1]]
+        grids.append(_explored(rule, score, margin))
+        return grids[-1].ln_masses[:, [0, -1]]
 
     rule = exact.common.resolved_rule(exact.common_variances, ln_masses)
-    return surveys[-1] if surveys and surveys[-1].rule is rule else survey(rule, score, margin)
+    return grids[-1] if grids and grids[-1].rule is rule else _explored(rule, score, margin)

@@ -9,6 +9,7 @@ and the sine, which lie side by side.
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +22,7 @@ _BELOW = TAPS // 2 - 1  # frequencies below zero, so that interval j has the tap
 _RIDGE = 1e-7  # of the largest singular value. It keeps a fit's coefficients small
 
 
-@dataclass(frozen=True, eq=False)
-class Expansion:
+class Expansion(NamedTuple):
     """Chirp i is Σ coefficients[i, k] e^(iωt), over `counts[i]` frequencies from `firsts[i]`."""
 
     firsts: IntArray
@@ -31,7 +31,7 @@ class Expansion:
 
 
 @dataclass(frozen=True)
-class Frame:
+class Sinusoids:
     duration: float
     highest: float  # the angular frequency that a wave may reach
 
@@ -95,7 +95,7 @@ def tap_polynomials() -> FloatArray:
 def power_polynomials(vectors: FloatArray, intervals: int) -> FloatArray:
     """Σ (v·c)², Σ (v·s)² and Σ (v·c) (v·s) over the rows v, for a steady wave in each interval.
 
-    They are indexed [interval, product, power of the offset], and are exact for the frame's wave.
+    They are indexed [interval, product, power of the offset], and are exact for the basis's wave.
     So where an Earth and a pulsar term cancel, their products do too.
     """
     pairs = np.ascontiguousarray(vectors.T).reshape(vectors.shape[1] // 2, 2 * len(vectors))

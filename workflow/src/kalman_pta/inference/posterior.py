@@ -1,0 +1,110 @@
+"""Equally weighted draws of the source, the background and each pulsar's unknowns.
+
+A pulsar's unknowns are its noise hyperparameters, and its pulsar term's phase and distance.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+from scipy.stats import rankdata
+
+from kalman_pta.inference.correct import LN_RATIO, Correction
+from kalman_pta.inference.problem import Problem
+from kalman_pta.likelihood.exact_model import Backgrounds, in_chunks
+from kalman_pta.likelihood.modes import NO_BACKGROUND, Background
+from kalman_pta.likelihood.per_pulsar import Draws
+from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.streams import stream
+from kalman_pta.numerics.threads import spread
+from kalman_pta.sampling.importance import POSTERIOR_ROWS, Weighted, systematic
+from kalman_pta.sampling.smc import Particles
+
+PULSAR_ROWS = 400  # the first rows, for which each pulsar's unknowns are drawn
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    sources: FloatArray
+    effective_samples: float  # how many independent draws the rows are worth
+    # The rest are those of a correction.
+    ln_likelihoods: FloatArray | None = None  # without correlations, against no source
+    spectra: FloatArray | None = None  # the background's parameters
+    references: Sequence[Background] = (NO_BACKGROUND,)  # under which the pulsars were drawn
+    places: IntArray | None = None  # of each row among those
+    quantiles: FloatArray | None = None  # indexed [row, pulsar, unknown]
+
+    @classmethod
+    def of(cls, problem: Problem, sample: Weighted, rng: np.random.Generator) -> "Posterior":
+        rows = rng.permutation(systematic(sample.shares, POSTERIOR_ROWS, rng))
+        return cls(problem.sources(sample.points[rows]), worth(sample.points[rows], rows))
+
+    @classmethod
+    def corrected(
+        cls, problem: Problem, correction: Correction, rows: IntArray, rng: np.random.Generator
+    ) -> "Posterior":
+        """`rows` are of its particles."""
+        particles, model, rows = correction.particles, correction.model, rng.permutation(rows)
+        distinct, again = np.unique(rows, return_inverse=True)
+        sources = problem.sources(particles.points[distinct])
+        backgrounds = correction.backgrounds(sources, particles.normals[distinct])
+        return cls(
+            sources[again],
+            worth_of(particles, rows),
+            particles.figures[rows, LN_RATIO],
+            spectra(correction, backgrounds, again, rng) if problem.background else None,
+            model.approximate.backgrounds,
+            backgrounds.places[again],
+            model.by_pulsar(ndtr(particles.normals[rows[:PULSAR_ROWS]])),
+        )
+
+    def chunks(self, count: int = PULSAR_ROWS) -> Iterator[tuple[Background, IntArray]]:
+        """The first rows, a few at a time, with the background that they share."""
+        places = np.zeros(count, dtype=int) if self.places is None else self.places[:count]
+        return ((self.references[place], rows) for place, rows in in_chunks(places))
+
+    def pulsars(self, problem: Problem, seed: int) -> list[Draws]:
+        """Each pulsar's unknowns, in the first rows."""
+        surrogate, exact, chunks = problem.surrogate, problem.surrogate.exact, list(self.chunks())
+        order = np.argsort(np.concatenate([rows for _, rows in chunks]))
+
+        def one(n: int) -> Draws:
+            if self.quantiles is None:
+                rng = stream(seed, "pulsar", exact.pulsars[n].model.name)
+                steps = np.tile(np.arange(PULSAR_ROWS)[:, None] + 0.5, exact.signal.quantiles)
+                quantiles = rng.permuted(steps, axis=0) / PULSAR_ROWS
+            else:
+                quantiles = self.quantiles[:, n]
+            parts = [
+                surrogate.draws(n, self.sources[rows], at, quantiles[rows]) for at, rows in chunks
+            ]
+            return Draws(*(np.concatenate(each)[order] for each in zip(*parts, strict=True)))
+
+        return spread(one, range(len(exact.pulsars)), exact.cores)
+
+
+def spectra(
+    correction: Correction, backgrounds: Backgrounds, rows: IntArray, rng: np.random.Generator
+) -> FloatArray:
+    """The background's parameters in these rows. A node of the grid is spread over its cell."""
+    if backgrounds.nodes is None:
+        return backgrounds.values[rows]
+    rule, nodes = correction.model.approximate.grid.rule, backgrounds.nodes[rows]
+    masses = np.bincount(nodes, minlength=len(rule.weights)) + 1e-9
+    return rule.spread(nodes, np.log(masses), rng).T
+
+
+def worth_of(particles: Particles, rows: IntArray) -> float:
+    return worth(particles.points[rows], particles.ancestors[rows])
+
+
+def worth(points: FloatArray, families: IntArray) -> float:
+    """The number of independent draws whose means would scatter as these points' do.
+
+    Points of one family are copies of one draw, or have moved on from it. Ranks stand in for the
+    coordinates, so that neither their scales nor their tails matter.
+    """
+    ranks = rankdata(points, axis=0) / (len(points) + 1) - 0.5
+    sums = np.array([np.bincount(families, column) for column in ranks.T])
+    return min(float(len(points) * (ranks**2).sum() / ((sums**2).sum() + 1e-300)), len(points))

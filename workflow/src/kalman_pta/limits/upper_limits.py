@@ -1,0 +1,122 @@
+"""Each cell's Bayes factor and upper limit: one sample for all of them, and then its correction.
+
+A cell that the sample serves poorly, as it does those beside a loud source, is searched by itself.
+A background is the common process here.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+
+from kalman_pta.inference.correct import correct
+from kalman_pta.inference.find import find_peaks
+from kalman_pta.inference.problem import Problem
+from kalman_pta.likelihood.surrogate import Surrogate
+from kalman_pta.limits.cells import Cells
+from kalman_pta.limits.estimate import Estimate
+from kalman_pta.limits.sample import Sampled, ln_tilts, sample
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.progress import Progress, counter, silent
+from kalman_pta.numerics.streams import stream
+from kalman_pta.numerics.threads import spread
+from kalman_pta.sampling.adaptation import Adaptation, initial_mixture
+from kalman_pta.sampling.importance import Weighted
+from kalman_pta.sampling.smc import Particles
+
+PRECISION = 0.033  # the sample's error in a limit, as a share of it
+_OF_CORRECTION = 0.7  # times that. Together they make 4%
+_MAXIMA = 20  # of the scan, for a cell by itself
+_PARTICLES, _MOST_CALLS = 0.1, 0.5  # for each cell, in units of 1 / precision²
+_FEW_CELLS = 3  # fewer cells get the particles of this many
+
+
+def estimates(
+    cells: Cells,
+    adaptation: Adaptation | None,
+    seed: int,
+    precision: float = PRECISION,
+    progress: Progress = silent,
+) -> list[Estimate]:
+    """`adaptation` has the proposal for all the cells. With none, each is searched by itself."""
+    found: dict[int, Estimate] = {}
+    surrogate, at_edge = cells.problem.surrogate, []
+    if adaptation:
+        sampled = sample(cells, adaptation, precision, 1, rng := stream(seed, "limits"))
+        sound = {n: each for n, each in sampled.items() if not each.estimate.doubtful}
+        found, at_edge = _corrected(cells, sound, precision, rng), _at_edge(cells, sampled)
+    for effort in (1, 2):
+        if not (rest := [n for n in range(len(cells)) if n not in found or found[n].doubtful]):
+            break
+        if at_edge:
+            # A source in these cells takes part of the background, so weaker ones are needed.
+            surrogate = surrogate.sharpened(np.vstack(at_edge))[0]
+        each = surrogate.on_one_core() if len(rest) > 1 else surrogate
+        tick = counter(progress, f"searching {len(rest)} of them one at a time", len(rest))
+        work = partial(_by_itself, cells, each, precision, effort, seed, tick)
+        answers = spread(work, rest, surrogate.exact.cores)
+        found |= {n: estimate for n, (estimate, _) in zip(rest, answers, strict=True)}
+        at_edge = [sources for _, some in answers for sources in some]
+    return [found[n] for n in range(len(cells))]
+
+
+def _by_itself(
+    cells: Cells,
+    surrogate: Surrogate,
+    precision: float,
+    effort: int,
+    seed: int,
+    tick: Callable[[], None],
+    n: int,
+) -> tuple[Estimate, list[FloatArray]]:
+    """Find, sample and correct in cell n. Also gives any of its sources that are at the edge."""
+    problem = Problem(surrogate, cells.cubes[n], cells.problem.background)
+    one, rng = Cells.one(problem, cells.limited), stream(seed, "limit", n, effort)
+    start = initial_mixture(find_peaks(problem, effort * _MAXIMA, rng), problem)
+    sampled = sample(one, Adaptation(start, problem, rng), precision, effort, rng)
+    estimate = _corrected(one, sampled, precision, rng)[0]
+    tick()
+    return estimate, _at_edge(one, sampled)
+
+
+def _at_edge(cells: Cells, sampled: Mapping[int, Sampled]) -> list[FloatArray]:
+    return [cells.problem.sources(x.points) for x in sampled.values() if x.estimate.at_edge]
+
+
+def _corrected(
+    cells: Cells, sampled: Mapping[int, Sampled], precision: float, rng: np.random.Generator
+) -> dict[int, Estimate]:
+    """A cell that is left with no particles has no estimate."""
+    if cells.problem.surrogate.is_exact or not sampled:
+        return {n: each.estimate for n, each in sampled.items()}
+    tilt = partial(ln_tilts, cells, {n: each.tilt for n, each in sampled.items()})
+
+    def exact(particles: Particles) -> dict[int, Estimate]:
+        # Under its tilt, each cell's approximate evidence is one.
+        ln_plain = math.log(len(sampled) / len(particles.points)) - tilt(particles.points)
+        found = {}
+        for n, rows, values in cells.sorted(particles.points):
+            plain = ln_plain[rows] - math.log(cells.shares[n])
+            unmoved = plain if particles.steps == 1 else None
+            weighted = plain + particles.ln_weights[rows]
+            after = Estimate.of(values, weighted, particles.ancestors[rows], unmoved)
+            before = None if unmoved is None else Estimate.of(values, unmoved)
+            found[n] = sampled[n].estimate.corrected(after, before)
+        return found
+
+    def shortfall(particles: Particles) -> float:
+        pairs = [
+            (x.limit_error, sampled[n].estimate.limit_error) for n, x in exact(particles).items()
+        ]
+        total, own = np.square(pairs).T
+        return float(np.max((total - own) / np.maximum(own, precision**2)) / _OF_CORRECTION**2)
+
+    points = np.vstack([each.points for each in sampled.values()])
+    size = max(len(sampled), _FEW_CELLS) / precision**2
+    counts = round(_PARTICLES * size), round(_MOST_CALLS * size)
+    start = Weighted(points, np.zeros(len(points)))
+    particles = correct(
+        cells.problem, lambda _: start, 0.0, shortfall, rng, tilt, *counts
+    ).particles
+    return exact(particles)
