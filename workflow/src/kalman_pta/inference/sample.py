@@ -16,6 +16,7 @@ _WANTED, _FEWEST_EFFECTIVE = 1000, 500  # effective samples
 _MOST_BLOCKS = 10  # of importance sampling, at the first attempt
 _MOST_UNCOVERED = 0.025
 _UNCOVERED_WEIGHT = 3000  # times the mean: q visits such a place too seldom to count it
+_COST_RATIO = 100  # of a call of the exact likelihood to one of the approximate, roughly
 _WALKERS = 300
 _EASY = 0.3  # the efficiency above which short walks explore a posterior
 _SHORT_WALK, _LONG_WALK = 40, 80  # steps
@@ -45,10 +46,10 @@ class Sample:
     error: float
     diagnostics: Diagnostics
 
-    def more(self, problem: Problem, rng: np.random.Generator, effective: int) -> Weighted:
-        """Fresh draws, of about this effective size."""
-        efficiency = self.draws.smoothed().efficiency
-        count = min(math.ceil(effective / efficiency), _MOST_BLOCKS * BLOCK)
+    def more(self, problem: Problem, rng: np.random.Generator, particles: int) -> Weighted:
+        """Fresh draws, for so many particles of the correction to start from."""
+        each = math.sqrt(_COST_RATIO / self.draws.smoothed().efficiency)  # least error for the cost
+        count = min(math.ceil(particles * each), _MOST_BLOCKS * BLOCK)
         return importance.sample(problem, self.proposal, count, rng).smoothed()
 
     @property

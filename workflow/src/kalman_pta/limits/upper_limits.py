@@ -28,7 +28,7 @@ from kalman_pta.sampling.smc import Particles
 PRECISION = 0.033  # the sample's error in a limit, as a share of it
 _OF_CORRECTION = 0.7  # times that. Together they make 4%
 _MAXIMA = 20  # of the scan, for a cell by itself
-_PARTICLES, _MOST_CALLS = 0.1, 0.5  # for each cell, in units of 1 / precision²
+_PARTICLES, _MOST_CALLS = 0.1, 2.0  # for each cell, in units of 1 / precision²
 _FEW_CELLS = 3  # fewer cells get the particles of this many
 
 

@@ -22,11 +22,10 @@ from kalman_pta.sampling.space import LnDensity, fraction
 
 # Of points and normals: ln w in the first column, and then any figures to keep with a particle.
 LnRatio = Callable[[FloatArray, FloatArray], FloatArray]
-Sampler = Callable[[int], Weighted]  # gives draws that are worth about this many equal ones
+Sampler = Callable[[int], Weighted]  # gives enough draws for this many particles
 
 _STEP_EFFICIENCY = 0.5  # of the weights of one step. Higher means more steps, each more accurate
 _LAST_EFFICIENCY = 0.15  # below this, more steps cost less than more particles would
-_SPARE = 2.5  # effective draws of the first distribution, for each effective particle
 _MOST_STEPS = 60
 _BATCHES = 16  # the fewest that can use up a budget
 _MOVES = 2  # after each step, each with one call of the ratio
@@ -126,20 +125,16 @@ class Path:
         That gives the factor by which there are too few. `budget` limits the calls of the ratio.
         """
         proposal = Gaussian.standard(self.normals)
-        found = self._batch(count, self.sample(count), proposal, rng)
+        found = self._batch(count, proposal, rng)
         while (factor := shortfall(found)) > 1 and found.calls < budget:
             proposal = Gaussian.fitted(found.normals, found.shares, found.effective_families)
             # One unlucky batch can make the shortfall look large, so the next is not too long.
             more = min(round(len(found.points) * min(1.05 * factor - 1, 1)), budget // _BATCHES)
-            more = max(more, count // 2)
-            # If the weights vary much, a particle loses little by sharing its draw with another.
-            sample = self.sample(math.ceil(more * min(1, _SPARE * found.efficiency)))
-            found = found.followed_by(self._batch(more, sample, proposal, rng))
+            found = found.followed_by(self._batch(max(more, count // 2), proposal, rng))
         return found
 
-    def _batch(
-        self, count: int, sample: Weighted, proposal: Gaussian, rng: np.random.Generator
-    ) -> Particles:
+    def _batch(self, count: int, proposal: Gaussian, rng: np.random.Generator) -> Particles:
+        sample = self.sample(count)
         rows = systematic(sample.shares, count, rng)
         ancestors = np.unique(rows, return_inverse=True)[1]
         normals = proposal.near(np.zeros((count, self.normals)), 1.0, rng)
