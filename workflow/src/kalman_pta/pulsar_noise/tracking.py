@@ -22,16 +22,16 @@ class Tracked:
 
 
 def with_noise(
-    model: LinearModel, own: Noise, values: FloatArray, common: Noise, level: FloatArray
+    model: LinearModel, own: Noise, values: FloatArray, common: Noise, shared: FloatArray
 ) -> tuple[LinearModel, float, int]:
-    """The model with its fitted noise fixed at these amplitudes and indices.
+    """The model with its fitted noise fixed at `values`, and the background at `shared`.
 
     Also gives the filter's σ, and how many of the last Gaussian columns are the background.
     """
     red = model.gaussian[:, :0]
     if own.harmonics:
         red = values[0] * own.columns(model, model.times, values[1])
-    background = level[0] * common.columns(model, model.times, level[1])
+    background = shared[0] * common.columns(model, model.times, shared[1])
     gaussian = np.hstack([red, model.gaussian, background])
     fixed = replace(model, gaussian=gaussian, red_columns=model.red_columns + red.shape[1])
     return fixed, float(values[0]) * model.wanders, background.shape[1]
