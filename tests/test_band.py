@@ -73,9 +73,7 @@ def test_a_band_below_one_cycle_is_blind_without_frequency_bins_too(omega):
     result = kp.search(DATA, priors=kp.Priors(omega=omega), **QUICK)
     assert result.blind_spots_nhz == [[each / NANOHERTZ for each in omega]]
     cycle = 1e9 / (DATA[0].mjd[-1] - DATA[0].mjd[0]) / 86_400
-    assert f"blind spot, where no detection says little: one cycle in the span is {cycle:.3g}" in (
-        result.verdict
-    )
+    assert f"a non-detection says little: one cycle in the span is {cycle:.3g}" in result.verdict
 
 
 def test_a_year_is_blind_where_positions_are_fitted():

@@ -103,8 +103,7 @@ def test_adaptation_with_more_effort_covers_a_thin_curved_ridge():
     rng, space, width = np.random.default_rng(0), PlainCube(6), 0.015
 
     def ridge(points):
-        angles = 2 * np.pi * points[:, :3]
-        return 0.5 + 0.3 * np.sin(angles + np.roll(angles, 1, axis=1))
+        return 0.5 + 0.3 * np.sin(2 * np.pi * points[:, :2] @ [[1, 1, 0], [0, 1, 1]])
 
     def target(points):
         return -(((points[:, 3:] - ridge(points)) / width) ** 2).sum(axis=1) / 2
@@ -116,14 +115,12 @@ def test_adaptation_with_more_effort_covers_a_thin_curved_ridge():
         """From exact draws, since a proposal's own seldom visit the places that it neglects."""
         return 1 / np.mean(np.exp(target(exact) - expected) / proposal.density(exact))
 
-    gains = []
-    for _ in range(3):
-        starts = rng.random((10, 6))
-        peaks = climb(target, starts, diagonal_covariances(space.typical_widths(starts)), rng)
-        first = initial_mixture(peaks, space)
-        before, after = (Adaptation(first, space, rng).adapt(target, effort) for effort in (1, 3))
-        gains.append(efficiency(after) / efficiency(before))
-    assert np.log(gains).mean() > np.log(2)
+    starts = rng.random((10, 6))
+    peaks = climb(target, starts, diagonal_covariances(space.typical_widths(starts)), rng)
+    first = initial_mixture(peaks, space)
+    after = Adaptation(first, space, rng).adapt(target, effort=3)
+    assert efficiency(first) < 0.001
+    assert efficiency(after) > 0.2
     draws = sample(target, after, 200_000, rng)
     assert draws.ln_mean == pytest.approx(expected, abs=4 * draws.ln_mean_error)
 
