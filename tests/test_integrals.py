@@ -1,5 +1,6 @@
 """The integrals over each pulsar's phase and σ, against brute force."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from scipy.special import i0e, softmax
 
 import kalman_pta as kp
+from kalman_pta.likelihood.noise.rule import Rule
 from kalman_pta.likelihood.signals.phase_integral import ln_mean_on_circle
 from reference import brute_force, cumulative, ln_mean_exp, midpoints
 from samples import tabulate, uneven_series
@@ -92,3 +94,16 @@ def test_sigma_and_phase_posteriors_equal_brute_force(omega):
     assert np.interp(
         np.quantile(draws.own, levels), phases, cumulative(posterior.sum(axis=0))
     ) == pytest.approx(levels, abs=0.03)
+
+
+def test_draws_stay_by_their_nodes_though_a_neighbour_has_none():
+    """The counts are like a search's, whose tail of faint backgrounds has a few draws."""
+    amplitudes = 1e-15 * np.array([0.086, 0.57, 1.1, 1.9, 3.0, 4.5, 6.5, 9.3, 12.8, 17.0, 21.8])
+    edges = np.log([1e-18, *np.sqrt(amplitudes[1:] * amplitudes[:-1]), 2.5e-14])
+    rule = Rule.of_amplitudes((1e-18, 2.5e-14), amplitudes, np.diff(edges) / np.ptp(edges))
+    rng = np.random.default_rng(0)
+    for tail in itertools.product((0, 2), repeat=5):
+        counts = np.array([10, *tail, 70, 900, 870, 135, 8])
+        nodes = np.repeat(np.arange(len(counts)), counts)
+        drawn = rule.spread(nodes, np.log(counts + 1e-9), rng)[0]
+        assert np.mean(np.abs(np.log(drawn / amplitudes[nodes])) > np.log(2)) < 0.02, tail

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, softmax
 from scipy.stats import rankdata
 
 from kalman_pta.inference.correct import LN_RATIO, Correction
@@ -90,9 +90,11 @@ def spectra(
     """The background's parameters in these rows. A node of the grid is spread over its cell."""
     if backgrounds.nodes is None:
         return backgrounds.values[rows]
-    rule, nodes = correction.model.approximate.grid.rule, backgrounds.nodes[rows]
-    masses = np.bincount(nodes, minlength=len(rule.weights)) + 1e-9
-    return rule.spread(nodes, np.log(masses), rng).T
+    grid, nodes = correction.model.approximate.grid, backgrounds.nodes[rows]
+    # One more draw, shared out as the approximate posterior is, gives a shape to the empty nodes.
+    smooth = softmax(grid.ln_masses[:, -1 if correction.particles.points.size else 0])
+    masses = np.bincount(nodes, minlength=len(smooth)) + smooth + 1e-300
+    return grid.rule.spread(nodes, np.log(masses), rng).T
 
 
 def worth_of(particles: Particles, rows: IntArray) -> float:

@@ -14,6 +14,7 @@ from kalman_pta.numerics.arrays import FloatArray, IntArray
 _GRID = np.linspace(0, 1, 2001)  # shares of the way through a prior
 _EMPTY = 1e-5  # of the largest row's mass, below which a row's shape is not trusted
 _DEEPEST = 40.0  # ln of the ratio to the peak, at which a node with no mass is put
+_OVERSHOOT = 0.5  # in ln L, by which a peak between nodes that are 2σ apart can top them both
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +121,10 @@ def _curve(places: FloatArray, ln_likelihood: FloatArray) -> FloatArray:
     if len(places) == 1 or known.max() == -np.inf:
         return np.full(len(_GRID) - 1, known.max())
     middles = ((_GRID[1:] + _GRID[:-1]) / 2).clip(places[0], places[-1])
-    return Akima1DInterpolator(places, known)(middles)
+    # Beside a cliff a cubic would soar, and put most of the mass where no node has any.
+    after = np.searchsorted(places, middles).clip(1)
+    highest = np.maximum(known[after - 1], known[after]) + _OVERSHOOT
+    return np.minimum(Akima1DInterpolator(places, known)(middles), highest)
 
 
 def _ln_mean(places: FloatArray, ln_likelihood: FloatArray) -> float:
