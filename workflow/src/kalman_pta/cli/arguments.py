@@ -244,6 +244,19 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
     add("--background-index", type=float, metavar="GAMMA", help="(default: 13/3)")
     add("--red-amplitude", type=float, metavar="A", help="power-law red noise in every pulsar")
     add("--red-index", type=float, metavar="GAMMA", help="(default: 3)")
+    add("--receivers", metavar="MHZ,MHZ", help="radio bands, which take turns (default: 1400)")
+    add("--sub-bands", type=int, metavar="N", help="TOAs in each observation (default: 1)")
+    add("--efac", type=float, help="the true white noise over the error bars (default: 1)")
+    add("--jitter", type=float, metavar="SECONDS", help="ECORR, shared by an observation's TOAs")
+    add("--dm-amplitude", type=float, metavar="A", help="dispersion noise in every pulsar")
+    add("--dm-index", type=float, metavar="GAMMA", help="(default: 8/3)")
+    add("--outliers", type=float, metavar="SHARE", help="of the TOAs, off by 10 to 50 error bars")
+    add(
+        "--without-values",
+        action="store_true",
+        default=None,
+        help="leave the true noise values out of the files, as a new array has none",
+    )
 
 
 def _pulsars(parser: argparse.ArgumentParser) -> None:

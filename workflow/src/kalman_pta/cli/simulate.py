@@ -1,17 +1,22 @@
 """kalman-pta simulate"""
 
-import math
 from argparse import Namespace
 from typing import Any
 
-from kalman_pta.cli.values import check_new, flag, source_from
+from kalman_pta.cli.values import check_new, flag, frequencies_from, source_from
 from kalman_pta.errors import InputError
 from kalman_pta.io.text.frequencies import write_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.physics.schedule import Schedule
-from kalman_pta.physics.simulation import RED_INDEX, simulate
+from kalman_pta.physics.simulation import simulate
 from kalman_pta.physics.units import NANOHERTZ
+
+_INDICES = {"background_index": "background", "red_index": "red_amplitude", "dm_index": "dm_amplitude"}
+_OF_TOAS = (
+    *(*_INDICES.values(), *_INDICES),
+    *("receivers", "sub_bands", "efac", "jitter", "outliers", "without_values"),
+)
 
 
 def run(arguments: Namespace) -> None:
@@ -28,11 +33,11 @@ def run(arguments: Namespace) -> None:
         **(error if arguments.error is not None else {}),
     )
     source, pulsars = source_from("--source", arguments.source), read_pulsars(arguments.pulsars)
-    red = _red_noise(arguments)
+    more = _toa_options(arguments)
     options = {"seed": arguments.seed, "schedule": schedule, "sigma": arguments.sigma}
-    data: Any = simulate(pulsars, source, toas=arguments.toas, **options, **red)
+    data: Any = simulate(pulsars, source, toas=arguments.toas, **options, **more)
     if arguments.toas:
-        write_toas(data, out, _noise_values(red))
+        write_toas(data, out, with_values=not arguments.without_values)
     else:
         write_frequencies(data, out)
     values = ", ".join(f"{name}={value}" for name, value in source.as_dict().items())
@@ -40,23 +45,15 @@ def run(arguments: Namespace) -> None:
     print(f"The source's frequency is {source.omega / NANOHERTZ:.4g} nHz.")
 
 
-def _red_noise(arguments: Namespace) -> dict[str, Any]:
-    given = {}
-    for amplitude, index in (("background", "background_index"), ("red_amplitude", "red_index")):
-        for name in (amplitude, index):
-            if (value := getattr(arguments, name)) is None:
-                continue
-            if not arguments.toas or getattr(arguments, amplitude) is None:
-                raise InputError(
-                    f"{flag(name)} needs {flag(amplitude if arguments.toas else 'toas')}."
-                )
-            given[name] = value
+def _toa_options(arguments: Namespace) -> dict[str, Any]:
+    given = {name: value for name in _OF_TOAS if (value := getattr(arguments, name)) is not None}
+    for name in given:
+        if not arguments.toas:
+            raise InputError(f"{flag(name)} needs --toas.")
+        if name in _INDICES and _INDICES[name] not in given:
+            raise InputError(f"{flag(name)} needs {flag(_INDICES[name])}.")
+    if text := given.get("receivers"):
+        bands = (frequencies_from("--receivers", each, "MHZ", "MHz") for each in text.split(","))
+        given["receivers"] = [each for (each,) in bands]
+    given.pop("without_values", None)
     return given
-
-
-def _noise_values(red: dict[str, Any]) -> dict[str, float]:
-    """As a release would give them, for `--red-noise power-law`."""
-    if not red.get("red_amplitude"):
-        return {}
-    amplitude, index = red["red_amplitude"], red.get("red_index", RED_INDEX)
-    return {"red_noise_log10_A": math.log10(amplitude), "red_noise_gamma": index}

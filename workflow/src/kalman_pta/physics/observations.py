@@ -13,7 +13,7 @@ from kalman_pta.physics.distances import UNKNOWN, Distance, distance_of
 from kalman_pta.physics.noise.covariance import expected_delays, toa_errors
 from kalman_pta.physics.noise.process import RED_HARMONICS, RED_NOISE, Columns, Process
 from kalman_pta.physics.noise.term import Rows, Term
-from kalman_pta.physics.noise.white import White
+from kalman_pta.physics.noise.white import Ecorr, White
 from kalman_pta.physics.noise.wideband import Wideband
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.units import DAY
@@ -71,6 +71,7 @@ class ToaSeries:
     noise: tuple[Term, ...] = ()
     red_noise: str = "wander"  # or "fit", in place of the term of that name, or "power-law" for it
     remarks: tuple[str, ...] = ()  # whatever was missing or set aside in reading
+    noise_remarks: tuple[str, ...] = ()  # the same of the noise values, which go if those do
     unmodelled: tuple[str, ...] = ()  # the keys of noise values that no term took
     provenance: tuple[str, ...] = ()  # the files that were used, and the conventions chosen
     par_rms: float = 0.0  # the par file's TRES in seconds, where it has one
@@ -106,13 +107,19 @@ class ToaSeries:
     @property
     def notes(self) -> tuple[str, ...]:
         """All that a user should be warned of."""
-        notes = list(self.remarks)
+        notes = [*self.remarks, *self.noise_remarks]
         bare = [term.name for term in self.terms(White) if "efac" not in term.parameters]
         if names := ", ".join(name or "its TOAs" for name in dict.fromkeys(bare)):
             notes.append(f"no EFAC for {names}; taken as 1")
         if self.unmodelled:
             notes.append(f"noise values not modelled: {', '.join(self.unmodelled)}")
         return tuple(notes)
+
+    @property
+    def lacks_white_noise(self) -> bool:
+        """Whether it was read with no EFAC, EQUAD or ECORR at all. A simulation's errors are true."""
+        whites = self.terms(White)
+        return bool(whites) and not any(term.parameters for term in [*whites, *self.terms(Ecorr)])
 
     def terms(self, kind: type[TermKind]) -> list[TermKind]:
         return [term for term in self.noise if isinstance(term, kind)]
@@ -137,7 +144,7 @@ class ToaSeries:
             **arrays,
             dms=self.dms and self.dms.take(rows),
             noise=tuple(term for term in terms if not term.is_empty),
-            remarks=still_apply(self.remarks),
+            noise_remarks=still_apply(self.noise_remarks),
             unmodelled=still_apply(self.unmodelled),
         ).less_its_mean(expected_delays(self)[rows])
 

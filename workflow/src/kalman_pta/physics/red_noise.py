@@ -1,17 +1,23 @@
 """Realisations of each pulsar's red noise, and of a correlated background."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.physics.noise.correlations import correlation_matrix, hellings_downs
-from kalman_pta.physics.noise.process import RED_NOISE, Process, power_law_process
+from kalman_pta.physics.noise.process import DM_NOISE, RED_NOISE, Process, power_law_process
+from kalman_pta.physics.noise.scaling import DISPERSIVE
 
 
 def red_process(amplitude: float, index: float) -> Process:
     return power_law_process(RED_NOISE, amplitude, index)
+
+
+def dm_process(amplitude: float, index: float) -> Process:
+    return replace(power_law_process(DM_NOISE, amplitude, index), scaling=DISPERSIVE)
 
 
 def background_process(amplitude: float, index: float) -> Process:

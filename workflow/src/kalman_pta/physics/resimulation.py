@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.physics.noise.covariance import covariance, red_columns
 from kalman_pta.physics.noise.process import Process
@@ -31,12 +32,16 @@ def resimulate(
     for series, red in zip(
         data, red_delays(names, directions, times, background, red_noise, seed), strict=True
     ):
-        normals = stream(seed, "noise", series.name).standard_normal
-        noise = covariance(series)
-        epochs = np.unique(noise.epochs, return_inverse=True)[1]
-        delays = red + noise.errors * normals(len(red))
-        delays += noise.ecorr * normals(epochs.max() + 1)[epochs]
-        for columns in (noise.gaussian, red_columns(series.with_red_noise("fit"), span)):
-            delays += columns @ normals(columns.shape[1])
+        rng = stream(seed, "noise", series.name)
+        delays, above = red + drawn_noise(series, rng), red_columns(series.with_red_noise("fit"), span)
+        delays += above @ rng.standard_normal(above.shape[1])
         simulated.append(replace(series, residuals=delays))
     return simulated
+
+
+def drawn_noise(series: ToaSeries, rng: np.random.Generator) -> FloatArray:
+    """Delays from all of its terms but the red noise."""
+    noise, normals = covariance(series), rng.standard_normal
+    epochs = np.unique(noise.epochs, return_inverse=True)[1]
+    delays = noise.errors * normals(len(epochs)) + noise.ecorr * normals(epochs.max() + 1)[epochs]
+    return delays + noise.gaussian @ normals(noise.gaussian.shape[1])

@@ -22,8 +22,9 @@ from kalman_pta.physics.observations import (
     ToaSeries,
     with_distances,
 )
+from kalman_pta.physics.observatory import Observatory
 from kalman_pta.physics.pulsars import Pulsar
-from kalman_pta.physics.red_noise import background_process, red_delays, red_process
+from kalman_pta.physics.red_noise import background_process, dm_process, red_delays, red_process
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import DAY, KILOPARSEC, YEAR
@@ -31,7 +32,7 @@ from kalman_pta.physics.wandering import INTEGRATORS, paper_sigma, phase_path
 from kalman_pta.physics.waveform import pulsar_phase, redshift
 from kalman_pta.size_limits import check_size
 
-RED_INDEX = 3.0  # of simulated red noise, unless one is given
+RED_INDEX, DM_INDEX = 3.0, 8 / 3  # of simulated noise, unless given. The second is Kolmogorov's
 _LOUDEST, _STEEPEST = 1e-9, 10
 
 
@@ -61,9 +62,11 @@ class Simulation:
     background: Process | None = None  # these two are for times of arrival
     red_noise: Mapping[str, Process] = field(default_factory=dict)  # by name
     distances: Mapping[str, float] | None = None  # in kpc, in place of the pulsar table's
+    observatory: Observatory | None = None  # for times of arrival
 
     def __post_init__(self) -> None:
-        check_size("simulation", len(self.pulsars), len(self.pulsars) * self.schedule.epochs)
+        points = self.schedule.epochs * (self.observatory.sub_bands if self.observatory else 1)
+        check_size("simulation", len(self.pulsars), len(self.pulsars) * points)
         if self.integrator == "sdeint" and self.schedule.uneven:
             raise InputError("integrator: sdeint needs even steps. Use exact on uneven epochs.")
 
@@ -126,14 +129,15 @@ class Simulation:
         for run, red in zip(runs, reds, strict=True):
             count, direction = len(run.mjd), run.pulsar.direction
             errors = self.schedule.error_s * run.error_scale
-            delays = errors * run.rng.standard_normal(count) + red
+            delays = errors * run.rng.standard_normal(count) * (not self.observatory) + red
             delays += phase_path(run.sigma / run.pulsar.f0_hz, run.times, run.rng)
             delays += self.wave(run.pulsar, run.times, integrated=True)
             design = np.vander(run.times / run.times[-1], 3, increasing=True)
             delays -= design @ np.linalg.lstsq(design, delays)[0]
             series = ToaSeries.plain(run.pulsar.name, direction, run.mjd, delays, errors, design)
             own = [term.over(span)] if (term := self.red_noise.get(series.name)) else []
-            data.append(replace(series, noise=tuple(own), distance=run.pulsar.distance))
+            series = replace(series, noise=tuple(own), distance=run.pulsar.distance)
+            data.append(self.observatory.observed(series, run.rng) if self.observatory else series)
         return data
 
 
@@ -149,20 +153,36 @@ def simulate(
     background_index: float = BINARY_INDEX,
     red_amplitude: float = 0.0,
     red_index: float = RED_INDEX,
+    receivers: Sequence[float] | None = None,
+    sub_bands: int = 1,
+    efac: float = 1.0,
+    jitter: float = 0.0,
+    outliers: float = 0.0,
+    dm_amplitude: float = 0.0,
+    dm_index: float = DM_INDEX,
 ) -> Sequence[Series]:
     """Pulse frequencies, or with `toas` timing residuals. The defaults are the paper's.
 
-    Residuals can also hold a Hellings-Downs background, and red noise in every pulsar.
+    Residuals can also hold a Hellings-Downs background, and red noise in every pulsar. They can
+    come from `receivers` at several frequencies in MHz, each with `sub_bands` TOAs that share
+    `jitter` seconds, and have an `efac`, dispersion noise and a share of `outliers`.
     """
     _check_power_law(("background", "background_index"), background, background_index)
     _check_power_law(("red_amplitude", "red_index"), red_amplitude, red_index)
     shared = background_process(background, background_index) if background else None
     own = red_process(red_amplitude, red_index) if red_amplitude else None
+    _check_power_law(("dm_amplitude", "dm_index"), dm_amplitude, dm_index)
+    dm_noise = dm_process(dm_amplitude, dm_index) if dm_amplitude else None
+    bands = Observatory.receivers if receivers is None else tuple(receivers)
+    telescopes = Observatory(bands, sub_bands, efac, jitter, outliers, dm_noise)
+    observatory = None if receivers is None and telescopes == Observatory() else telescopes
     if (shared or own) and not toas:
         raise InputError("a background and red noise are for times of arrival. Pass toas=True.")
+    if observatory and not toas:
+        raise InputError("receivers and their noise are for times of arrival. Pass toas=True.")
     red_noise = {pulsar.name: own for pulsar in pulsars} if own else {}
     plan = pulsars, source or Source(), seed, schedule or Schedule(), sigma
-    simulation = Simulation(*plan, background=shared, red_noise=red_noise)
+    simulation = Simulation(*plan, background=shared, red_noise=red_noise, observatory=observatory)
     return simulation.toas() if toas else simulation.frequencies()
 
 

@@ -22,7 +22,7 @@ from kalman_pta.physics.units import DAY
 
 _OBSERVED = ("name", "direction", "mjd", "residuals", "raw_errors", "design")
 _ABOUT = ("radio_mhz", "backends", "telescopes", "red_noise", "par_rms", "rms", "period")
-_TEXTS = ("remarks", "unmodelled", "provenance")
+_TEXTS = ("remarks", "noise_remarks", "unmodelled", "provenance")
 
 
 def write_series(series: ToaSeries, span: Span, path: PathLike) -> None:

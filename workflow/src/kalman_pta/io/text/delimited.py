@@ -119,7 +119,7 @@ class TextTable:
 
 
 def read_table(
-    path: PathLike, columns: Columns, most_rows: int = MAX_POINTS, lenient: bool = False
+    path: PathLike, columns: Columns, most_rows: int = MAX_POINTS, lenient: bool = False, may_be_empty: bool = False
 ) -> TextTable:
     """The wanted columns. A table far over `most_rows` is refused before it is all read.
 
@@ -132,6 +132,11 @@ def read_table(
                 f"{path}, line {layout.number}: there are two columns named {key(best.text)}."
             )
     numbers, rows, faults = _even_rows(layout, lenient)
+    if not (rows or may_be_empty):
+        hint = " Each is marked as a comment." if layout.commented_rows else ""
+        raise InputError(
+            f"{layout.path}: there are no rows below the header on line {layout.number}.{hint}"
+        )
     places = layout.places
     unused = {
         at: text.strip() or f"number {at + 1}"
@@ -192,11 +197,6 @@ def _even_rows(
             cells = [cell if at in layout.textual else "" for at, cell in enumerate(cells)]
         numbers.append(number)
         rows.append(cells if len(cells) >= width else cells + [""] * (width - len(cells)))
-    if not rows:
-        hint = " Each is marked as a comment." if layout.commented_rows else ""
-        raise InputError(
-            f"{layout.path}: there are no rows below the header on line {layout.number}.{hint}"
-        )
     return numbers, rows, faults
 
 

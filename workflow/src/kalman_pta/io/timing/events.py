@@ -1,12 +1,11 @@
 """The fixed delays in a release's noise model: dips, bumps, a yearly wave and the solar wind."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from kalman_pta.io.timing.noise_values import LONGEST_WHITE, NoiseValues
-from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.physics.noise.delays import Delay, bump, constant, dip, yearly
 from kalman_pta.physics.noise.scaling import DISPERSIVE, SOLAR_WIND, Scaling
 
@@ -15,7 +14,9 @@ _SAME_EVENT = 60.0  # days, since an epoch is known only to the gap between two 
 _EVENT = re.compile(r"(expd-(\d+\.?\d*)_.*|dm_?exp(_\d+)?|dm1yr|dm_s1yr|dmgauss)_log10_Amp")
 
 
-def delay_terms(record: TimingRecord, values: NoiseValues, notes: list[str]) -> Iterator[Delay]:
+def delay_terms(
+    par_events: Sequence[tuple[str, float]], values: NoiseValues, notes: list[str]
+) -> Iterator[Delay]:
     """One that the par file has too is left out, and added to `notes`."""
     if density := values.get(["n_earth"], 0, 1e3):
         yield Delay("n_earth", constant, {"amplitude": density}, SOLAR_WIND)
@@ -29,7 +30,7 @@ def delay_terms(record: TimingRecord, values: NoiseValues, notes: list[str]) -> 
         epoch = delay.known.get("epoch")
         if any(
             kind == delay.shape.__name__ and (not epoch or abs(epoch - mjd) < _SAME_EVENT)
-            for kind, mjd in record.par_events
+            for kind, mjd in par_events
         ):
             notes.append(f"{name} is in the par file too, and only the par file's is subtracted")
         else:

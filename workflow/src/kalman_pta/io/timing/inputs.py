@@ -6,6 +6,7 @@ from pathlib import Path
 from kalman_pta.io.timing.clock_files import clock_files
 from kalman_pta.io.timing.folders import Paths, as_paths
 from kalman_pta.io.timing.noise_files import noise_paths, read_noise_folder
+from kalman_pta.io.timing.outliers import OUTLIERS
 from kalman_pta.io.timing.release import Entry
 
 
@@ -20,7 +21,7 @@ def residuals_files(path: Path, clock_dir: Paths) -> list[Path]:
 def input_files(entries: Sequence[Entry], noise: Paths, clock_dir: Paths) -> list[Path]:
     files = [path for entry in entries for path in entry.files]
     for path in as_paths(noise):
-        files += noise_paths(path) if path.is_dir() else [path]
+        files += [*noise_paths(path), *path.glob(OUTLIERS)] if path.is_dir() else [path]
     for root in dict.fromkeys(entry.root for entry in entries):
         # The folder may hold results too, so only files that name a pulsar count.
         nearby = read_noise_folder(root)

@@ -3,15 +3,18 @@
 import json
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.files import PathLike, read_text
+from kalman_pta.io.files import PathLike, check_format, read_text
 from kalman_pta.io.text.cells import bare_name, parse_number
 from kalman_pta.io.timing.folders import visible_files
 from kalman_pta.io.timing.noise_values import standard_key
+from kalman_pta.io.timing.outliers import Outlier
+
+FIT_FILE, FIT_MARK = "noise.json", "kalman_pta_format_version"  # the key that only a fit has
 
 # EPTA gives each process's number of harmonics in a file of its own, by pulsar.
 _HARMONICS = re.compile(r"(red|dm|chrom)_dict")
@@ -35,6 +38,8 @@ class NoiseFile:
     values: Mapping[str, Any]  # whose keys start with a pulsar's name
     fault: str = ""  # why it could not be read
     about: frozenset[str] = frozenset()  # the pulsars that it then seems to be for
+    is_fit: bool = False  # one of ours, which is a pulsar's whole model, in known conventions
+    outliers: Mapping[str, Sequence[Outlier]] = field(default_factory=dict)  # by pulsar
 
     def of(self, name: str) -> dict[str, Any]:
         """One pulsar's values, without that start."""
@@ -83,7 +88,9 @@ def read_noise(path: PathLike) -> NoiseFile:
         raise _NoValues(f"{path}: it describes a model, and holds no noise values.")
     if match := _HARMONICS.search(path.stem):
         values = {f"{name}_{match[1]}_components": count for name, count in values.items()}
-    return NoiseFile(str(path), values)
+    if is_fit := FIT_MARK in values:
+        check_format(path, values.pop(FIT_MARK))
+    return NoiseFile(str(path), values, is_fit=is_fit)
 
 
 def _unrepeated(pairs: Sequence[tuple[str, Any]], path: Path) -> dict[str, Any]:

@@ -8,12 +8,12 @@ from kalman_pta.errors import InputError
 from kalman_pta.io.timing.distances import from_table
 from kalman_pta.io.timing.events import delay_terms
 from kalman_pta.io.timing.noise_values import Layer, NoiseValues
-from kalman_pta.io.timing.processes import DM_NOISE, Processes
+from kalman_pta.io.timing.processes import Processes
 from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.io.timing.white_noise import ecorr_terms, equads_named_as, white_terms
 from kalman_pta.physics.distances import UNKNOWN
 from kalman_pta.physics.noise.delays import Delay
-from kalman_pta.physics.noise.process import Process
+from kalman_pta.physics.noise.process import DM_NOISE, Process
 from kalman_pta.physics.noise.scaling import TEMPONEST_DM
 from kalman_pta.physics.noise.term import Term
 from kalman_pta.physics.observations import ToaSeries
@@ -40,7 +40,8 @@ class NoiseModel:
         own = {k[len(prefix) :]: v for k, v in record.noisedict.items() if k.startswith(prefix)}
         in_par = record.par_noise.values if record.par_noise else {}
         layers = [*self.layers, Layer(self.where, own), Layer(self.where, in_par, certain=True)]
-        return NoiseValues(record.name, layers)
+        whole = next((n for n, layer in enumerate(layers) if layer.whole), len(layers))
+        return NoiseValues(record.name, layers[: whole + 1])
 
     def named_as(self, kind: str) -> frozenset[str]:
         """The conventions that the names imply, of one kind, where they could mean another."""
@@ -65,7 +66,8 @@ class NoiseModel:
             backends=record.backend_flags,
             telescopes=record.telescope,
             red_noise=red_noise,
-            remarks=(*record.notes, *notes),
+            remarks=record.notes,
+            noise_remarks=tuple(notes),
             unmodelled=(
                 *self.values.unused,
                 *(record.par_noise.unused if record.par_noise else ()),
@@ -84,7 +86,7 @@ class NoiseModel:
         """All but the white noise, and the notes on them."""
         record, processes = self.record, Processes(self.record, self.values)
         scaled: list[Process | Delay] = [*processes.terms()]
-        scaled += delay_terms(record, self.values, processes.notes)
+        scaled += delay_terms(record.par_events, self.values, processes.notes)
         if any(term.scaling.index for term in scaled) and not (record.freqs > 0).all():
             raise InputError(f"{record.name} has chromatic noise, but lacks valid freqs.")
         return [*ecorr_terms(record, self.values), *scaled], processes.notes

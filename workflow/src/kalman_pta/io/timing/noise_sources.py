@@ -9,9 +9,10 @@ from typing import Any
 from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.timing.conventions import CHOICES
-from kalman_pta.io.timing.noise_files import NoiseFile, read_noise, read_noise_folder, rivals
+from kalman_pta.io.timing.noise_files import FIT_FILE, NoiseFile, read_noise, read_noise_folder, rivals
 from kalman_pta.io.timing.noise_model import NoiseModel
 from kalman_pta.io.timing.noise_values import Layer
+from kalman_pta.io.timing.outliers import OUTLIERS, read_outliers
 from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.physics.observations import check_red_noise
 
@@ -46,6 +47,8 @@ def _files_of(source: Any) -> list[NoiseFile]:
         return [NoiseFile("noise", source)]
     if not Path(source).is_dir():
         return [read_noise(source)]
+    if (path := Path(source, FIT_FILE)).is_file() and (fit := read_noise(path)).is_fit:
+        return [replace(fit, outliers=read_outliers(path.with_name(OUTLIERS)))]
     if not (files := read_noise_folder(Path(source))):
         raise InputError(f"{source}: it holds no .json or _noise.txt files.")
     for file in (file for file in files if file.fault):
@@ -83,4 +86,7 @@ def noise_model(
         )
     lines = dict.fromkeys(f"noise file {file.where}" for file in used if file.where != "noise")
     record = replace(record, notes=tuple(notes), provenance=(*record.provenance, *lines))
-    return NoiseModel(record, [Layer(file.where, file.of(name)) for file in used], where)
+    layers = [Layer(file.where, file.of(name), file.is_fit, file.is_fit) for file in used]
+    if any(file.is_fit for file in used):
+        record = replace(record, par_noise=None)
+    return NoiseModel(record, layers, where)

@@ -15,6 +15,7 @@ LONGEST_WHITE = -2.0  # log10 of seconds: EQUAD, ECORR, and a dip's depth
 WIDEST_DM = -0.5  # log10 of pc/cm³
 LOUDEST_POWER_LAW = -7.0  # log10 A, which is ten seconds in a year
 STEEPEST = 20.0  # γ, which some published par files reach
+FITTED_SPAN = ("first_mjd", "last_mjd")  # the keys of a fit to cut data, whose harmonics those fix
 
 
 def within(value: float, low: float, high: float, what: str) -> float:
@@ -38,6 +39,12 @@ class Layer:
     where: object
     values: Mapping[str, Any]  # without the pulsar's name; None takes a value away
     certain: bool = False  # of its conventions, as a par file is
+    whole: bool = False  # whether it is all of the model, so that no layer below it counts
+
+
+def key_of(name: str, ending: str) -> str:
+    """Of a term's value. A backend may have no name."""
+    return "_".join(filter(None, (name, ending)))
 
 
 def standard_key(key: str) -> str:
@@ -68,7 +75,7 @@ class NoiseValues:
                 for key, written in spelt.items()
                 if key not in self._asked
                 and layer.values[written] is not None
-                and not key.endswith(("_components", "chrom_gp_idx"))
+                and not key.endswith(("_components", "chrom_gp_idx", *FITTED_SPAN))
             }
         )
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from kalman_pta.io.timing import ppta
-from kalman_pta.io.timing.noise_values import LOUDEST_POWER_LAW, STEEPEST, NoiseValues
+from kalman_pta.io.timing.noise_values import FITTED_SPAN, LOUDEST_POWER_LAW, STEEPEST, NoiseValues
 from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
-from kalman_pta.physics.noise.process import RED_HARMONICS, RED_NOISE, Process, harmonics
+from kalman_pta.physics.noise.process import DM_NOISE, RED_HARMONICS, RED_NOISE, Process, harmonics
 from kalman_pta.physics.noise.scaling import (
     ACHROMATIC,
     DISPERSIVE,
@@ -20,8 +20,8 @@ from kalman_pta.physics.noise.scaling import (
 )
 from kalman_pta.physics.noise.spectra import power_law
 from kalman_pta.physics.units import DAY
+from kalman_pta.size_limits import MJD_RANGE
 
-DM_NOISE = "dm_gp"
 _WIND = "gp_sw"
 _LOUD = 1e-10  # an amplitude that only a young pulsar has
 _LOUDEST_WIND = 1.0  # its log10 A is of a density, and not of a delay
@@ -66,6 +66,8 @@ class Processes:
     ) -> Iterator[Process]:
         """The process of this name, if it has values and TOAs."""
         toas = self.record.toas if rows is None else self.record.toas[rows]
+        first, last = (self.values.get([key], *MJD_RANGE) for key in FITTED_SPAN)
+        toas = toas.clip(DAY * first, DAY * last) if first and last else toas
         if len(toas) and (span := float(np.ptp(toas))) and (parameters := self._parameters(name)):
             frequencies = spacing(span, self._count(name, count_key))
             if len(frequencies):

@@ -14,6 +14,7 @@ from kalman_pta.io.timing.folders import Paths, as_paths
 from kalman_pta.io.timing.noise_files import NoiseFile, read_noise_folder
 from kalman_pta.io.timing.noise_model import Conventions
 from kalman_pta.io.timing.noise_sources import NoiseOptions, noise_model, warn_of_strays
+from kalman_pta.io.timing.outliers import OUTLIERS, rows_kept
 from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.io.timing.repeats import without_repeats
@@ -90,6 +91,18 @@ def _cut(outcomes: Outcomes, cuts: Cuts) -> Outcomes:
     return {name: found[name] for name in outcomes if name in found}
 
 
+def _without_outliers(reading: Reading, given: Sequence[Sequence[NoiseFile]]) -> Reading:
+    """Those of the fit whose values the pulsar has, if its folder was given."""
+    series = reading.series
+    fits = (file for files in given for file in files if file.is_fit and file.of(series.name))
+    if (fit := next(fits, None)) is None or not (own := fit.outliers.get(series.name)):
+        return reading
+    kept = rows_kept(series, own, Path(fit.where).with_name(OUTLIERS))
+    line = f"{(~kept).sum()} outliers are left out"
+    series = replace(series.take(kept), provenance=(*series.provenance, line))
+    return Reading(reading.record.take(kept), series)
+
+
 def _records(
     entries: Sequence[Entry],
     clock_dirs: list[Path],
@@ -156,7 +169,11 @@ def _with_noise(
     choices = choose_conventions(models, sources, costs, asked, cores)
     for model, choice in zip(models, choices, strict=True):
         series = model.series(options.red_noise, choice.conventions)
-        notes, provenance = series.remarks + choice.notes, series.provenance + choice.provenance
-        series = replace(series, remarks=notes, provenance=provenance)
-        outcomes[series.name] = Reading(model.record, series)
+        series = replace(
+            series,
+            noise_remarks=series.noise_remarks + choice.notes,
+            provenance=series.provenance + choice.provenance,
+        )
+        reading = Reading(model.record, series)
+        outcomes[series.name] = _without_outliers(reading, given)
     return outcomes

@@ -10,11 +10,14 @@ import numpy as np
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.timing.feather import write_feather
+from kalman_pta.io.timing.fitted import values_of
 from kalman_pta.io.timing.folders import Paths
 from kalman_pta.io.timing.noise_sources import Noise, NoiseOptions
 from kalman_pta.io.timing.reading import Outcomes, Reading, read_folders, read_records
 from kalman_pta.io.timing.record import TimingRecord, checked_record
 from kalman_pta.physics.cuts import Cuts, Names
+from kalman_pta.physics.noise.scaling import REFERENCE_MHZ
+from kalman_pta.physics.noise.white import White
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import DAY
 
@@ -73,24 +76,31 @@ def _all_of(outcomes: Outcomes, way_out: str) -> list[ToaSeries]:
 
 
 def write_toas(
-    data: Sequence[ToaSeries], folder: PathLike, noise: Mapping[str, float] | None = None
+    data: Sequence[ToaSeries],
+    folder: PathLike,
+    noise: Mapping[str, float] | None = None,
+    with_values: bool = True,
 ) -> None:
-    """Write simulated residuals as a feather file for each pulsar, with the values in `noise`."""
-    values = {"efac": 1.0, **(noise or {})}
+    """Write simulated residuals as a feather file for each pulsar, with its terms' values.
+
+    Those in `noise` take their place.
+    """
     for index, series in enumerate(data):
         count = len(series.mjd)
+        values = ({} if series.terms(White) else {"efac": 1.0}) | values_of(series)
+        values |= noise or {}
         record = TimingRecord(
             name=series.name,
             pos=series.direction,
             toas=series.mjd * DAY,
             residuals=series.residuals,
-            toaerrs=series.errors,
-            freqs=np.full(count, 1400.0),
-            backend_flags=np.full(count, ""),
+            toaerrs=series.raw_errors,
+            freqs=np.nan_to_num(series.radio_mhz, nan=REFERENCE_MHZ),
+            backend_flags=series.backends,
             telescope=np.full(count, "bat"),
             Mmat=series.design,
             distance=series.distance,
-            noisedict={f"{series.name}_{key}": value for key, value in values.items()},
+            noisedict={f"{series.name}_{key}": value for key, value in values.items() if with_values},
         )
         plain = re.fullmatch(r"[JB][0-9+-]+[A-Z]*", series.name)
         write_feather(

@@ -15,6 +15,7 @@ from kalman_pta.physics.noise.term import Term
 from kalman_pta.physics.units import DAY, YEAR
 
 RED_NOISE = "red_noise"  # the name of the term that spin wandering or a fit can replace
+DM_NOISE, SCATTERING_NOISE = "dm_gp", "chrom_gp"
 RED_HARMONICS = 30  # of a power law, where nothing says otherwise
 
 

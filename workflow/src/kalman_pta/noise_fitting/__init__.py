@@ -1,0 +1,1 @@
+"""Each pulsar's noise, fitted to its own times of arrival. `pulsar.py` has the steps."""

@@ -1,0 +1,88 @@
+"""A Markov chain over one pulsar's noise.
+
+A sweep has two halves. The first moves the processes and the delays by Metropolis steps, with every
+coefficient integrated out. The second draws the coefficients, and given those the white noise,
+which then costs one pass over the TOAs however many parameters it has.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from kalman_pta.noise_fitting.model import Model
+from kalman_pta.noise_fitting.white import gibbs_step
+from kalman_pta.numerics.arrays import FloatArray, IntArray
+
+_STEPS = 3  # for each process in a sweep
+_FROM_PRIOR, _SMALL = 0.15, 0.15  # the shares of proposals that are draws of the prior, or nudges
+_FEWEST_PAST = 10  # sweeps, before their differences can serve as steps
+
+
+class Chain:
+    def __init__(self, model: Model, start: FloatArray, rng: np.random.Generator) -> None:
+        self.model, self.x, self.rng = model, start.copy(), rng
+        self.counts = np.array([len(term.frequencies) for term in model.processes], dtype=int)
+        self.inflation = np.ones(len(model.rows.toas))  # of each outlier's variance
+        self.past: list[FloatArray] = []
+        self.ln_likelihoods: list[float] = []
+        spectra = [np.intersect1d(slots, model.free) for slots in model.spectra]
+        self.spectra = [slots for slots in spectra if len(slots)]
+        # Groups of parameters whose steps need a pass over the data.
+        self.costly = [slots for t in model.delays if len(slots := model.slots_of(t.name))]
+        self._refresh()
+
+    def sweep(self) -> None:
+        self.marginal_steps()
+        self.white_step(self.residuals())
+
+    def marginal_steps(self) -> None:
+        together = [np.concatenate(self.spectra)] if len(self.spectra) > 1 else []
+        for slots in _STEPS * self.spectra + together:
+            self.step(self.proposal(slots), self.counts)
+        for slots in self.costly:
+            self.step(self.proposal(slots), self.counts, anew=True)
+        self.past.append(self.x)
+        self.ln_likelihoods.append(self.ln_likelihood)
+
+    def step(self, x: FloatArray, counts: IntArray, anew: bool = False) -> None:
+        """Metropolis's, for a symmetric proposal."""
+        model = self.model
+        if (x < model.low).any() or (x > model.high).any():
+            return
+        products = model.products(x, self.inflation) if anew else self.products
+        found = products.ln_likelihood(model.scales(x, counts))
+        if found - self.ln_likelihood > -self.rng.exponential():
+            self.x, self.counts, self.products, self.ln_likelihood = x, counts, products, found
+
+    def proposal(self, slots: Sequence[int] | IntArray) -> FloatArray:
+        """Mostly ter Braak and Vrugt's: the difference of two past states has the posterior's shape."""
+        rng, x, kind, count = self.rng, self.x.copy(), self.rng.random(), len(self.past)
+        low, high = self.model.low[slots], self.model.high[slots]
+        if kind < _FROM_PRIOR:
+            x[slots] = rng.uniform(low, high)
+        elif kind < _FROM_PRIOR + _SMALL or count < _FEWEST_PAST:
+            x[slots] += (high - low) * 10 ** rng.uniform(-3, -1) * rng.standard_normal(len(low))
+        else:
+            one, other = (self.past[n] for n in rng.integers(count // 3, count, 2))
+            x[slots] += rng.uniform(0.5, 1.5) * math.sqrt(2 / len(low)) * (one - other)[slots]
+        return x
+
+    def residuals(self) -> FloatArray:
+        """What a draw of the timing model and the processes leaves."""
+        model, rows = self.model, self.model.rows
+        timing, own = self.products.coefficients(model.scales(self.x, self.counts), self.rng)
+        delays = np.vecdot(model.basis.weights, model.basis.by_epoch(own)[rows.epochs])
+        return model.data(self.x) - rows.timing @ timing - delays
+
+    def white_step(self, residuals: FloatArray) -> None:
+        model, slots, sizes = self.model, self.model.slices.slots, self.model.sizes(self.x)
+        gibbs_step(model.blocks, model.slices, sizes, self.inflation, residuals, self.rng)
+        self.x = self.x.copy()
+        self.x[slots] = np.where(model.logarithmic[slots], np.log10(sizes[slots]), sizes[slots])
+        self.x = self.x.clip(model.low, model.high)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.products = self.model.products(self.x, self.inflation)
+        self.ln_likelihood = self.products.ln_likelihood(self.model.scales(self.x, self.counts))

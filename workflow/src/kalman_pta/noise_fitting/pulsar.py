@@ -1,0 +1,135 @@
+"""Fit one pulsar's noise: choose its model, sample that, and check what is left."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kalman_pta.io.timing.fitted import values_of, with_values
+from kalman_pta.io.timing.noise_values import FITTED_SPAN
+from kalman_pta.noise_fitting.chain import Chain
+from kalman_pta.noise_fitting.convergence import effective_sizes
+from kalman_pta.noise_fitting.measurements import has_dmx
+from kalman_pta.noise_fitting.model import Model
+from kalman_pta.noise_fitting.outliers import LIKELY
+from kalman_pta.noise_fitting.priors import Setting, noise_priors
+from kalman_pta.noise_fitting.selection import select
+from kalman_pta.noise_fitting.structure import left_over
+from kalman_pta.noise_fitting.tracking import tracked
+from kalman_pta.numerics.arrays import BoolArray, FloatArray
+from kalman_pta.numerics.streams import stream
+from kalman_pta.physics.observations import ToaSeries
+
+_SETTLING, _ROUND, _MOST_SWEEPS = 50, 200, 3000
+_ENOUGH, _TOO_FEW = 100, 50  # effective samples: at which a chain stops, and below which it fails
+_SHORTENING = ("from_mjd", "to_mjd", "radio_mhz", "backend")  # the cuts that can change a span
+
+
+@dataclass(frozen=True, eq=False)
+class PulsarFit:
+    name: str
+    values: dict[str, float]  # its part of a noise file, without its name
+    samples: pd.DataFrame
+    outliers: pd.DataFrame  # whose index is the TOA's row
+    tracking: pd.DataFrame
+    summary: dict[str, Any]
+
+    def applied(self, series: ToaSeries) -> ToaSeries:
+        """The TOAs that were fitted, with this noise and without the outliers."""
+        kept = ~np.isin(np.arange(len(series.mjd)), self.outliers.index)
+        return with_values(series, self.values, "fit").take(kept)
+
+
+def fit_pulsar(
+    series: ToaSeries,
+    terms: Mapping[str, Setting],
+    seed: int,
+    outliers: pd.DataFrame | None = None,
+) -> PulsarFit:
+    """With the user's `terms`. The `outliers` of an earlier fit are left out in place of its own."""
+    rng, priors = stream(seed, "noise fit", series.name), noise_priors(series, terms, has_dmx(series))
+    chosen = select(series, priors, rng)
+    outliers = _outliers(series, chosen.outliers) if outliers is None else outliers
+    kept = ~np.isin(np.arange(len(series.mjd)), outliers.index)
+    dropped = tuple(f"{name}_" for name, count in chosen.harmonics.items() if not count)
+    settings = priors.settings | {f"{name}_components": n for name, n in chosen.harmonics.items()}
+    model = Model(series, {k: v for k, v in settings.items() if not k.startswith(dropped)}, kept)
+    chain = Chain(model, np.array([chosen.values[key] for key in model.keys]).clip(model.low, model.high), rng)
+    samples, sizes = _sampled(chain)
+    x = _typical(model, samples, np.array(chain.ln_likelihoods[-len(samples) :]))
+    tracking, free = tracked(model, x, rng), [model.keys[slot] for slot in model.free]
+    harmonics = {term.name: len(term.frequencies) for term in model.processes}
+    values = model.named(x) | {f"{name}_components": count for name, count in harmonics.items()}
+    if any(record[key] for record in series.cuts for key in _SHORTENING):
+        values |= dict(zip(FITTED_SPAN, (series.mjd.min().item(), series.mjd.max().item()), strict=True))
+    summary = {
+        "toas": len(series.mjd),
+        "outliers": len(outliers),
+        "harmonics": harmonics,
+        "probabilities": chosen.probabilities,
+        "sweeps": len(samples),
+        "effective_samples": float(sizes.min(initial=len(samples))),
+        "flags": _flags(free, sizes),
+        "warnings": [*_warnings(model, samples, kept), *filter(None, [left_over(model, x, tracking)])],
+        "notes": list(priors.notes),
+        "released": _released(series, free),
+    }
+    table = pd.DataFrame(samples[:, model.free], columns=free)
+    return PulsarFit(series.name, values, table, outliers, tracking, summary)
+
+
+def _outliers(series: ToaSeries, probabilities: FloatArray) -> pd.DataFrame:
+    columns = {"pulsar": series.name, "mjd": series.mjd, "radio_mhz": series.radio_mhz}
+    columns |= {"backend": series.backends, "probability": probabilities}
+    table = pd.DataFrame(columns | {"residual_s": series.observed})
+    return table[probabilities > LIKELY].sort_values(["mjd", "radio_mhz"])
+
+
+def _sampled(chain: Chain) -> tuple[FloatArray, FloatArray]:
+    """In rounds, until every free parameter has enough effective samples. Also gives those."""
+    free = chain.model.free
+    for _ in range(_SETTLING):
+        chain.sweep()
+    while True:
+        for _ in range(_ROUND):
+            chain.sweep()
+        samples = np.array(chain.past[max(_SETTLING, len(chain.past) // 10) :])
+        sizes = effective_sizes(samples[:, free])
+        if (sizes >= _ENOUGH).all() or len(chain.past) >= _MOST_SWEEPS:
+            return samples, sizes
+
+
+def _typical(model: Model, samples: FloatArray, ln_likelihoods: FloatArray) -> FloatArray:
+    """The medians, unless they fall between two modes. Then it is the likeliest sample."""
+    medians = np.median(samples, axis=0)
+    fits = model.ln_likelihood(medians) >= np.median(ln_likelihoods) - 1
+    return medians if fits else samples[ln_likelihoods.argmax()]
+
+
+def _released(series: ToaSeries, keys: list[str]) -> dict[str, float]:
+    """The values that the TOAs came with. TempoNest's EQUAD is tempo2's times the EFAC."""
+    values = values_of(series)
+    for key in [key for key in values if key.endswith("log10_tnequad")]:
+        efac = values.get(key.replace("log10_tnequad", "efac"), 1.0)
+        values.setdefault(key.replace("tnequad", "t2equad"), values[key] - math.log10(efac))
+    return {key: values[key] for key in keys if key in values}
+
+
+def _flags(keys: list[str], sizes: FloatArray) -> list[str]:
+    if (sizes >= _TOO_FEW).all():
+        return []
+    return [f"its chain has not converged: {keys[sizes.argmin()]} has {sizes.min():.0f} effective samples"]
+
+
+def _warnings(model: Model, samples: FloatArray, kept: BoolArray) -> list[str]:
+    found = []
+    places = (np.quantile(samples, 0.5, axis=0) - model.low) / (model.high - model.low + 1e-300)
+    loudness = [n for n in model.free if model.logarithmic[n] or model.keys[n].endswith("efac")]
+    if names := [model.keys[n] for n in loudness if places[n] > 0.99]:
+        found.append(f"{', '.join(names)} piles up at the top of its prior. Widen that with --term")
+    if (share := 1 - kept.mean()) > 0.03:
+        found.append(f"{share:.0%} of its TOAs are outliers, which suggests a term that it lacks")
+    return found
