@@ -13,7 +13,7 @@ from scipy import stats
 
 import interface
 import kalman_pta as kp
-from kalman_pta.experiments.fingerprint import fingerprint
+from kalman_pta.fingerprint import fingerprint
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.locations import PACKAGE
 from kalman_pta.physics.noise.correlations import CORRELATIONS

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from kalman_pta.experiments import plan
-from kalman_pta.experiments.fingerprint import contents, fingerprint
+from kalman_pta.fingerprint import contents, fingerprint
 from kalman_pta.experiments.setup import candidates_of, check_target, prepared, release_of
 from kalman_pta.experiments.supervision import plain_errors, supervise
 from kalman_pta.io.text.config import overrides_as_typed

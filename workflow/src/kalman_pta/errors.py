@@ -6,6 +6,7 @@ from typing import NamedTuple
 # The arguments whose flags have other names.
 _FLAGS = {
     "fixed_frequency": "--fix-frequency",
+    "noise_terms": "--term",
     "priors.sky": "--fix-sky",
     "priors.distance_mpc": "--fix-distance",
     "priors.reference_mjd": "--reference-mjd",

@@ -11,7 +11,8 @@ MODELS = {
     "pulsar": "kalman_pta.likelihood.signals.pulsar_terms:PulsarTerms",
     "binary": "kalman_pta.likelihood.signals.binary.model:Binary",
 }
-STANDARD = {"model": "binary", "red_noise": "fit", "background": "hd"}
+STANDARD = {"model": "binary", "red_noise": "fit", "background": "hd", "fit_noise": "missing"}
+NOISE_FITS = ("none", "missing", "all")  # the pulsars whose noise is fitted before a search
 
 
 class _Backgrounds(Iterable[str]):

@@ -36,7 +36,7 @@ def background_of(fit: Fit, seed: int) -> BackgroundFit:
     if fit.correction is None or fit.posterior.spectra is None:
         raise ValueError("this fit has no background")
     approximate, process = fit.correction.model.approximate, fit.correction.model.process
-    (ln_common, error), rng = _common_against_none(approximate), stream(seed, "spectra")
+    (ln_common, error), rng = common_against_none(approximate), stream(seed, "spectra")
     factors = {"ln_bayes_factor_common": ln_common, "ln_bayes_factor_common_error": error}
     flags = (
         ()
@@ -75,7 +75,7 @@ def _spectra(correction: Correction, rng: np.random.Generator) -> FloatArray:
     return spectra(correction, backgrounds, systematic(particles.shares, POSTERIOR_ROWS, rng), rng)
 
 
-def _common_against_none(approximate: Approximate) -> tuple[float, float]:
+def common_against_none(approximate: Approximate) -> tuple[float, float]:
     """ln B without a source, and how far it moves with another quadrature and finer pulsars."""
     exact, rule, ln_masses = (
         approximate.exact,

@@ -1,10 +1,11 @@
 """The command line. Nothing heavy is imported here, so that --help is instant."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
-from kalman_pta.standard import BACKGROUNDS, MODELS, Default
+from kalman_pta.standard import BACKGROUNDS, MODELS, NOISE_FITS, Default
 from kalman_pta.version import __version__
 
 
@@ -31,6 +32,7 @@ def build_parser() -> argparse.ArgumentParser:
         )
 
     _search(command("search", "search a table of frequencies, or a folder of times of arrival"))
+    _noise(command("noise", "fit each pulsar's noise to its times of arrival"))
     _inspect(command("inspect", "show how each pulsar of a data release is read"))
     _simulate(command("simulate", "write synthetic data that search can read"))
     _pulsars(command("pulsars", "build a pulsar table from the ATNF catalogue"))
@@ -38,8 +40,8 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument(
         "preset",
         nargs="?",
-        help="paper, paper-exact, timing, significance, calibration, calibration-background or "
-        "calibration-binary",
+        help="paper, paper-exact, timing, significance, calibration, calibration-background, "
+        "calibration-binary or calibration-noise",
     )
     _force(init)
     command("run", "run the workflow in the current folder; all arguments go to Snakemake")
@@ -65,7 +67,8 @@ def _search(parser: argparse.ArgumentParser) -> None:
     add(
         "--standard",
         action="store_true",
-        help="for real TOAs: --model binary --red-noise fit --background hd, unless given",
+        help="for real TOAs: --model binary --red-noise fit --background hd --fit-noise missing, "
+        "unless given",
     )
     add(
         "--model",
@@ -144,10 +147,47 @@ def _search(parser: argparse.ArgumentParser) -> None:
         metavar="PULSAR",
         help="search a pulsar even if its residuals look misread",
     )
+    add(
+        "--fit-noise",
+        choices=NOISE_FITS,
+        help="first fit the noise of no pulsar (the default), of those with no white-noise values, "
+        "or of all",
+    )
+    _term(add)
+
+
+def _noise(parser: argparse.ArgumentParser) -> None:
+    _folders(parser)
+    add = parser.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the fit")
+    _force(parser)
+    add("--seed", type=int, default=1, help="(default: 1)")
+    _term(add)
+    _reading(parser)
+
+
+def _term(add: Callable[..., object]) -> None:
+    add(
+        "--term",
+        action="append",
+        metavar="NAME[=VALUE]",
+        help="add a term or a key of a noise file to the fit, as in J1713+0747_dmexp_1; the value "
+        "is a number, LO:HI for a prior, or none to leave it out; can be repeated",
+    )
+
+
+def _folders(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "data",
+        type=Path,
+        nargs="+",
+        metavar="FOLDER",
+        help="of feather, HDF5, or par and tim files",
+    )
 
 
 def _reading(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
-    """The flags that `search` and `inspect` share."""
+    """The flags that `search`, `noise` and `inspect` share."""
     add = parser.add_argument
     add("--exclude", action="append", default=[], metavar="PULSAR", help="leave a pulsar out")
     add("--cores", type=int, metavar="N", help="(default: all that are available)")
@@ -203,14 +243,8 @@ def _reading(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
 
 
 def _inspect(parser: argparse.ArgumentParser) -> None:
+    _folders(parser)
     add = parser.add_argument
-    add(
-        "data",
-        type=Path,
-        nargs="+",
-        metavar="FOLDER",
-        help="of feather, HDF5, or par and tim files",
-    )
     add("--json", action="store_true", help="print JSON in place of a table")
     add("--plot", type=Path, metavar="FILE", help="draw the residuals, to a .png or .pdf file")
     _force(parser)

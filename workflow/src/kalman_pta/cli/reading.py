@@ -1,4 +1,4 @@
-"""What `search` and `inspect` share in reading times of arrival."""
+"""What `search`, `noise` and `inspect` share in reading times of arrival."""
 
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -8,6 +8,7 @@ from typing import Any
 from kalman_pta.cli.values import frequencies_from
 from kalman_pta.physics.cuts import Cuts
 
+FLAGGED = 3  # the exit status of a command that wrote a result but cannot vouch for it
 READING = ("noise", "red_noise", "dm_units", "equad", "clock_dir", "par")
 
 

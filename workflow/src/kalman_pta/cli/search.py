@@ -7,8 +7,8 @@ from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from kalman_pta.cli.progress import compiling_noted, shown_progress
-from kalman_pta.cli.reading import READING, as_text, cuts_from, files_used, reading_options
-from kalman_pta.cli.values import assignments, flag, omega_from, sky_from, source_from
+from kalman_pta.cli.reading import FLAGGED, READING, as_text, cuts_from, files_used, reading_options
+from kalman_pta.cli.values import assignments, flag, omega_from, sky_from, source_from, terms_from
 from kalman_pta.detection.options import check_counts, check_options, check_standard
 from kalman_pta.errors import ArgumentError, InputError, InputWarning
 from kalman_pta.io.selection import select
@@ -18,6 +18,7 @@ from kalman_pta.io.text.distances import read_distances
 from kalman_pta.io.text.frequencies import read_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.likelihood.priors import Priors
+from kalman_pta.noise_fitting.options import check_fit_options
 from kalman_pta.numerics.progress import Progress
 from kalman_pta.physics.observations import Series
 from kalman_pta.physics.source import Source
@@ -26,9 +27,8 @@ from kalman_pta.standard import STANDARD, Default
 if TYPE_CHECKING:
     from kalman_pta.detection.result import SearchResult
 
-FLAGGED = 3  # the exit status of a search that wrote a result but cannot vouch for it
 _TOA_PRIORS = ("wander", "red_amplitude", "red_index", "background", "background_index")
-_TOA_FLAGS = (*READING, "background", "background_harmonics", "trust")
+_TOA_FLAGS = (*READING, "background", "background_harmonics", "trust", "fit_noise", "term")
 _COUNTS = ("seed", "live_points", "frequency_bins", "single_frequencies", "cores")
 
 
@@ -79,6 +79,8 @@ def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
             background=arguments.background or "none",
             background_harmonics=arguments.background_harmonics,
             trust=arguments.trust or (),
+            fit_noise=arguments.fit_noise or "none",
+            noise_terms=terms_from(arguments.term),
             distances=distances if arguments.model == "binary" else None,
         )
     notes = [str(each.message) for each in caught if each.category is InputWarning]
@@ -146,6 +148,7 @@ def _check(arguments: Namespace, chosen: dict[str, Any], source: Source | None) 
     elif arguments.pulsars:
         raise InputError(f"--pulsars does not apply to {arguments.data[0]}, a folder of TOAs.")
     check_counts(**{name: getattr(arguments, name) for name in _COUNTS})
+    check_fit_options(arguments.fit_noise or "none", terms_from(arguments.term))
     check_options(
         Priors(**chosen),
         chosen,

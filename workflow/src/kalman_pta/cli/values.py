@@ -17,6 +17,7 @@ from kalman_pta.io.text.cells import (
 )
 from kalman_pta.io.text.units import factor, unit_in
 from kalman_pta.likelihood.band import OMEGA_UNIT, check_omega, omega_of
+from kalman_pta.noise_fitting.options import FIT, Setting, checked_terms
 from kalman_pta.physics.source import BINARY_PARAMETERS, Source
 
 
@@ -41,6 +42,16 @@ def assignments(
             hint = _about_omega(option) if name == "omega" else ""
             raise InputError(f"{option} {word}: write it as {name}={form}, with numbers.{hint}")
     return found
+
+
+def terms_from(words: Sequence[str] | None) -> dict[str, Setting]:
+    """NAME, NAME=VALUE, NAME=LO:HI or NAME=none."""
+    found: dict[str, str] = {}
+    for name, sign, text in (word.partition("=") for word in words or ()):
+        if name in found:
+            raise InputError(f"--term {name}: it is given twice.")
+        found[name] = text if sign else FIT
+    return checked_terms(found)
 
 
 def _about_omega(option: str) -> str:

@@ -31,7 +31,7 @@ def check_search(
     check_standard(standard, isinstance(data[0], ToaSeries))
 
 
-def check_data(data: Sequence[Series], model: str) -> None:
+def check_data(data: Sequence[Series], model: str = "pulsar") -> None:
     if model not in SIGNALS:
         raise InputError(f"model is {model!r}; choose from {', '.join(SIGNALS)}.")
     if len({type(series) for series in data}) != 1:
@@ -84,7 +84,7 @@ def prepared(
     distances: Mapping[str, Distance] | None,
 ) -> tuple[Sequence[Series], Priors]:
     """The data with the chosen noise and distances, and priors that are fit for them."""
-    data, priors = _with_red_noise(data, red_noise), priors or default_priors(data)
+    data, priors = with_red_noise(data, red_noise), priors or default_priors(data)
     toas = [series for series in data if isinstance(series, ToaSeries)]
     if background != "none" and not toas:
         raise ArgumentError.for_toas("background")
@@ -102,13 +102,13 @@ def prepared(
     return with_distances(data, distances), priors
 
 
-def _with_red_noise(data: Sequence[Series], choice: str | None) -> Sequence[Series]:
+def with_red_noise(data: Sequence[Series], choice: str | None) -> Sequence[Series]:
     if choice is None:
         return data
     if not (toas := [series for series in data if isinstance(series, ToaSeries)]):
         raise ArgumentError.for_toas("red_noise")
     if choice == "power-law" and not any(
-        series.released_red_noise or series.red_noise == choice for series in toas
+        series.released_red_noise or series.red_noise == choice or series.fit for series in toas
     ):
         template = "{} takes its values from the data, and these have none. Give read_toas some."
         raise ArgumentError(template, Argument("red_noise", (choice,)))

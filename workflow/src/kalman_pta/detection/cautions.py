@@ -8,17 +8,19 @@ import pandas as pd
 from kalman_pta.detection.arguments import usual_bands
 from kalman_pta.errors import listed
 from kalman_pta.likelihood.band import in_words
+from kalman_pta.likelihood.noise.reach import harmonic_choices
 from kalman_pta.likelihood.priors import DECISIVE, Bounds, Priors
 from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.aliasing import lattice_step, past_nyquist
 from kalman_pta.physics.cuts import left_out
 from kalman_pta.physics.distances import FROM_TABLE, GIVEN, TABLE_ERROR, UNKNOWN
-from kalman_pta.physics.noise.process import RED_HARMONICS
 from kalman_pta.physics.observations import Series, Span, ToaSeries
 from kalman_pta.physics.units import NANOHERTZ
 
 _FAR = 4.0  # standard deviations
+_RARE = 1e-3  # the chance that a sound array fails a test of its innovations
+_MISFIT = 1.25  # the factor by which χ² is far off. Published values are within it
 # The share of the prior on Ω that may be blind. A default band starts low to suit any span.
 _MOSTLY, _MOSTLY_BY_DEFAULT = 0.5, 0.9
 
@@ -44,6 +46,24 @@ def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
         yield f"{f'all {len(names)} pulsars' if everyone else ', '.join(names)}: {note}"
     if alias := past_nyquist(priors.omega[1], lattice_step(data)):
         yield alias
+
+
+def about_noise(data: Sequence[Series], pulsars: pd.DataFrame) -> str | None:
+    """What the verdict's first line must say, if the noise cannot be taken on trust."""
+    toas = {series.name: series for series in data if isinstance(series, ToaSeries)}
+    doubt = "so this cannot be relied on"
+    if bare := sorted(name for name, series in toas.items() if series.lacks_white_noise):
+        return f"noise values are missing for {listed(bare, 3)}, {doubt}. Use --fit-noise missing"
+    squares = pulsars.set_index("pulsar")["innovation_rms"] ** 2
+    far = np.abs(np.log(squares.to_numpy())) > np.log(_MISFIT)
+    squares = squares[far & (pulsars["variance_p"].to_numpy() < _RARE / len(pulsars))]
+    if not toas or squares.empty:
+        return None
+    worst = squares.iloc[np.argsort(-np.abs(np.log(squares.to_numpy())))]
+    names = listed((f"{name} ({value:.2f})" for name, value in worst.items()), 3)
+    fitted = all(toas[str(name)].fit for name in squares.index)
+    remedy = "See kalman-pta noise, and add what is lacking with --term" if fitted else "Use --fit-noise all"
+    return f"the reduced χ² is far from 1 for {names}, {doubt}. {remedy}"
 
 
 def about_band(
@@ -97,16 +117,17 @@ def about_source(posterior: pd.DataFrame, ln_bayes_factor: float, priors: Priors
 
 
 def about_shallow_noise(
-    data: Sequence[Series], omega: float, ln_bayes_factor: float, pulsars: pd.DataFrame
+    data: Sequence[Series], omega: float, top: float, ln_bayes_factor: float, pulsars: pd.DataFrame
 ) -> Iterator[str]:
-    """Of a source at this frequency, if one pulsar gives half of its evidence."""
+    """Of a source at `omega` in a band up to `top`, if one pulsar gives half of its evidence."""
     shares = pulsars["ln_likelihood_ratio"]
     if ln_bayes_factor < DECISIVE or shares.max() < shares.sum() / 2:
         return
     series = next(each for each in data if each.name == pulsars["pulsar"][shares.idxmax()])
     if not (isinstance(series, ToaSeries) and series.fits_red_noise):
         return
-    last = 2 * np.pi * max(RED_HARMONICS / Span.of(data).duration, series.red_reach)
+    span = Span.of(data).duration
+    last = 2 * np.pi * max(harmonic_choices(span, top)[-1] / span, series.red_reach)
     if omega > last:
         yield (
             f"fitted red noise stops at {last / NANOHERTZ:.0f} nHz, below this source. So shallow "
@@ -145,7 +166,7 @@ def about_pulsars(pulsars: pd.DataFrame, signal: Signal, prior_name: str) -> Ite
     for side in ("upper", "lower"):
         if names := _listed(pulsars, pulsars[column] == side):
             yield f"{prior_name} piles up at the {side} edge of its prior for {names}"
-    level = 0.001 / len(pulsars)
+    level = _RARE / len(pulsars)
     if names := _listed(pulsars, pulsars[["whiteness_p", "variance_p"]].min(axis=1) < level):
         noise_is_fixed = column == "sigma_edge" and not pulsars["sigma_upper"].any()
         remedy = "use --red-noise fit" if noise_is_fixed else f"widen {prior_name}"

@@ -45,6 +45,7 @@ class SearchResult:
     limits: pd.DataFrame | None = None  # at single frequencies
     # The two ends of each, or None in a stored result whose search did not look for them.
     blind_spots_nhz: list[list[float]] | None = field(default_factory=list)
+    noise_doubt: str | None = None  # if the noise values are missing, or far from the data
     _likelihoods: pd.DataFrame | None = field(default=None, repr=False)  # samples, with their ln Λ
 
     @cached_property
@@ -83,7 +84,9 @@ class SearchResult:
             meaning = f"a source is favoured over {rival}"
         else:
             meaning = "no detection (B < 10)"
-        if self.warnings and not self.flags:
+        if self.noise_doubt:
+            meaning += f", BUT {self.noise_doubt}"
+        elif self.warnings and not self.flags:
             meaning += ", subject to the warnings below"
         lines = [f"{_stated(self.ln_bayes_factor, self.ln_bayes_factor_error)}: {meaning}."]
         asked = [omega / NANOHERTZ for omega in self.settings["priors"]["omega"]]

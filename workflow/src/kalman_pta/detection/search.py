@@ -1,6 +1,7 @@
 """A search of one data set, from measurements to a result."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -8,7 +9,8 @@ from kalman_pta.background.evidence import background_of
 from kalman_pta.background.impostor import may_be_background
 from kalman_pta.background.pairs import pair_correlations
 from kalman_pta.detection import cautions
-from kalman_pta.detection.arguments import check_search, prepared, with_band
+from kalman_pta.detection.arguments import check_search, prepared, with_band, with_red_noise
+from kalman_pta.detection.refit import against_rival_noise, beside_candidate
 from kalman_pta.detection.result import SearchResult
 from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.precision import blaming_priors
@@ -20,6 +22,8 @@ from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits.blind_spots import blind_spots
 from kalman_pta.limits.frequencies import frequency_limits, spectrum_flags
 from kalman_pta.limits.galaxy import galaxy_flags, mass_limit
+from kalman_pta.noise_fitting.array import with_fitted_noise
+from kalman_pta.noise_fitting.options import Terms, check_fit_options
 from kalman_pta.numerics.progress import Progress, silent
 from kalman_pta.numerics.threads import available_cores, serial_blas
 from kalman_pta.physics.cuts import cuts_of
@@ -30,7 +34,7 @@ from kalman_pta.pulsar_noise.posteriors import follow_up
 from kalman_pta.pulsar_noise.screening import screen
 from kalman_pta.standard import STANDARD, Default, chosen, single_frequencies_of
 
-_MODEL, _BACKGROUND = Default("pulsar"), Default("none")
+_MODEL, _NONE = Default("pulsar"), Default("none")
 
 
 def search(
@@ -44,13 +48,15 @@ def search(
     cores: int | None = None,
     progress: Progress = silent,
     red_noise: str | None = None,
-    background: str = _BACKGROUND,
+    background: str = _NONE,
     background_harmonics: int | None = None,
     trust: Collection[str] = (),
     distances: Mapping[str, Distance] | None = None,
     standard: bool = False,
     single_frequencies: int | None = None,
     band: Bounds | None = None,
+    fit_noise: str = _NONE,
+    noise_terms: Terms = None,
     _compressed: Mapping[str, Compressed | None] | None = None,
 ) -> SearchResult:
     """Search for one continuous wave.
@@ -66,35 +72,44 @@ def search(
     For times of arrival, `red_noise` takes the place of the choice that the data were read with.
     `background` is "none", "common", or "hd" for Hellings-Downs correlations.
     A pulsar whose residuals look misread stops the search, unless `trust` names it.
-    `standard` stands for model="binary", red_noise="fit" and background="hd", unless given.
+    `fit_noise` is "none", "all", or "missing" for the pulsars with no white-noise values: their
+    noise is fitted first, as by `fit_noise` with these `noise_terms`, and again beside a candidate.
+    `standard` stands for model="binary", red_noise="fit", background="hd" and fit_noise="missing",
+    unless given.
     """
     model, background = chosen("model", model, standard), chosen("background", background, standard)
     red_noise = red_noise or (STANDARD["red_noise"] if standard else None)
     check_search(
         data, model, seed, live_points, frequency_bins, single_frequencies, cores, standard
     )
-    harmonics = harmonics_of(background, background_harmonics)
+    check_fit_options(fit_noise := chosen("fit_noise", fit_noise, standard), noise_terms)
+    harmonics, cores = harmonics_of(background, background_harmonics), cores or available_cores()
     priors = priors if band is None else with_band(data, priors, band)
-    data, priors = prepared(data, model, priors, red_noise, background, distances)
+    # Known red noise may be yet to come from the fit. All else is checked before that.
+    known = red_noise == "power-law" and fit_noise != "none"
+    data, priors = prepared(data, model, priors, "wander" if known else red_noise, background, distances)
+    data = with_fitted_noise(data, fit_noise, noise_terms, seed, cores, progress)
+    data = with_red_noise(data, red_noise)
     toas = isinstance(data[0], ToaSeries)
     if frequency_bins is None:
         frequency_bins = 20 if toas else 0
     if priors.omega[0] == priors.omega[1]:
         frequency_bins = min(frequency_bins, 1)
     singles = single_frequencies_of(frequency_bins, single_frequencies, priors.omega)
-    cores, signal = cores or available_cores(), SIGNALS[model]
-    trust_warnings = list(screen(data, priors, trust, cores))
+    signal, trust_warnings = SIGNALS[model], list(screen(data, priors, trust, cores))
     process = searched_background(background, priors, harmonics, Span.of(data))
-    fit = fit_source(
-        data,
-        model,
-        priors,
-        seed,
-        live_points,
+    fit_to = partial(
+        fit_source,
+        model=model,
+        priors=priors,
+        seed=seed,
+        live_points=live_points,
         cores=cores,
         progress=progress,
         background=process,
-        compressed=_compressed,
+    )
+    data, fit, refit = beside_candidate(
+        data, fit_to(data, compressed=_compressed), fit_to, seed, progress
     )
     with serial_blas(), blaming_priors(priors):
         progress("tracking each pulsar")
@@ -120,7 +135,7 @@ def search(
         *cautions.about_source(posterior, fit.ln_bayes_factor, priors),
         *cautions.about_pulsars(detail.pulsars, signal, "wander" if toas else "sigma"),
         *cautions.about_shallow_noise(
-            data, posterior["omega"].median(), fit.ln_bayes_factor, detail.pulsars
+            data, posterior["omega"].median(), priors.omega[1], fit.ln_bayes_factor, detail.pulsars
         ),
     ]
     if background_fit:
@@ -134,7 +149,7 @@ def search(
         pulsars=detail.pulsars,
         pulsar_posterior=detail.draws,
         tracking=detail.tracking,
-        spectrum=bins,
+        spectrum=against_rival_noise(bins, fit),
         flags=(
             *fit.flags,
             *(background_fit.flags if background_fit else ()),
@@ -142,7 +157,8 @@ def search(
             *galaxy_flags(galaxy),
         ),
         warnings=tuple(warnings),
-        diagnostics=fit.summary,
+        diagnostics=fit.summary | ({"ln_bayes_factors": refit} if refit else {}),
+        noise_doubt=cautions.about_noise(data, detail.pulsars),
         settings={
             "data": "toas" if toas else "frequencies",
             "model": model,
@@ -159,6 +175,7 @@ def search(
             "trust": sorted(trust),
             "reading": cautions.by_line(data, "provenance"),
             "cuts": cuts_of(data),
+            "fitted_noise": {s.name: record for s in data if (record := getattr(s, "fit", None))},
         },
         background=background_fit.summary if background_fit else None,
         correlations=pairs,

@@ -64,11 +64,13 @@ def noise_draws(fit: SearchResult) -> pd.DataFrame:
     fixed = {"background_index": fit.settings["priors"]["background_index"][0]}
     shared = {name: values.to_numpy()[draws] for name, values in fit.posterior.items()}
     columns = {name: (fixed | shared)[name] for name in ("background", "background_index")}
-    return own.assign(**columns, draw=draws).sort_values(["draw", "pulsar"])
+    counts = own["pulsar"].map(fit.pulsars.set_index("pulsar")["red_harmonics"])
+    return own.assign(**columns, draw=draws, red_harmonics=counts).sort_values(["draw", "pulsar"])
 
 
 def _spectra(rows: pd.DataFrame) -> tuple[Process, dict[str, Process]]:
-    own = map(red_process, rows["red_amplitude"], rows["red_index"])
+    counts = rows.get("red_harmonics", [RED_HARMONICS] * len(rows))  # which an older table lacks
+    own = map(red_process, rows["red_amplitude"], rows["red_index"], counts)
     background = background_process(*rows[["background", "background_index"]].iloc[0])
     return background, dict(zip(rows["pulsar"], own, strict=True))
 

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from kalman_pta.detection.search import search
-from kalman_pta.experiments.fingerprint import fingerprint
+from kalman_pta.fingerprint import fingerprint
 from kalman_pta.inference.fit import fit_source
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.likelihood.priors import Priors

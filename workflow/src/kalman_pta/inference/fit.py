@@ -42,9 +42,15 @@ class Fit:
     posterior: Posterior
     correction: Correction | None = None  # if the sample's likelihood was approximate
     without_source: Correction | None = None  # for correlations, or another spectrum
+    # What ln B gains where the model with no source has other noise values, and its error.
+    rival_noise: tuple[float, float] = (0.0, 0.0)
 
     @property
     def ln_bayes_factor(self) -> float:
+        return self._ln_alike + self.rival_noise[0]
+
+    @property
+    def _ln_alike(self) -> float:
         """Of a source against none, with the same noise and background in both.
 
         Each correction's evidence is against no source under a common process, which cancels.
@@ -55,14 +61,14 @@ class Fit:
     @property
     def ln_bayes_factor_error(self) -> float:
         corrections = filter(None, (self.correction, self.without_source))
-        return math.hypot(self.sample.error, *(each.error for each in corrections))
+        return math.hypot(self.sample.error, self.rival_noise[1], *(each.error for each in corrections))
 
     @property
     def ln_common_bayes_factor(self) -> float:
-        """The same under the common process."""
+        """Under the common process, with the same noise in both models."""
         if self.correction and self.without_source:
             return self.correction.uncorrelated.ln_mean
-        return self.ln_bayes_factor
+        return self._ln_alike
 
     @property
     def sources(self) -> FloatArray:

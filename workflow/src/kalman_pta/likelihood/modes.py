@@ -65,8 +65,8 @@ class Diagonalised:
         """Up to `memory` bytes are spent on remembering the latest backgrounds' modes."""
         self.model, self.times, self.common = model, compressed.times, common
         shapes = [compressed.root @ each.columns(model, self.times, 0) for each in (noise, common)]
-        memo, step = compressed.memo, compressed.step
-        rotation, self.reach = memo(("rotation", step), lambda: _reached_first(shapes))
+        memo, key = compressed.memo, (compressed.step, noise.harmonics)
+        rotation, self.reach = memo(("rotation", key), lambda: _reached_first(shapes))
         self.root, self.data = rotation.T @ compressed.root, compressed.data @ rotation
         self._response = np.interp(self.times, model.times, model.response)
         reached = self.root[: self.reach]
@@ -82,13 +82,13 @@ class Diagonalised:
 
         @cache
         def spectrum(index: float) -> tuple[FloatArray, FloatArray]:
-            variances, vectors = memo(("axes", step, index), lambda: np.linalg.eigh(shape(index)))
+            variances, vectors = memo(("axes", key, index), lambda: np.linalg.eigh(shape(index)))
             return variances.clip(0), self.data[: self.reach] @ vectors
 
         self.rule = noise.rule(model, spectrum, resolution)
         self._shapes = np.array([shape(index) for index in self.rule.indices])
         self._latest = Memo(max(1, int(memory // (2 * self._shapes.nbytes + 1))))
-        self._shared, self._key = memo, (step, len(self.rule.indices))
+        self._shared, self._key = memo, (key, len(self.rule.indices))
 
     def modes(self, background: Background) -> Modes:
         # A cache that wrapped the method would refer back to this object, and keep it in memory.

@@ -14,10 +14,12 @@ from kalman_pta.errors import InputError
 from kalman_pta.kalman.compression import Compressed, coarsened, compress, grid
 from kalman_pta.kalman.model import LinearModel
 from kalman_pta.kalman.reduction import PulsarTable, reduce_pulsar
+from kalman_pta.likelihood.adequacy import plain_trial
 from kalman_pta.likelihood.modes import NO_BACKGROUND, Background, Diagonalised
 from kalman_pta.likelihood.noise.choice import own_noise
 from kalman_pta.likelihood.noise.interface import Noise
 from kalman_pta.likelihood.noise.power_law import PowerLaw
+from kalman_pta.likelihood.noise.reach import reaching
 from kalman_pta.likelihood.noise.rule import Rule
 from kalman_pta.likelihood.noise.wandering import Wandering
 from kalman_pta.likelihood.priors import Priors
@@ -41,6 +43,11 @@ class OnEpochs:
 
     def table(self, omegas: FloatArray, background: Background) -> PulsarTable:
         return reduce_pulsar(self.model, omegas, self.rule.amplitudes, self.rule.weights)
+
+    def ln_evidence(self) -> float:
+        """With no source or background, and with a constant that depends on the TOAs alone."""
+        heights = [plain_trial(self.model, each).ln_likelihood[0] for each in self.rule.amplitudes]
+        return float(np.logaddexp.reduce(heights + np.log(self.rule.weights)))
 
     def with_more_nodes(self) -> "OnEpochs":
         return replace(self, resolution=2 * self.resolution)
@@ -74,6 +81,12 @@ class OnGrid:
 
     def table(self, omegas: FloatArray, background: Background) -> PulsarTable:
         return self.algebra.table(self.algebra.waves(omegas), background)
+
+    def ln_evidence(self) -> float:
+        """The same as `OnEpochs` gives."""
+        algebra, plain = self.algebra, plain_trial(self.model).ln_likelihood[0]
+        gains = algebra.modes(NO_BACKGROUND).ln_noise + (algebra.data[: algebra.reach] ** 2).sum() / 2
+        return float(plain + np.logaddexp.reduce(gains + np.log(self.rule.weights)))
 
     def with_more_nodes(self) -> "OnGrid":
         return replace(self, resolution=2 * self.resolution)
@@ -149,6 +162,8 @@ def solver(
 ) -> Solver:
     noise = own_noise(model, priors)
     if fine is not None:
+        if isinstance(noise, PowerLaw):
+            noise = reaching(noise, common, model, fine, priors.omega[1])
         return OnGrid(model, noise, common, fine, memory).resolving_its_noise()
     if not isinstance(noise, Wandering) or common.harmonics:
         raise ValueError(f"{model.name} must be compressed for its noise to be fitted")

@@ -2,23 +2,20 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from kalman_pta.errors import Argument, ArgumentError
+from kalman_pta.errors import ArgumentError
 from kalman_pta.io.timing.noise_values import key_of
+from kalman_pta.noise_fitting.options import FIT, TERMS, Setting
 from kalman_pta.physics.noise.parameters import Uniform
 from kalman_pta.physics.noise.process import DM_NOISE, RED_NOISE, SCATTERING_NOISE
 from kalman_pta.physics.noise.white import backend_rows, epoch_labels
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import DAY
-
-FIT = "fit"  # a user's word for the usual prior
-Setting = float | Uniform | str | None  # a value, a prior, FIT, or None to leave a term out
 
 HARMONICS = (10, 20, 30, 50, 70, 100)  # among which the evidence chooses
 
@@ -49,7 +46,6 @@ _TERMS = {
 _SHAPES = ("components", "idx", "sign_param")  # which a term has only if they are given
 _ENDINGS = {*_SHAPES, *(ending for each in _TERMS.values() for ending in each if ending)}
 _ONE_BAND = 1.1  # the ratio of radio frequencies within which all noise looks achromatic
-_TERMS_ARGUMENT = Argument("noise_terms")
 
 
 @dataclass(frozen=True)
@@ -57,32 +53,6 @@ class NoisePriors:
     settings: dict[str, float | Uniform]
     optional: tuple[str, ...]  # the processes that the evidence may drop
     notes: tuple[str, ...]
-
-
-def checked_terms(terms: Mapping[str, Any] | None) -> dict[str, Setting]:
-    """A user's terms. A pair of numbers is a uniform prior."""
-    if not isinstance(terms or {}, Mapping):
-        raise ArgumentError("{} must give each term or key a setting.", _TERMS_ARGUMENT)
-    return {str(key): _setting(key, value) for key, value in (terms or {}).items()}
-
-
-def _setting(key: str, value: Any) -> Setting:
-    if value is None or isinstance(value, str) and value in (FIT, "none"):
-        return FIT if value == FIT else None
-    ends = list(value) if isinstance(value, list | tuple) else [value, value]
-    numbers = all(isinstance(x, Real) and not isinstance(x, bool) for x in ends)
-    if len(ends) != 2 or not numbers or not -math.inf < ends[0] <= ends[1] < math.inf:
-        template = "{} has {!r} for {}. Give a number, a range from low to high, fit or none."
-        raise ArgumentError(template, _TERMS_ARGUMENT, value, key)
-    return float(ends[0]) if ends[0] == ends[1] else Uniform(*map(float, ends))
-
-
-def terms_for(name: str, terms: Mapping[str, Setting], names: Collection[str]) -> dict[str, Setting]:
-    """One pulsar's, without its name. A key that starts with no pulsar's name is for them all."""
-    prefixes = tuple(f"{each}_" for each in names)
-    shared = {key: value for key, value in terms.items() if not key.startswith(prefixes)}
-    own = {k.removeprefix(f"{name}_"): v for k, v in terms.items() if k.startswith(f"{name}_")}
-    return shared | own
 
 
 def noise_priors(series: ToaSeries, terms: Mapping[str, Setting], has_dmx: bool) -> NoisePriors:
@@ -106,8 +76,12 @@ def noise_priors(series: ToaSeries, terms: Mapping[str, Setting], has_dmx: bool)
         elif setting != FIT or ending in _SHAPES:
             example = f"{next(iter(usual))} can" if setting != FIT else "it needs to"
             template = "{} cannot set {} so, though {} have a value."
-            raise ArgumentError(template, _TERMS_ARGUMENT, key, example)
-    kept = {key: value for key, value in sorted(settings.items()) if value is not None}
+            raise ArgumentError(template, TERMS, key, example)
+    kept = {
+        key: Uniform(*value) if isinstance(value, list) else value
+        for key, value in sorted(settings.items())
+        if value is not None
+    }
     return NoisePriors(kept, tuple(optional), notes)
 
 
@@ -133,9 +107,9 @@ def _white_priors(series: ToaSeries) -> Iterator[tuple[str, Uniform]]:
         yield from ((key_of(backend, kind), _WHITE[kind]) for kind in kinds)
 
 
-def _white_settings(series: ToaSeries, key: str, setting: Setting) -> dict[str, Setting]:
+def _white_settings(series: ToaSeries, key: str, setting: Setting) -> dict[str, Any]:
     """A key with no backend is for each that can have it. One kind of EQUAD replaces the other."""
-    found: dict[str, Setting] = {}
+    found: dict[str, Any] = {}
     usual = dict(_white_priors(series))
     for backend in backend_rows(series.backends):
         for kind, prior in _WHITE.items():
@@ -145,7 +119,7 @@ def _white_settings(series: ToaSeries, key: str, setting: Setting) -> dict[str, 
     if not found and key not in _WHITE:
         template = "{} has {}, which is no term or key of {}'s noise. Its backends are {}."
         names = ", ".join(backend_rows(series.backends)) or "unnamed"
-        raise ArgumentError(template, _TERMS_ARGUMENT, key, series.name, names)
+        raise ArgumentError(template, TERMS, key, series.name, names)
     return found
 
 

@@ -1,21 +1,19 @@
 """Fit one pulsar's noise: choose its model, sample that, and check what is left."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from kalman_pta.io.timing.fitted import values_of, with_values
 from kalman_pta.io.timing.noise_values import FITTED_SPAN
 from kalman_pta.noise_fitting.chain import Chain
 from kalman_pta.noise_fitting.convergence import effective_sizes
 from kalman_pta.noise_fitting.measurements import has_dmx
 from kalman_pta.noise_fitting.model import Model
 from kalman_pta.noise_fitting.outliers import LIKELY
-from kalman_pta.noise_fitting.priors import Setting, noise_priors
+from kalman_pta.noise_fitting.options import Setting
+from kalman_pta.noise_fitting.priors import noise_priors
+from kalman_pta.noise_fitting.result import PulsarFit
 from kalman_pta.noise_fitting.selection import select
 from kalman_pta.noise_fitting.structure import left_over
 from kalman_pta.noise_fitting.tracking import tracked
@@ -28,32 +26,20 @@ _ENOUGH, _TOO_FEW = 100, 50  # effective samples: at which a chain stops, and be
 _SHORTENING = ("from_mjd", "to_mjd", "radio_mhz", "backend")  # the cuts that can change a span
 
 
-@dataclass(frozen=True, eq=False)
-class PulsarFit:
-    name: str
-    values: dict[str, float]  # its part of a noise file, without its name
-    samples: pd.DataFrame
-    outliers: pd.DataFrame  # whose index is the TOA's row
-    tracking: pd.DataFrame
-    summary: dict[str, Any]
-
-    def applied(self, series: ToaSeries) -> ToaSeries:
-        """The TOAs that were fitted, with this noise and without the outliers."""
-        kept = ~np.isin(np.arange(len(series.mjd)), self.outliers.index)
-        return with_values(series, self.values, "fit").take(kept)
+def check_terms(data: Sequence[ToaSeries], terms: Mapping[str, Mapping[str, Setting]]) -> None:
+    """Refuse a slip in any pulsar's before the first is fitted."""
+    for series in data:
+        if own := terms[series.name]:
+            Model(series, noise_priors(series, own, has_dmx(series)).settings)
 
 
 def fit_pulsar(
-    series: ToaSeries,
-    terms: Mapping[str, Setting],
-    seed: int,
-    outliers: pd.DataFrame | None = None,
+    series: ToaSeries, terms: Mapping[str, Setting], seed: int, keep_all: bool = False
 ) -> PulsarFit:
-    """With the user's `terms`. The `outliers` of an earlier fit are left out in place of its own."""
+    """With the user's `terms`, and without the outliers unless it is to `keep_all`."""
     rng, priors = stream(seed, "noise fit", series.name), noise_priors(series, terms, has_dmx(series))
     chosen = select(series, priors, rng)
-    outliers = _outliers(series, chosen.outliers) if outliers is None else outliers
-    kept = ~np.isin(np.arange(len(series.mjd)), outliers.index)
+    kept = keep_all | (chosen.outliers <= LIKELY)
     dropped = tuple(f"{name}_" for name, count in chosen.harmonics.items() if not count)
     settings = priors.settings | {f"{name}_components": n for name, n in chosen.harmonics.items()}
     model = Model(series, {k: v for k, v in settings.items() if not k.startswith(dropped)}, kept)
@@ -67,7 +53,7 @@ def fit_pulsar(
         values |= dict(zip(FITTED_SPAN, (series.mjd.min().item(), series.mjd.max().item()), strict=True))
     summary = {
         "toas": len(series.mjd),
-        "outliers": len(outliers),
+        "outliers": int((~kept).sum()),
         "harmonics": harmonics,
         "probabilities": chosen.probabilities,
         "sweeps": len(samples),
@@ -75,17 +61,17 @@ def fit_pulsar(
         "flags": _flags(free, sizes),
         "warnings": [*_warnings(model, samples, kept), *filter(None, [left_over(model, x, tracking)])],
         "notes": list(priors.notes),
-        "released": _released(series, free),
+        "noise_terms": dict(terms),
     }
     table = pd.DataFrame(samples[:, model.free], columns=free)
+    outliers = _described(series, chosen.outliers)[~kept].sort_values(["mjd", "radio_mhz"])
     return PulsarFit(series.name, values, table, outliers, tracking, summary)
 
 
-def _outliers(series: ToaSeries, probabilities: FloatArray) -> pd.DataFrame:
+def _described(series: ToaSeries, probabilities: FloatArray) -> pd.DataFrame:
     columns = {"pulsar": series.name, "mjd": series.mjd, "radio_mhz": series.radio_mhz}
     columns |= {"backend": series.backends, "probability": probabilities}
-    table = pd.DataFrame(columns | {"residual_s": series.observed})
-    return table[probabilities > LIKELY].sort_values(["mjd", "radio_mhz"])
+    return pd.DataFrame(columns | {"residual_s": series.observed})
 
 
 def _sampled(chain: Chain) -> tuple[FloatArray, FloatArray]:
@@ -107,15 +93,6 @@ def _typical(model: Model, samples: FloatArray, ln_likelihoods: FloatArray) -> F
     medians = np.median(samples, axis=0)
     fits = model.ln_likelihood(medians) >= np.median(ln_likelihoods) - 1
     return medians if fits else samples[ln_likelihoods.argmax()]
-
-
-def _released(series: ToaSeries, keys: list[str]) -> dict[str, float]:
-    """The values that the TOAs came with. TempoNest's EQUAD is tempo2's times the EFAC."""
-    values = values_of(series)
-    for key in [key for key in values if key.endswith("log10_tnequad")]:
-        efac = values.get(key.replace("log10_tnequad", "efac"), 1.0)
-        values.setdefault(key.replace("tnequad", "t2equad"), values[key] - math.log10(efac))
-    return {key: values[key] for key in keys if key in values}
 
 
 def _flags(keys: list[str], sizes: FloatArray) -> list[str]:

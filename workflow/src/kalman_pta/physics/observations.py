@@ -79,6 +79,7 @@ class ToaSeries:
     period: float = 0.0  # of the pulse, where it is known
     distance: Distance = UNKNOWN
     cuts: tuple[dict[str, Any], ...] = ()  # a record of each, as a summary has it
+    fit: dict[str, Any] | None = None  # likewise, if its noise was fitted for this search
 
     @classmethod
     def plain(

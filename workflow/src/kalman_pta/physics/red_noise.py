@@ -8,12 +8,13 @@ import numpy as np
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.physics.noise.correlations import correlation_matrix, hellings_downs
-from kalman_pta.physics.noise.process import DM_NOISE, RED_NOISE, Process, power_law_process
+from kalman_pta.physics.noise.process import DM_NOISE, RED_HARMONICS, RED_NOISE, Process, power_law_process
 from kalman_pta.physics.noise.scaling import DISPERSIVE
+from kalman_pta.physics.units import YEAR
 
 
-def red_process(amplitude: float, index: float) -> Process:
-    return power_law_process(RED_NOISE, amplitude, index)
+def red_process(amplitude: float, index: float, harmonics: float = RED_HARMONICS) -> Process:
+    return power_law_process(RED_NOISE, amplitude, index).over(YEAR, int(harmonics))
 
 
 def dm_process(amplitude: float, index: float) -> Process:

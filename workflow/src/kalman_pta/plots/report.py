@@ -1,4 +1,4 @@
-"""A search on one page, which holds its own figures and fetches nothing."""
+"""A result on one page, which holds its own figures and fetches nothing."""
 
 import base64
 import re
@@ -9,31 +9,44 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 import pandas as pd
 
-from kalman_pta.io.files import read_text, write_text
+from kalman_pta.io.files import write_text
 from kalman_pta.io.stored.results import summary_of
 
 if TYPE_CHECKING:
     from kalman_pta.detection.result import SearchResult
 
-_TEMPLATE = Path(__file__).with_name("report.html")
+PAGES = Path(__file__).with_name("pages")
 
 
 def write_report(result: "SearchResult", figures: Sequence[Path], path: Path) -> None:
     """`figures` are the search's PNG files."""
     summary = summary_of(result)
+    write_page(
+        "search",
+        path,
+        result,
+        {name: summary[name] for name in ("settings", "diagnostics", "versions")},
+        images={each.stem: base64.b64encode(each.read_bytes()).decode() for each in figures},
+        intervals=pd.DataFrame(result.intervals).T.reset_index(names="parameter"),
+    )
+
+
+def write_page(
+    kind: str, path: Path, result: Any, parts: Mapping[str, Mapping[str, Any]], **more: Any
+) -> None:
+    """Of a result with a verdict, flags and warnings. The `parts` are listed at the end."""
     # Everything that is filled in is escaped, so a name can never become markup.
-    templates = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(PAGES), autoescape=True, undefined=jinja2.StrictUndefined
+    )
     templates.filters["cell"] = _cell
     headline, *details = re.split("\n(?:flag|warning): ", result.verdict)[0].split("\n")
-    page = templates.from_string(read_text(_TEMPLATE)).render(
+    page = templates.get_template(f"{kind}.html").render(
         result=result,
         headline=headline,
         details="\n".join(details),
-        images={each.stem: base64.b64encode(each.read_bytes()).decode() for each in figures},
-        intervals=pd.DataFrame(result.intervals).T.reset_index(names="parameter"),
-        parts={
-            name: list(_leaves(summary[name])) for name in ("settings", "diagnostics", "versions")
-        },
+        parts={name: list(_leaves(part)) for name, part in parts.items()},
+        **more,
     )
     write_text(page.encode(errors="replace").decode(), path)
 

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from kalman_pta.inference.fit import Fit
+from kalman_pta.likelihood.modes import Background
 from kalman_pta.likelihood.per_pulsar import Draws
 from kalman_pta.likelihood.priors import log_uniform
 from kalman_pta.likelihood.signals.seams import QUANTILES, compact_centre, nearest
@@ -40,9 +41,8 @@ class _Drawn:
 
 def follow_up(fit: Fit, draws: Sequence[Draws], seed: int) -> FollowUp:
     """`draws` are each pulsar's, for the first rows of the posterior."""
-    exact, best = fit.problem.surrogate.exact, _likeliest(fit, draws)
-    source = fit.sources[[best]]
-    background = next(each for each, rows in fit.posterior.chunks() if best in rows)
+    exact, waves = fit.problem.surrogate.exact, likeliest_waves(fit, draws)
+    background = _likeliest(fit, draws)[1]
 
     def report(n: int) -> tuple[dict[str, object], pd.DataFrame, pd.DataFrame]:
         pulsar, model = exact.pulsars[n], exact.pulsars[n].model
@@ -52,14 +52,10 @@ def follow_up(fit: Fit, draws: Sequence[Draws], seed: int) -> FollowUp:
         )
         named = dict(zip(exact.signal.own_parameters, draws[n].own.T, strict=True))
         own = _Drawn(draws[n].ln_ratios, pulsar.rule.spread(draws[n].nodes, ln_masses, rng), named)
-        likeliest = exact.by_node(pulsar, source, background).likeliest()
-        (wave,) = exact.signal.waves(
-            source, likeliest, model.direction, model.times, model.integrated
-        )
         noisy, sigma, common = with_noise(
             model, pulsar.noise, np.median(own.noise, axis=1), exact.common, np.array(background)
         )
-        tracked = track(noisy, model.response * wave, sigma, rng, common)
+        tracked = track(noisy, waves[model.name], sigma, rng, common)
         row, table = _described(pulsar, own)
         checks = {name: getattr(tracked, name) for name in _CHECKS}
         row |= checks | _own_power_law(pulsar, own) | _distance(pulsar, own)
@@ -70,10 +66,23 @@ def follow_up(fit: Fit, draws: Sequence[Draws], seed: int) -> FollowUp:
     return FollowUp(pd.DataFrame(rows), *stacked)
 
 
-def _likeliest(fit: Fit, draws: Sequence[Draws]) -> int:
+def likeliest_waves(fit: Fit, draws: Sequence[Draws]) -> dict[str, FloatArray]:
+    """In each pulsar, at the rows of its model."""
+    exact, (source, background) = fit.problem.surrogate.exact, _likeliest(fit, draws)
+
+    def one(pulsar: Solver) -> tuple[str, FloatArray]:
+        model, own = pulsar.model, exact.by_node(pulsar, source, background).likeliest()
+        (wave,) = exact.signal.waves(source, own, model.direction, model.times, model.integrated)
+        return model.name, model.response * wave
+
+    return dict(spread(one, exact.pulsars, exact.cores))
+
+
+def _likeliest(fit: Fit, draws: Sequence[Draws]) -> tuple[FloatArray, Background]:
     if (heights := fit.posterior.ln_likelihoods) is None:
         heights = np.sum([each.ln_ratios for each in draws], axis=0)
-    return int(heights[: len(draws[0].nodes)].argmax())
+    best = int(heights[: len(draws[0].nodes)].argmax())
+    return fit.sources[[best]], next(each for each, rows in fit.posterior.chunks() if best in rows)
 
 
 def _described(pulsar: Solver, own: _Drawn) -> tuple[dict[str, object], pd.DataFrame]:
@@ -100,7 +109,8 @@ def _own_power_law(pulsar: Solver, own: _Drawn) -> dict[str, object]:
         return {}
     (amplitude, index), names = own.noise, pulsar.noise.names
     edge = {f"{names[0]}_edge": _edge(pulsar, amplitude)}
-    return {**_interval(names[0], amplitude), **edge, **_interval(names[1], index)}
+    reach = {"red_harmonics": pulsar.noise.harmonics}
+    return {**_interval(names[0], amplitude), **edge, **_interval(names[1], index), **reach}
 
 
 def _distance(pulsar: Solver, own: _Drawn) -> dict[str, object]:

@@ -1,21 +1,16 @@
 """The folder that holds a search's result."""
 
 import json
-import os
-import shutil
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
-from importlib.metadata import version
+from collections.abc import Collection
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from kalman_pta.drafts import draft_of, remove_abandoned
-from kalman_pta.errors import InputError
-from kalman_pta.io.files import FORMAT_VERSION, PathLike, check_format, read_text, write_text
+from kalman_pta.io.files import FORMAT_VERSION, PathLike, read_text, write_text
 from kalman_pta.io.stored.bilby_result import as_bilby_json, stored_likelihoods
+from kalman_pta.io.stored.folders import SUMMARY, check_folder, drafted, read_summary, versions
 from kalman_pta.io.stored.sky_maps import write_sky_posterior
 from kalman_pta.io.text.tables import read_csv, write_csv
-from kalman_pta.version import __version__
 
 if TYPE_CHECKING:
     from kalman_pta.detection.result import SearchResult
@@ -23,14 +18,13 @@ if TYPE_CHECKING:
 _OPTIONAL = ("spectrum", "correlations", "limits")
 _TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", *_OPTIONAL)
 _FIGURES = ("corner", "pulsars", "tracking", "sky", "spectrum", "correlations")
-# The summary is last, since it marks a result as whole.
 _FILES = (
     *(f"{name}.csv" for name in _TABLES),
     *(f"{name}.png" for name in _FIGURES),
     "sky.fits",
     "report.html",
     "bilby_result.json",
-    "summary.json",
+    SUMMARY,
 )
 
 
@@ -48,48 +42,18 @@ def _ours(folder: Path, tables: Collection[str]) -> list[str]:
     """A result's files. Unless it or the last has correlations or limits, those are the user's."""
     others = {"correlations", "limits"} - set(tables)
     with suppress(ValueError, KeyError, TypeError):
-        others -= _optional_tables(json.loads(read_text(folder / "summary.json")))
+        others -= _optional_tables(json.loads(read_text(folder / SUMMARY)))
     return [name for name in _FILES if Path(name).stem not in others]
 
 
 def check_destination(folder: PathLike, force: bool, tables: Collection[str] = ()) -> None:
     """Refuse, before any work is done, a folder that cannot take a result with these `tables`."""
-    folder = Path(folder)
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not existing.is_dir() or not os.access(existing, os.W_OK):
-        raise InputError(f"{folder}: cannot write there, as {existing} is not a writable folder.")
-    if not force and (
-        taken := [name for name in _ours(folder, tables) if (folder / name).exists()]
-    ):
-        raise InputError(
-            f"{folder}: it holds {taken[-1]} already. Choose another folder, or pass --force."
-        )
+    check_folder(folder, force, _ours(Path(folder), tables))
 
 
-@contextmanager
-def staged(folder: PathLike, force: bool, tables: Collection[str]) -> Iterator[Path]:
+def staged(folder: PathLike, force: bool, tables: Collection[str]) -> AbstractContextManager[Path]:
     """A draft folder, whose files move into `folder` once they are all there."""
-    folder = Path(folder).absolute()
-    check_destination(folder, force, tables)
-    for place in (folder, folder.parent):
-        remove_abandoned(place)
-    draft = draft_of(folder / "result" if folder.exists() else folder)
-    draft.mkdir(parents=True, exist_ok=True)
-    try:
-        yield draft
-        if not folder.exists():
-            draft.rename(folder)
-            return
-        check_destination(folder, force, tables)
-        names = _ours(folder, tables)
-        (folder / "summary.json").unlink(missing_ok=True)
-        for name in names:
-            if (draft / name).exists():
-                (draft / name).replace(folder / name)
-            else:
-                (folder / name).unlink(missing_ok=True)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+    return drafted(folder, force, lambda: _ours(Path(folder), tables))
 
 
 def write_numbers(result: "SearchResult", folder: Path) -> None:
@@ -99,7 +63,7 @@ def write_numbers(result: "SearchResult", folder: Path) -> None:
     if sky := result._sky:
         write_sky_posterior(sky.flat(), folder / "sky.fits")
     write_text(as_bilby_json(result), folder / "bilby_result.json")
-    write_text(json.dumps(summary_of(result), indent=2) + "\n", folder / "summary.json")
+    write_text(json.dumps(summary_of(result), indent=2) + "\n", folder / SUMMARY)
 
 
 def tables_of(result: "SearchResult") -> list[str]:
@@ -107,13 +71,13 @@ def tables_of(result: "SearchResult") -> list[str]:
 
 
 def summary_of(result: "SearchResult") -> dict[str, Any]:
-    packages = ("numpy", "scipy", "numba", "bilby", "dynesty")
     return {
         "format_version": FORMAT_VERSION,
         "ln_bayes_factor": result.ln_bayes_factor,
         "ln_bayes_factor_error": result.ln_bayes_factor_error,
         "flags": result.flags,
         "warnings": result.warnings,
+        "noise_doubt": result.noise_doubt,
         "intervals": result.intervals,
         "sky_areas_deg2": result.sky_areas_deg2,
         "blind_spots_nhz": result.blind_spots_nhz,
@@ -121,7 +85,7 @@ def summary_of(result: "SearchResult") -> dict[str, Any]:
         "galaxy": result.galaxy,
         "diagnostics": result.diagnostics,
         "settings": result.settings,
-        "versions": {"kalman-pta": __version__} | {name: version(name) for name in packages},
+        "versions": versions("bilby", "dynesty"),
     }
 
 
@@ -135,12 +99,7 @@ def read_result(folder: PathLike) -> "SearchResult":
     """Open what `kalman-pta search` or `write_result` stored."""
     from kalman_pta.detection.result import SearchResult
 
-    path = Path(folder) / "summary.json"
-    try:
-        summary = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from None
-    check_format(path, summary.get("format_version"))
+    summary = read_summary(folder, "ln_bayes_factor", "a search")
     stored = set(_TABLES) - set(_OPTIONAL) | _optional_tables(summary)
     return SearchResult(
         ln_bayes_factor=summary["ln_bayes_factor"],
@@ -151,6 +110,7 @@ def read_result(folder: PathLike) -> "SearchResult":
         settings=summary["settings"],
         background=summary.get("background"),
         galaxy=summary.get("galaxy"),
+        noise_doubt=summary.get("noise_doubt"),
         blind_spots_nhz=_blind_spots(summary),
         _likelihoods=stored_likelihoods(Path(folder) / "bilby_result.json"),
         **dict.fromkeys(_TABLES)

@@ -1,0 +1,72 @@
+"""A folder of results, which is written whole or not at all, beside any files of the user's."""
+
+import json
+import os
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from kalman_pta.drafts import draft_of, remove_abandoned
+from kalman_pta.errors import InputError
+from kalman_pta.io.files import PathLike, check_format, read_text
+from kalman_pta.version import __version__
+
+SUMMARY = "summary.json"  # which is the last of a result's files, since it marks them as whole
+
+
+def check_folder(folder: PathLike, force: bool, names: Sequence[str]) -> None:
+    """Refuse, before any work is done, a folder that cannot take these files."""
+    folder = Path(folder)
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"{folder}: cannot write there, as {existing} is not a writable folder.")
+    if not force and (taken := [name for name in names if (folder / name).exists()]):
+        raise InputError(
+            f"{folder}: it holds {taken[-1]} already. Choose another folder, or pass --force."
+        )
+
+
+@contextmanager
+def drafted(folder: PathLike, force: bool, ours: Callable[[], Sequence[str]]) -> Iterator[Path]:
+    """A draft folder, whose files take the place of `ours()` once they are all there."""
+    folder = Path(folder).absolute()
+    check_folder(folder, force, ours())
+    for place in (folder, folder.parent):
+        remove_abandoned(place)
+    draft = draft_of(folder / "result" if folder.exists() else folder)
+    draft.mkdir(parents=True, exist_ok=True)
+    try:
+        yield draft
+        if not folder.exists():
+            draft.rename(folder)
+            return
+        check_folder(folder, force, names := ours())
+        (folder / SUMMARY).unlink(missing_ok=True)
+        for name in names:
+            if (draft / name).exists():
+                (draft / name).replace(folder / name)
+            else:
+                (folder / name).unlink(missing_ok=True)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def read_summary(folder: PathLike, mark: str, kind: str) -> dict[str, Any]:
+    """Of one `kind` of result, which alone has the key `mark`."""
+    path = Path(folder) / SUMMARY
+    try:
+        summary = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from None
+    check_format(path, summary.get("format_version"))
+    if mark not in summary:
+        raise InputError(f"{path}: it is not the summary of {kind}.")
+    return dict(summary)
+
+
+def versions(*more: str) -> dict[str, str]:
+    packages = ("numpy", "scipy", "numba", *more)
+    return {"kalman-pta": __version__} | {name: version(name) for name in packages}
