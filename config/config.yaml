@@ -13,6 +13,9 @@ calibration_injections: 50 # the source, every sigma and every phase drawn from 
 null_realisations: 20 # the same with no source
 background_realisations: 20 # TOAs with a background and no source, searched as under timing
 binary_injections: 20 # TOAs with a binary, all drawn from the priors under timing
+noise_pulsars: 50 # pulsars whose noise is drawn from the priors of its fit
+noise_nulls: 10 # arrays with no noise values, fitted and then searched as under timing
+noise_injections: 10 # the same with a source, drawn from the priors under timing
 batch_size: 10 # analyses in one job; it does not change the results
 
 # The array
@@ -72,10 +75,12 @@ timing:
   trust: [] # pulsars to search even if their residuals look misread
   par: null # a pattern, such as "*.DMX.par", that chooses among a pulsar's par files
   noise: null # a file or folder that overrides the release's noise values
-  standard: false # true changes the next three defaults to binary, fit and hd, as real data need
+  standard: false # true changes the next four defaults to binary, fit, hd and missing
   # model: pulsar # or earth, without pulsar terms, or binary, for a source that chirps
   # red_noise: wander # or power-law, for the release's own, or fit, for unknown power laws
   # background: none # or common, a spectrum that all pulsars share, or hd, which correlates it
+  # fit_noise: none # or all, to fit each pulsar's noise first, or missing, for those with no values
+  noise_terms: null # changes to that fit, as in {J1713+0747_dmexp_1: fit, efac: [0.5, 3]}
   background_harmonics: null # null gives 14
   dm_units: auto # of dispersion noise: auto, enterprise or temponest
   equad: auto # whether EFAC scales EQUAD: auto, tempo2 (it does) or temponest

@@ -67,10 +67,15 @@ def dense(series, values):
     for name, index in (("red_noise", 0), ("dm_gp", 2), ("chrom_gp", 4), ("band_noise_low", 0)):
         if f"{name}_gamma" in values:
             own = band if "band" in name else np.ones(208, dtype=bool)
-            count, weights = int(values.get(f"{name}_components", 30)), own * (1400 / RADIO) ** index
+            count, weights = (
+                int(values.get(f"{name}_components", 30)),
+                own * (1400 / RADIO) ** index,
+            )
             shape = spectrum(np.ptp(TIMES[own]), values[f"{name}_gamma"], count)
             shape = shape * 100 ** values[f"{name}_log10_A"]
-            mapping = seen * weights * np.append(np.ones(208), np.full(len(rows), index == 2))[:, None]
+            mapping = (
+                seen * weights * np.append(np.ones(208), np.full(len(rows), index == 2))[:, None]
+            )
             covariance += mapping @ shape @ mapping.T
     data, design = series.observed, series.design
     if series.dms:
@@ -115,7 +120,9 @@ def test_likelihood_equals_a_dense_gaussian(dmx, wideband):
     assert has_dmx(series) == dmx
     assert ("high_dmefac" in model.keys) == wideband
     assert not {"lone_log10_ecorr", "low_log10_t2equad", "lone_dmefac"} & set(model.keys)
-    points = model.low + (model.high - model.low) * np.random.default_rng(2).beta(6, 4, (8, len(model.keys)))
+    points = model.low + (model.high - model.low) * np.random.default_rng(2).beta(
+        6, 4, (8, len(model.keys))
+    )
     points[:, model.spectra[:, 0]] += 1.5
     expected = np.array([dense_ln_likelihood(series, model.named(x)) for x in points])
     found = np.array([model.ln_likelihood(x) for x in points])
@@ -172,7 +179,9 @@ def test_a_process_is_as_probable_as_its_dense_evidence_says(log10_amplitude):
     odds = 0.5 * np.average(factors, weights=[1, 1, 3])
     found = [select(series, priors, np.random.default_rng(n)).probabilities for n in range(12)]
     assert 0.05 < abs(odds / (1 + odds) - 1 / 3) < 0.62  # neither the prior nor certainty
-    assert np.mean([each["red_noise"] for each in found]) == pytest.approx(odds / (1 + odds), abs=0.05)
+    assert np.mean([each["red_noise"] for each in found]) == pytest.approx(
+        odds / (1 + odds), abs=0.05
+    )
 
 
 def test_effective_sizes_are_those_of_an_autoregression_and_notice_a_drift():

@@ -12,6 +12,7 @@ from kalman_pta.experiments.setup import candidates_of, check_target, prepared, 
 from kalman_pta.experiments.supervision import plain_errors, supervise
 from kalman_pta.io.text.config import overrides_as_typed
 from kalman_pta.io.download import is_url
+from kalman_pta.io.stored.folders import NOISE_FILES
 from kalman_pta.io.timing.inputs import input_files, residuals_files
 from kalman_pta.locations import PACKAGE
 from kalman_pta.standard import MODELS, single_frequencies_of
@@ -59,6 +60,10 @@ FIGURE_TABLES = {
     "calibration_detection": ["calibration_detection"],
     "calibration_background": ["analyses/background", "calibration_background"],
     "calibration_binary": ["calibration_binary", "calibration_binary_by_mass"],
+    "calibration_noise": [
+        *("calibration_noise_pp", "calibration_noise"),
+        *("analyses/noise-nulls", "analyses/noise-sources"),
+    ],
     "significance": ["analyses/timing-nulls", "significance"],
     "sensitivity": ["sensitivity", "sensitivity_limits"],
     "sky_limits": ["sky_limits"],
@@ -70,7 +75,8 @@ TABLE_TARGETS = {
     "coverage": ["coverage.csv"],
     "reproduction": ["reproduction.csv"],
 }
-SEARCH = RESULTS / "search"
+SEARCH, NOISE = RESULTS / "search", RESULTS / "noise"
+SEARCHED = "series" if TIMING["fit_noise"] == "none" else "fitted"  # the stage of the array
 RELEASE = release_of(TIMING)
 OPTIONAL = [
     *(["spectrum"] if TIMING["frequency_bins"] else []),
@@ -78,6 +84,7 @@ OPTIONAL = [
 ]
 BACKGROUND_SCORES = TABLES / "analyses" / "background.csv"
 BINARY_SCORES = [TABLES / "analyses" / f"binaries-{model}.csv" for model in MODELS]
+NOISE_SCORES = [TABLES / "analyses" / f"noise-{kind}.csv" for kind in plan.NOISE_TRIALS]
 BINARY = config["model"] == "binary"  # which needs more time and memory
 SLOWNESS = 4 if TIMING["model"] == "binary" else 1  # of a search of times of arrival
 TIMING_SCORES = {
@@ -97,6 +104,8 @@ def files_of(target):
     check(target)
     if target == "timing":
         return [SEARCH / "summary.json", SEARCH / "report.html", *search_figures()]
+    if target == "noise_fits":
+        return [NOISE / name for name in NOISE_FILES]
     if target == "follow_up":
         return [RESULTS / "follow_up" / "realisations" / "0"]
     if target in TABLE_TARGETS:
@@ -146,6 +155,7 @@ def scores(experiment, model=config["model"]):
 def all_scores():
     found = [scores(experiment, model) for model, experiment in plan.analyses_for(config)]
     found += [BACKGROUND_SCORES] * ("calibration_background" in config["targets"])
+    found += NOISE_SCORES * ("calibration_noise" in config["targets"])
     needed = {*config["targets"], *["significance"] * ("sensitivity" in config["targets"])}
     found += [path for target, path in TIMING_SCORES.items() if target in needed]
     return found + BINARY_SCORES * ("calibration_binary" in config["targets"])
@@ -159,6 +169,11 @@ def code(script, *modules):
     """As a param, this reruns a rule when the package code behind it changes."""
     files = [PACKAGE / f"{module}.py" for module in modules]
     return fingerprint(BASE / "workflow" / "scripts" / f"{script}.py", *files)
+
+
+def pages():
+    """As a param, this reruns a rule when the reports' templates change."""
+    return fingerprint(*(PACKAGE / "plots" / "pages").glob("*.html"))
 
 
 def read(files):
@@ -213,6 +228,11 @@ def calibration_scores(wildcards):
 def binary_batches(wildcards):
     folder, names = RESULTS / "fits" / "binaries", plan.batch_names(config, "binaries")
     return {model: [folder / model / f"{name}.csv" for name in names] for model in MODELS}
+
+
+def noise_batches(kind):
+    names = plan.batch_names(config, f"noise {kind}")
+    return [RESULTS / "fits" / "noise" / kind / f"{name}.csv" for name in names]
 
 
 def timing_settings(*keys):

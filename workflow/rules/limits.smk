@@ -4,7 +4,7 @@
 rule timing_sky:
     """The limit in every pixel, for one batch of frequency bins."""
     input:
-        series=timing_files("series"),
+        series=timing_files(SEARCHED),
     output:
         RESULTS / "fits" / "timing" / "sky_limits" / "{batch}.csv",
     log:
@@ -48,7 +48,7 @@ rule sky_limits_table:
 rule timing_candidate:
     """The targeted search of one row of the table of galaxies."""
     input:
-        series=timing_files("series"),
+        series=timing_files(SEARCHED),
     output:
         folder=directory(RESULTS / "candidates" / "{number}"),
         row=RESULTS / "fits" / "timing" / "candidates" / "{number}.csv",

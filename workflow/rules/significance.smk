@@ -4,7 +4,7 @@
 rule timing_noise:
     """The posterior of the red noise and the background, with a source fitted beside them."""
     input:
-        series=timing_files("series"),
+        series=timing_files(SEARCHED),
     output:
         folder=directory(RESULTS / "noise"),
         draws=TABLES / "noise_draws.csv",
@@ -26,7 +26,7 @@ rule timing_noise:
 rule timing_nulls:
     """Simulate and search one batch of data sets with no source."""
     input:
-        series=timing_files("series"),
+        series=timing_files(SEARCHED),
         draws=rules.timing_noise.output.draws,
     output:
         RESULTS / "fits" / "timing" / "nulls" / "{batch}.csv",
@@ -48,7 +48,7 @@ rule timing_nulls:
 rule sensitivity_grid:
     """The frequencies and strains to inject."""
     input:
-        series=timing_files("series"),
+        series=timing_files(SEARCHED),
         draws=rules.timing_noise.output.draws,
     output:
         RESULTS / "timing" / "injection_grid.csv",
@@ -69,7 +69,7 @@ rule sensitivity_grid:
 
 use rule timing_nulls as timing_injections with:
     input:
-        series=timing_files("series"),
+        series=timing_files(SEARCHED),
         draws=rules.timing_noise.output.draws,
         grid=rules.sensitivity_grid.output[0],
     output:

@@ -26,7 +26,7 @@ rule timing_data:
 rule timing_reduction:
     """One pulsar's times of arrival, compressed to a matrix and a vector."""
     input:
-        RESULTS / "timing" / "series" / "{number}.npz",
+        RESULTS / "timing" / SEARCHED / "{number}.npz",
     output:
         RESULTS / "timing" / "compressed" / "{number}.npz",
     log:
@@ -48,7 +48,7 @@ rule timing_reduction:
 rule timing_search:
     """The search, with the same numbers as `kalman-pta search` gives."""
     input:
-        series=timing_files("series"),
+        series=timing_files(SEARCHED),
         compressed=timing_files("compressed"),
     output:
         summary=reported(SEARCH / "summary.json", "search_summary", "Search"),
@@ -116,7 +116,7 @@ rule timing_report:
         runtime=growing(5),
     params:
         code=code("timing_report"),
-        template=fingerprint(PACKAGE / "plots" / "report.html"),
+        templates=pages(),
     script:
         "../scripts/timing_report.py"
 

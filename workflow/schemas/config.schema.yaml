@@ -50,9 +50,11 @@ properties:
         - calibration_detection
         - calibration_background
         - calibration_binary
+        - calibration_noise
         - performance
         - follow_up
         - timing
+        - noise_fits
         - significance
         - sensitivity
         - sky_limits
@@ -65,6 +67,9 @@ properties:
   null_realisations: {<<: *count, default: 20}
   background_realisations: {<<: *count, default: 20}
   binary_injections: {<<: *count, default: 20}
+  noise_pulsars: {<<: *count, minimum: 2, default: 50}
+  noise_nulls: {<<: *count, default: 10}
+  noise_injections: {<<: *count, minimum: 2, default: 10}
   batch_size: {<<: *count, maximum: 1000, default: 10}
 
   pulsar_table: {type: string, minLength: 1, default: config/pulsars.csv}
@@ -127,6 +132,8 @@ properties:
       backend: *paths
       par: *path
       noise: *paths
+      fit_noise: {enum: [none, missing, all], default: none}
+      noise_terms: {type: [object, "null"], default: null}
       red_noise: {enum: [wander, power-law, fit], default: wander}
       background: {default: none}
       background_harmonics: {type: [integer, "null"], minimum: 1, maximum: 100, default: null}

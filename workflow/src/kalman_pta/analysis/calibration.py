@@ -117,6 +117,26 @@ def background_summary(arrays: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([row])
 
 
+def noise_summary(nulls: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
+    """One row on arrays whose noise was fitted before their search."""
+    fitted, true = (sources[f"ln_bayes_factor{end}"] >= DECISIVE for end in ("", "_true_noise"))
+    limits = sources.get("h0_upper_limit", pd.Series(np.nan, sources.index))
+    row = {
+        "nulls": len(nulls),
+        "false_alarms": (nulls["ln_bayes_factor"] >= DECISIVE).sum(),
+        "largest_ln_bayes_factor": nulls["ln_bayes_factor"].max(),
+        "sources": len(sources),
+        "detected": fitted.sum(),
+        "detected_with_true_noise": true.sum(),
+        "lost": (true & ~fitted).sum(),
+        "coverage_90": covered(sources).to_numpy().mean(),
+        "limits": limits.count(),
+        "limits_held": (limits >= sources["h0"]).sum(),
+        "flagged": sum((each["flags"] != "").sum() for each in (nulls, sources)),
+    }
+    return pd.DataFrame([row])
+
+
 def by_mass(scores: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Each model's errors in bins of chirp mass, for the binaries that the binary model detects."""
     binary, rows = scores["binary"], []

@@ -9,8 +9,7 @@ from kalman_pta.cli.reading import FLAGGED, as_text, cuts_from, reading_options
 from kalman_pta.cli.values import terms_from
 from kalman_pta.detection.options import check_counts
 from kalman_pta.errors import InputError, InputWarning
-from kalman_pta.io.stored.folders import check_folder
-from kalman_pta.io.stored.noise_fits import NOISE_FILES
+from kalman_pta.io.stored.folders import NOISE_FILES, check_folder
 from kalman_pta.io.timing.toas import read_toas
 from kalman_pta.noise_fitting.array import fit_noise
 from kalman_pta.plots.noise_folder import write_noise_fit
@@ -35,7 +34,9 @@ def run(arguments: Namespace) -> int:
             fit = fit_noise(data, noise_terms=terms, seed=arguments.seed, **common)
         notes = [str(each.message) for each in caught if each.category is InputWarning]
         inputs = {"path": as_text(arguments.data), "exclude": arguments.exclude, **options}
-        fit = replace(fit, warnings=(*notes, *fit.warnings), settings=fit.settings | {"input": inputs})
+        fit = replace(
+            fit, warnings=(*notes, *fit.warnings), settings=fit.settings | {"input": inputs}
+        )
         progress(f"writing {arguments.out}")
         write_noise_fit(fit, arguments.out, force=arguments.force)
     print(fit.verdict)

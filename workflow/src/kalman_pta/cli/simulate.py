@@ -12,7 +12,11 @@ from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.simulation import simulate
 from kalman_pta.physics.units import NANOHERTZ
 
-_INDICES = {"background_index": "background", "red_index": "red_amplitude", "dm_index": "dm_amplitude"}
+_INDICES = {
+    "background_index": "background",
+    "red_index": "red_amplitude",
+    "dm_index": "dm_amplitude",
+}
 _OF_TOAS = (
     *(*_INDICES.values(), *_INDICES),
     *("receivers", "sub_bands", "efac", "jitter", "outliers", "without_values"),

@@ -62,7 +62,11 @@ def about_noise(data: Sequence[Series], pulsars: pd.DataFrame) -> str | None:
     worst = squares.iloc[np.argsort(-np.abs(np.log(squares.to_numpy())))]
     names = listed((f"{name} ({value:.2f})" for name, value in worst.items()), 3)
     fitted = all(toas[str(name)].fit for name in squares.index)
-    remedy = "See kalman-pta noise, and add what is lacking with --term" if fitted else "Use --fit-noise all"
+    remedy = (
+        "See kalman-pta noise, and add what is lacking with --term"
+        if fitted
+        else "Use --fit-noise all"
+    )
     return f"the reduced χ² is far from 1 for {names}, {doubt}. {remedy}"
 
 

@@ -87,7 +87,9 @@ def search(
     priors = priors if band is None else with_band(data, priors, band)
     # Known red noise may be yet to come from the fit. All else is checked before that.
     known = red_noise == "power-law" and fit_noise != "none"
-    data, priors = prepared(data, model, priors, "wander" if known else red_noise, background, distances)
+    data, priors = prepared(
+        data, model, priors, "wander" if known else red_noise, background, distances
+    )
     data = with_fitted_noise(data, fit_noise, noise_terms, seed, cores, progress)
     data = with_red_noise(data, red_noise)
     toas = isinstance(data[0], ToaSeries)

@@ -36,7 +36,8 @@ TIMING_READING = (
 )
 TIMING_SEARCH = ("model", "priors", "background", "background_harmonics")  # keys under `timing`
 SENSITIVITY_GRID = ("sensitivity_frequencies", "sensitivity_strains", "sensitivity_snr")
-TIMING_TARGETS = ("timing", "significance", "sensitivity", "sky_limits", "candidates")
+NOISE_TRIALS = {"pulsars": "noise_pulsars", "nulls": "noise_nulls", "sources": "noise_injections"}
+TIMING_TARGETS = ("timing", "noise_fits", "significance", "sensitivity", "sky_limits", "candidates")
 _SEARCHES_PER_MAP = 4  # about what one bin's map of the sky costs
 
 _NEEDS = {
@@ -80,6 +81,7 @@ def batch_names(config: Config, experiment: str, most: int | None = None) -> lis
     """Names such as "10-19", for the batches that hold all analyses or the first `most`."""
     scaling = len(SCALING_STRAINS) * len(SCALING_ERRORS)
     sizes = _SIZE_KEYS | {"background": "background_realisations", "binaries": "binary_injections"}
+    sizes |= {f"noise {kind}": key for kind, key in NOISE_TRIALS.items()}
     count = config[sizes[experiment]] if experiment in sizes else scaling
     return _batches(count, 1 if config["method"] == "joint" else config["batch_size"], most)
 

@@ -30,6 +30,7 @@ from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.folders import as_paths
 from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.likelihood.band import check_omega
+from kalman_pta.noise_fitting.options import check_fit_options
 from kalman_pta.physics.cuts import Cuts
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
@@ -190,6 +191,9 @@ def release_of(timing: Config) -> list[Entry]:
 def _check_timing(config: Config) -> None:
     timing, priors = config["timing"], priors_of(config["timing"]["priors"])
     Cuts.checked(**{key: timing[key] for key in TIMING_CUTS})
+    # The target noise_fits takes terms whatever `fit_noise` is.
+    searched = set(config["targets"]) & set(TIMING_TARGETS) - {"noise_fits"}
+    check_fit_options(timing["fit_noise"] if searched else "all", timing["noise_terms"])
     other_use = timing["candidates"] or (timing["inject"] and config["source"]["chirp_mass"])
     check_options(
         priors,
@@ -217,6 +221,11 @@ def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
             target in config["targets"] and not (modelled and fitted),
             f"targets: {target} needs timing.red_noise: fit, and a timing.background.",
         )
+    yield (
+        "targets",
+        "calibration_noise" in config["targets"] and not fitted,
+        "targets: calibration_noise needs timing.red_noise: fit.",
+    )
     yield (
         "targets",
         "calibration_binary" in config["targets"]

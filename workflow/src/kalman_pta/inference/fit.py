@@ -61,7 +61,9 @@ class Fit:
     @property
     def ln_bayes_factor_error(self) -> float:
         corrections = filter(None, (self.correction, self.without_source))
-        return math.hypot(self.sample.error, self.rival_noise[1], *(each.error for each in corrections))
+        return math.hypot(
+            self.sample.error, self.rival_noise[1], *(each.error for each in corrections)
+        )
 
     @property
     def ln_common_bayes_factor(self) -> float:

@@ -85,7 +85,9 @@ class OnGrid:
     def ln_evidence(self) -> float:
         """The same as `OnEpochs` gives."""
         algebra, plain = self.algebra, plain_trial(self.model).ln_likelihood[0]
-        gains = algebra.modes(NO_BACKGROUND).ln_noise + (algebra.data[: algebra.reach] ** 2).sum() / 2
+        gains = (
+            algebra.modes(NO_BACKGROUND).ln_noise + (algebra.data[: algebra.reach] ** 2).sum() / 2
+        )
         return float(plain + np.logaddexp.reduce(gains + np.log(self.rule.weights)))
 
     def with_more_nodes(self) -> "OnGrid":

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
@@ -12,7 +13,7 @@ import numpy as np
 
 from kalman_pta.detection.arguments import check_data
 from kalman_pta.detection.options import check_counts
-from kalman_pta.errors import ArgumentError, InputError
+from kalman_pta.errors import ArgumentError, InputError, InputWarning
 from kalman_pta.fingerprint import fingerprint
 from kalman_pta.io.stored.pulsar_fits import read_pulsar_fit, write_pulsar_fit
 from kalman_pta.locations import cache_folder, caching
@@ -21,7 +22,6 @@ from kalman_pta.noise_fitting.pulsar import check_terms, fit_pulsar
 from kalman_pta.noise_fitting.result import NoiseFit, PulsarFit
 from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.threads import available_cores, serial_blas, spread
-from kalman_pta.physics.cuts import left_out
 from kalman_pta.physics.observations import Series, ToaSeries
 
 
@@ -40,50 +40,53 @@ def fit_noise(
     """
     check_counts(seed=seed, cores=cores)
     check_data(data)
-    fits = _fits(chosen_for(data, "all"), own_terms(data, noise_terms), seed, cores, progress)
-    return NoiseFit.of(data, fits, seed, checked_terms(noise_terms))
+    fits = _fits(data, "all", noise_terms, seed, cores, progress)
+    return NoiseFit.of(data, fits, seed, noise_terms)
 
 
 def with_fitted_noise(
     data: Sequence[Series], which: str, terms: Terms, seed: int, cores: int, progress: Progress
-) -> list[Series]:
+) -> Sequence[Series]:
     """The pulsars that `which` chooses get noise from a fit, and lose their outliers."""
-    fits = _fits(chosen_for(data, which), own_terms(data, terms), seed, cores, progress)
-    return applied(data, fits)
+    if which == "none":
+        return data
+    fits = _fits(data, which, terms, seed, cores, progress)
+    return applied([series for series in data if isinstance(series, ToaSeries)], fits)
 
 
-def applied(data: Sequence[Series], fits: Sequence[PulsarFit]) -> list[Series]:
+def applied(data: Sequence[ToaSeries], fits: Sequence[PulsarFit]) -> list[ToaSeries]:
     by_name = {fit.name: fit for fit in fits}
-    return [
-        by_name[each.name].applied(each) if isinstance(each, ToaSeries) and each.name in by_name else each
-        for each in data
-    ]
+    return [by_name[each.name].applied(each) if each.name in by_name else each for each in data]
 
 
 def chosen_for(data: Sequence[Series], which: str) -> list[ToaSeries]:
-    toas = [series for series in data if isinstance(series, ToaSeries)]
-    if which != "none" and not toas:
+    """Which is "all" or "missing"."""
+    if not (toas := [series for series in data if isinstance(series, ToaSeries)]):
         raise ArgumentError.for_toas("fit_noise")
-    return [each for each in toas if which == "all" or which == "missing" and each.lacks_white_noise]
-
-
-def own_terms(data: Sequence[Series], terms: Terms) -> dict[str, dict[str, Setting]]:
-    """By pulsar."""
-    names, checked = [each.name for each in data], checked_terms(terms)
-    return {name: terms_for(name, checked, [*names, *left_out(data)]) for name in names}
+    return [each for each in toas if which == "all" or each.lacks_white_noise]
 
 
 def _fits(
-    data: Sequence[ToaSeries],
-    terms: Mapping[str, Mapping[str, Setting]],
+    data: Sequence[Series],
+    which: str,
+    given: Terms,
     seed: int,
     cores: int | None,
     progress: Progress,
 ) -> list[PulsarFit]:
-    if not data:
+    chosen, checked = chosen_for(data, which), checked_terms(given)
+    names = [series.name for series in chosen]
+    terms = {name: terms_for(name, checked, [series.name for series in data]) for name in names}
+    used = {key for name in names for own in terms[name] for key in (own, f"{name}_{own}")}
+    if idle := [key for key in checked if key not in used]:
+        message = (
+            f"noise terms not used, as no pulsar that they are for is fitted: {', '.join(idle)}"
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
+    if not chosen:
         return []
-    check_terms(data, terms)
-    tick = counter(progress, f"fitting the noise of {len(data)} pulsars", len(data))
+    check_terms(chosen, terms)
+    tick = counter(progress, f"fitting the noise of {len(chosen)} pulsars", len(chosen))
 
     def one(series: ToaSeries) -> PulsarFit:
         fit = cached_fit(series, terms[series.name], seed)
@@ -91,9 +94,9 @@ def _fits(
         return fit
 
     # The largest go first, so that the cores finish together.
-    ordered = sorted(data, key=lambda series: -len(series.mjd))
+    ordered = sorted(chosen, key=lambda series: -len(series.mjd))
     with serial_blas():
-        return sorted(spread(one, ordered, cores or available_cores()), key=lambda fit: fit.name)
+        return spread(one, ordered, cores or available_cores())
 
 
 def cached_fit(series: ToaSeries, terms: Mapping[str, Setting], seed: int) -> PulsarFit:

@@ -44,8 +44,14 @@ class Measurements:
         if dms := series.dms:
             rows = np.flatnonzero(~np.isnan(dms.residuals) & np.isfinite(dm_per_second))
             toas, design = np.append(toas, rows), np.vstack([design, dms.design[rows]])
-            values, errors = np.append(values, dms.residuals[rows]), np.append(errors, dms.errors[rows])
-        is_dm, times = np.arange(len(toas)) >= len(observed), DAY * (series.mjd - series.mjd.min())[toas]
+            values, errors = (
+                np.append(values, dms.residuals[rows]),
+                np.append(errors, dms.errors[rows]),
+            )
+        is_dm, times = (
+            np.arange(len(toas)) >= len(observed),
+            DAY * (series.mjd - series.mjd.min())[toas],
+        )
         brief, timing = _parted(series.name, design, errors, times)
         parts = [brief, *(_epoch_columns(term, len(toas)) for term in series.terms(Ecorr))]
         owners = np.repeat(np.arange(-1, len(parts) - 1), [part.shape[1] for part in parts])
@@ -103,7 +109,9 @@ def _parted(
             "leaves nothing to show its noise. Leave this pulsar out."
         )
     if brief.size:
-        sizes, axes = np.linalg.eigh((shared := whole.T @ orthonormal_basis(brief, errors)) @ shared.T)
+        sizes, axes = np.linalg.eigh(
+            (shared := whole.T @ orthonormal_basis(brief, errors)) @ shared.T
+        )
         whole = whole @ axes[:, sizes < 0.5]
     lengths = np.linalg.norm(brief / errors[:, None], axis=0)
     return csc_array(_FLAT * brief / lengths), whole * errors[:, None]

@@ -28,7 +28,10 @@ class Model:
     """The reader of noise files makes its terms, so a fit means what its file will."""
 
     def __init__(
-        self, series: ToaSeries, settings: Mapping[str, float | Uniform], kept: BoolArray | None = None
+        self,
+        series: ToaSeries,
+        settings: Mapping[str, float | Uniform],
+        kept: BoolArray | None = None,
     ) -> None:
         """Only the TOAs that are `kept` count, but the harmonics are those of them all."""
         self.keys = list(settings)
@@ -42,7 +45,9 @@ class Model:
             template = "{} has {}, which touches none of {}'s TOAs."
             raise ArgumentError(template, Argument("noise_terms"), whole.unmodelled[0], series.name)
         self.series = whole if kept is None or kept.all() else whole.take(kept)
-        self.rows = Measurements.of(self.series, series.observed[slice(None) if kept is None else kept])
+        self.rows = Measurements.of(
+            self.series, series.observed[slice(None) if kept is None else kept]
+        )
         self.first_mjd = float(self.series.mjd.min())
         self.processes, self.delays = self.series.terms(Process), self.series.terms(Delay)
         for key in (self.keys[slot] for slot in self.free):
@@ -59,7 +64,9 @@ class Model:
     def sizes(self, x: FloatArray) -> FloatArray:
         return np.append(np.power(10, x, out=x.copy(), where=self.logarithmic), (1, 0))
 
-    def products(self, x: FloatArray, inflation: FloatArray, basis: Basis | None = None) -> Products:
+    def products(
+        self, x: FloatArray, inflation: FloatArray, basis: Basis | None = None
+    ) -> Products:
         y, sizes = self.data(x), self.sizes(x)
         return Products.of(self.rows, self.blocks, basis or self.basis, y, sizes, inflation)
 
@@ -72,7 +79,9 @@ class Model:
             return self.rows.values
         y = self.rows.values.copy()
         for term in delays_from(self.series.name, self.named(x)):
-            factors = self._wind if term.scaling == SOLAR_WIND else term.scaling.factors(self.series)
+            factors = (
+                self._wind if term.scaling == SOLAR_WIND else term.scaling.factors(self.series)
+            )
             y -= self.rows.seen(term.shape(self.series.mjd, **term.known) * factors, term.scaling)
         return y
 
@@ -110,7 +119,9 @@ class Model:
     def _power_laws(self) -> tuple[FloatArray, FloatArray, IntArray, IntArray]:
         """For each column: ln s at A = 1 and γ = 0, its slope in γ, its process and its harmonic."""
         points, counts = np.array([[1.0, 0.0], [1.0, 1.0]]), np.diff(self.basis.cuts)
-        flat, steep = np.log(np.hstack([points[:, :0], *(t.scales(points) for t in self.processes)]))
+        flat, steep = np.log(
+            np.hstack([points[:, :0], *(t.scales(points) for t in self.processes)])
+        )
         harmonics = [1 + k % (count // 2) for count in counts for k in range(count)]
         return flat, steep - flat, np.repeat(np.arange(len(counts)), counts), np.array(harmonics)
 
@@ -146,7 +157,9 @@ class Model:
         blocks, rows = self.blocks, self.rows
         taken = {*self.spectra.ravel(), *(n for t in self.delays for n in self.slots_of(t.name))}
         slots = np.array([slot for slot in self.free if slot not in taken], dtype=int)
-        column_blocks = np.repeat(np.arange(len(rows.column_starts) - 1), np.diff(rows.column_starts))
+        column_blocks = np.repeat(
+            np.arange(len(rows.column_starts) - 1), np.diff(rows.column_starts)
+        )
         touched, groups = [], []
         for slot in slots:
             (owners,) = (blocks.slots == slot).any(axis=1).nonzero()

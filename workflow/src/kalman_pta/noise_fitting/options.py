@@ -1,6 +1,7 @@
 """The options of a fit of the noise, with the checks that need no data."""
 
 import math
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -45,9 +46,12 @@ def _setting(key: str, value: Any) -> Setting:
     return ends[0] if ends[0] == ends[-1] else ends
 
 
-def terms_for(name: str, terms: Mapping[str, Setting], names: Collection[str]) -> dict[str, Setting]:
+def terms_for(
+    name: str, terms: Mapping[str, Setting], names: Collection[str]
+) -> dict[str, Setting]:
     """One pulsar's, without its name. A key that starts with no pulsar's name is for them all."""
     prefixes = tuple(f"{each}_" for each in names)
-    shared = {key: value for key, value in terms.items() if not key.startswith(prefixes)}
+    named = {key for key in terms if key.startswith(prefixes) or re.match(r"[JB]\d{4}[+-]", key)}
+    shared = {key: value for key, value in terms.items() if key not in named}
     own = {k.removeprefix(f"{name}_"): v for k, v in terms.items() if k.startswith(f"{name}_")}
     return shared | own

@@ -24,7 +24,9 @@ def draw_outliers(
     """A Gibbs step. Gives each row's new inflation, and its probability of being an outlier."""
     sizes, local, outliers = model.sizes(x), model.rows.local, int((inflation > 1).sum())
     normals = rng.standard_normal(local.shape[1])
-    white = residuals - local @ local_coefficients(model.blocks, sizes, inflation, residuals, normals)
+    white = residuals - local @ local_coefficients(
+        model.blocks, sizes, inflation, residuals, normals
+    )
     share = min(rng.beta(*np.add(_PRIOR_COUNTS, (outliers, len(white) - outliers))), _MOST)
     ln_priors = np.log(np.append(1 - share, share * _AMONG_OUTLIERS) / np.sqrt(_INFLATIONS))
     squares = white**2 / variances(model.blocks, sizes)

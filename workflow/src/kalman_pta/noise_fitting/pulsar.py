@@ -10,8 +10,8 @@ from kalman_pta.noise_fitting.chain import Chain
 from kalman_pta.noise_fitting.convergence import effective_sizes
 from kalman_pta.noise_fitting.measurements import has_dmx
 from kalman_pta.noise_fitting.model import Model
-from kalman_pta.noise_fitting.outliers import LIKELY
 from kalman_pta.noise_fitting.options import Setting
+from kalman_pta.noise_fitting.outliers import LIKELY
 from kalman_pta.noise_fitting.priors import noise_priors
 from kalman_pta.noise_fitting.result import PulsarFit
 from kalman_pta.noise_fitting.selection import select
@@ -37,20 +37,27 @@ def fit_pulsar(
     series: ToaSeries, terms: Mapping[str, Setting], seed: int, keep_all: bool = False
 ) -> PulsarFit:
     """With the user's `terms`, and without the outliers unless it is to `keep_all`."""
-    rng, priors = stream(seed, "noise fit", series.name), noise_priors(series, terms, has_dmx(series))
+    rng, priors = (
+        stream(seed, "noise fit", series.name),
+        noise_priors(series, terms, has_dmx(series)),
+    )
     chosen = select(series, priors, rng)
     kept = keep_all | (chosen.outliers <= LIKELY)
     dropped = tuple(f"{name}_" for name, count in chosen.harmonics.items() if not count)
     settings = priors.settings | {f"{name}_components": n for name, n in chosen.harmonics.items()}
     model = Model(series, {k: v for k, v in settings.items() if not k.startswith(dropped)}, kept)
-    chain = Chain(model, np.array([chosen.values[key] for key in model.keys]).clip(model.low, model.high), rng)
+    chain = Chain(
+        model, np.array([chosen.values[key] for key in model.keys]).clip(model.low, model.high), rng
+    )
     samples, sizes = _sampled(chain)
     x = _typical(model, samples, np.array(chain.ln_likelihoods[-len(samples) :]))
     tracking, free = tracked(model, x, rng), [model.keys[slot] for slot in model.free]
     harmonics = {term.name: len(term.frequencies) for term in model.processes}
     values = model.named(x) | {f"{name}_components": count for name, count in harmonics.items()}
     if any(record[key] for record in series.cuts for key in _SHORTENING):
-        values |= dict(zip(FITTED_SPAN, (series.mjd.min().item(), series.mjd.max().item()), strict=True))
+        values |= dict(
+            zip(FITTED_SPAN, (series.mjd.min().item(), series.mjd.max().item()), strict=True)
+        )
     summary = {
         "toas": len(series.mjd),
         "outliers": int((~kept).sum()),
@@ -59,7 +66,10 @@ def fit_pulsar(
         "sweeps": len(samples),
         "effective_samples": float(sizes.min(initial=len(samples))),
         "flags": _flags(free, sizes),
-        "warnings": [*_warnings(model, samples, kept), *filter(None, [left_over(model, x, tracking)])],
+        "warnings": [
+            *_warnings(model, samples, kept),
+            *filter(None, [left_over(model, x, tracking)]),
+        ],
         "notes": list(priors.notes),
         "noise_terms": dict(terms),
     }
@@ -98,7 +108,9 @@ def _typical(model: Model, samples: FloatArray, ln_likelihoods: FloatArray) -> F
 def _flags(keys: list[str], sizes: FloatArray) -> list[str]:
     if (sizes >= _TOO_FEW).all():
         return []
-    return [f"its chain has not converged: {keys[sizes.argmin()]} has {sizes.min():.0f} effective samples"]
+    return [
+        f"its chain has not converged: {keys[sizes.argmin()]} has {sizes.min():.0f} effective samples"
+    ]
 
 
 def _warnings(model: Model, samples: FloatArray, kept: BoolArray) -> list[str]:

@@ -1,7 +1,7 @@
 """What a fit of the noise returns, for one pulsar and for an array."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kalman_pta.io.timing.fitted import values_of, with_values
+from kalman_pta.noise_fitting.options import Terms, checked_terms
 from kalman_pta.physics.cuts import cuts_of, left_out
 from kalman_pta.physics.observations import Series, ToaSeries
 
@@ -61,7 +62,7 @@ class NoiseFit:
 
     @classmethod
     def of(
-        cls, data: Sequence[Series], fits: Sequence[PulsarFit], seed: int, terms: Mapping[str, Any]
+        cls, data: Sequence[Series], fits: Sequence[PulsarFit], seed: int, noise_terms: Terms
     ) -> "NoiseFit":
         fits = sorted(fits, key=lambda fit: fit.name)
         toas = {series.name: series for series in data if isinstance(series, ToaSeries)}
@@ -82,13 +83,20 @@ class NoiseFit:
             pulsars={f.name: f.summary | {"released": _released(toas[f.name], f)} for f in fits},
             flags=tuple(lines("flags")),
             warnings=(*left_out(data).values(), *remarks, *lines("warnings")),
-            settings={"seed": seed, "noise_terms": dict(terms), "cuts": cuts_of(data)},
+            settings={
+                "seed": seed,
+                "noise_terms": checked_terms(noise_terms),
+                "cuts": cuts_of(data),
+            },
         )
 
     @property
     def verdict(self) -> str:
         """The result in a line for each pulsar, for a person."""
-        toas, width = sum(each["toas"] for each in self.pulsars.values()), max(map(len, self.pulsars))
+        toas, width = (
+            sum(each["toas"] for each in self.pulsars.values()),
+            max(map(len, self.pulsars)),
+        )
         first = f"Fitted {len(self.pulsars)} pulsars. Of {toas:,} TOAs, {len(self.outliers)} are outliers"
         doubt = ". FLAGGED, do not rely on the pulsars that are named below" if self.flags else ""
         lines = [f"{first}{doubt}."]

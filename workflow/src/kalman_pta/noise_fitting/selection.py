@@ -40,7 +40,9 @@ def select(series: ToaSeries, priors: NoisePriors, rng: np.random.Generator) -> 
     # Beyond one harmonic for every two days with TOAs, a process is white noise by another name.
     most = max(RED_HARMONICS, len(np.unique(series.mjd.round())) // 2)
     choices = np.array([0, *(count for count in HARMONICS if count <= most)])
-    model = Model(series, priors.settings | {f"{n}_components": choices[-1] for n in priors.optional})
+    model = Model(
+        series, priors.settings | {f"{n}_components": choices[-1] for n in priors.optional}
+    )
     names = [term.name for term in model.processes]
     optional = [names.index(name) for name in priors.optional]
     chain, visits = Chain(model, _start(model), rng), []
@@ -57,7 +59,9 @@ def select(series: ToaSeries, priors: NoisePriors, rng: np.random.Generator) -> 
         chain.white_step(residuals)
     counts = np.array([each for each, _ in visits])
     chosen = _commonest(counts)
-    nearest = np.abs(counts - chosen).sum(axis=1) + 1000 * ((counts > 0) != (chosen > 0)).sum(axis=1)
+    nearest = np.abs(counts - chosen).sum(axis=1) + 1000 * ((counts > 0) != (chosen > 0)).sum(
+        axis=1
+    )
     by_toa = np.zeros(len(series.mjd))
     np.maximum.at(by_toa, model.rows.toas, chances.clip(max=1))
     return Selection(
@@ -85,7 +89,9 @@ def _jump(chain: Chain, optional: list[int], choices: IntArray) -> None:
         counts[p] = rng.choice(choices, p=weights / weights.sum())  # the prior, which then cancels
         if not chain.counts[p]:  # the data say nothing of a process that is off
             chain.x = chain.x.copy()
-            chain.x[spectra[p]] = rng.uniform(chain.model.low[spectra[p]], chain.model.high[spectra[p]])
+            chain.x[spectra[p]] = rng.uniform(
+                chain.model.low[spectra[p]], chain.model.high[spectra[p]]
+            )
         if counts[p] != chain.counts[p]:
             chain.step(chain.x, counts)
     if pairs := list(combinations(optional, 2)):

@@ -37,7 +37,9 @@ def tracked(model: Model, x: FloatArray, rng: np.random.Generator) -> pd.DataFra
     def mean(values: FloatArray) -> FloatArray:
         return np.bincount(labels, shares * values[toas])
 
-    ecorrs = rows.local[np.flatnonzero(toas)] * (sizes[model.blocks.column_slots] * (rows.owners >= 0))
+    ecorrs = rows.local[np.flatnonzero(toas)] * (
+        sizes[model.blocks.column_slots] * (rows.owners >= 0)
+    )
     averaging = csr_array((shares, (labels, np.arange(len(labels)))))
     errors = np.sqrt(1 / totals + (averaging @ ecorrs).power(2).sum(axis=1))
     (delays, left), shaped = parts(None), rows.values - y

@@ -55,7 +55,9 @@ def _variance(raw: float, slots: IntArray, group: int, sizes: FloatArray) -> flo
 def variances(blocks: Blocks, sizes: FloatArray) -> FloatArray:
     """D."""
     raw = blocks.raw_variances
-    return np.array([_variance(raw[i], blocks.slots, blocks.groups[i], sizes) for i in range(len(raw))])
+    return np.array(
+        [_variance(raw[i], blocks.slots, blocks.groups[i], sizes) for i in range(len(raw))]
+    )
 
 
 @compiled
@@ -125,7 +127,10 @@ def local_products(
     local = np.zeros((blocks.column_starts[-1], width + basis.shape[1]))
     sums = np.zeros((processes, len(basis), width + processes))
     factor, nothing, ln_determinant = _workspace(blocks), np.zeros(len(dense)), 0.0
-    inverses, pending = 1 / (inflation * variances(blocks, sizes)), np.zeros((len(factor), processes))
+    inverses, pending = (
+        1 / (inflation * variances(blocks, sizes)),
+        np.zeros((len(factor), processes)),
+    )
     for b in range(len(blocks.row_starts) - 1):
         ln_determinant += _factor(blocks, b, sizes, inflation, nothing, factor)
         first, end = blocks.column_starts[b], blocks.row_starts[b + 1]
@@ -198,7 +203,9 @@ def gibbs_step(
         trial = start = math.log10(sizes[slot]) if slices.logarithmic[n] else sizes[slot]
         while True:
             sizes[slot] = 10**trial if slices.logarithmic[n] else trial
-            height = _give_way(blocks.slots[group], slices, group, held, sizes) if group >= 0 else 0.0
+            height = (
+                _give_way(blocks.slots[group], slices, group, held, sizes) if group >= 0 else 0.0
+            )
             if height > -np.inf:
                 for b in slices.blocks[slices.block_starts[n] : slices.block_starts[n + 1]]:
                     height -= _factor(blocks, b, sizes, inflation, r, work) / 2

@@ -8,7 +8,13 @@ import numpy as np
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.physics.noise.correlations import correlation_matrix, hellings_downs
-from kalman_pta.physics.noise.process import DM_NOISE, RED_HARMONICS, RED_NOISE, Process, power_law_process
+from kalman_pta.physics.noise.process import (
+    DM_NOISE,
+    RED_HARMONICS,
+    RED_NOISE,
+    Process,
+    power_law_process,
+)
 from kalman_pta.physics.noise.scaling import DISPERSIVE
 from kalman_pta.physics.units import YEAR
 

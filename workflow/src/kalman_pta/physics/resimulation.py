@@ -33,7 +33,10 @@ def resimulate(
         data, red_delays(names, directions, times, background, red_noise, seed), strict=True
     ):
         rng = stream(seed, "noise", series.name)
-        delays, above = red + drawn_noise(series, rng), red_columns(series.with_red_noise("fit"), span)
+        delays, above = (
+            red + drawn_noise(series, rng),
+            red_columns(series.with_red_noise("fit"), span),
+        )
         delays += above @ rng.standard_normal(above.shape[1])
         simulated.append(replace(series, residuals=delays))
     return simulated

@@ -7,8 +7,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.stored.folders import drafted, versions
-from kalman_pta.io.stored.noise_fits import NOISE_FILES, write_noise_numbers
+from kalman_pta.io.stored.folders import NOISE_FILES, drafted, versions
+from kalman_pta.io.stored.noise_fits import write_noise_numbers
 from kalman_pta.noise_fitting.result import NoiseFit
 from kalman_pta.plots.pulsar_noise import draw_noise_corner, draw_processes
 from kalman_pta.plots.report import write_page

@@ -21,7 +21,8 @@ def draw_panel(axes: Axes, curves: pd.DataFrame, heading: str = "") -> None:
         axes.fill_between(bands["level"], low, high, color="black", alpha=0.08, linewidth=0)
     for (name, curve), colour in zip(groups, (*COLOURS, *MORE_COLOURS), strict=False):
         drawn, p = curve["drawn"].iloc[0], curve["p_value"].iloc[0]
-        text = f"${SYMBOLS[name]}$: {_p_value(p)}" + ("" if drawn else " (fixed)")
+        symbol = f"${SYMBOLS[name]}$" if name in SYMBOLS else name
+        text = f"{symbol}: {_p_value(p)}" + ("" if drawn else " (fixed)")
         axes.plot(
             curve["level"], curve["fraction"], "-" if drawn else ":", color=colour, label=text
         )

@@ -20,7 +20,10 @@ def draw_processes(tracking: pd.DataFrame, outliers: FloatArray) -> Figure:
     """The residuals, each term's part in them, and what is left over its error bar."""
     terms = tracking.drop(columns=list(_OBSERVED)).dropna(axis=1)
     height, mjd = 0.6 + 1.1 * (2 + terms.shape[1]), tracking["mjd"].to_numpy()
-    figure, margins = Figure(figsize=(PAGE, height)), {"bottom": 0.5 / height, "top": 1 - 0.1 / height}
+    figure, margins = (
+        Figure(figsize=(PAGE, height)),
+        {"bottom": 0.5 / height, "top": 1 - 0.1 / height},
+    )
     margins |= {"left": 0.09, "right": 0.98, "hspace": 0.08}
     top, *middle, bottom = figure.subplots(2 + terms.shape[1], sharex=True, gridspec_kw=margins)
     residuals = 1e6 * tracking["residual"].to_numpy()
@@ -30,7 +33,9 @@ def draw_processes(tracking: pd.DataFrame, outliers: FloatArray) -> Figure:
     top.plot(outliers, np.full(len(outliers), 0.93 * reach), "v", color=RED)
     top.plot(mjd, 1e6 * terms.sum(axis=1), ".", ms=1.5, color=BLACK)
     labels = ["residuals, the terms' sum (black), and outliers (red)"]
-    for panel, (name, values), colour in zip(middle, terms.items(), COLOURS * len(middle), strict=False):
+    for panel, (name, values), colour in zip(
+        middle, terms.items(), COLOURS * len(middle), strict=False
+    ):
         panel.plot(mjd, 1e6 * values, ".", ms=2, color=colour)
         labels.append(str(name))
     bottom.plot(mjd, tracking["whitened"], ".", ms=2, color=BLUE)
@@ -47,11 +52,20 @@ def draw_noise_corner(samples: pd.DataFrame, released: Mapping[str, float]) -> F
     """Of the processes and delays, or without any, of the first backends' white noise."""
     names = ([name for name in samples if not _WHITE.search(str(name))] or list(samples))[:_MOST]
     count, side = len(names), 0.8 + 1.15 * len(names)
-    margins = {"left": 0.7 / side, "bottom": 0.6 / side, "top": 1 - 0.1 / side, "right": 1 - 0.1 / side}
+    margins = {
+        "left": 0.7 / side,
+        "bottom": 0.6 / side,
+        "top": 1 - 0.1 / side,
+        "right": 1 - 0.1 / side,
+    }
     figure = Figure(figsize=(side, side))
     grid = figure.add_gridspec(count, count, hspace=0.06, wspace=0.06, **margins)
     for row, column in zip(*np.tril_indices(count), strict=True):
-        panel, across, up = figure.add_subplot(grid[row, column]), str(names[column]), str(names[row])
+        panel, across, up = (
+            figure.add_subplot(grid[row, column]),
+            str(names[column]),
+            str(names[row]),
+        )
         if row == column:
             panel.hist(samples[across], 15, histtype="step", color=BLUE)
         else:
@@ -60,7 +74,10 @@ def draw_noise_corner(samples: pd.DataFrame, released: Mapping[str, float]) -> F
         panel.set_xlim(_limits(samples[across], released.get(across)))
         if across in released:
             panel.axvline(released[across], color=RED, lw=0.8)
-        for axis, name, shown in ((panel.xaxis, across, row == count - 1), (panel.yaxis, up, row > column == 0)):
+        for axis, name, shown in (
+            (panel.xaxis, across, row == count - 1),
+            (panel.yaxis, up, row > column == 0),
+        ):
             axis.set_major_locator(MaxNLocator(3, prune="both")) if shown else axis.set_ticks([])
             axis.set_label_text(name if shown else "", size=7, parse_math=False)
         if row != column:

@@ -15,6 +15,10 @@ from kalman_pta.io.files import PathLike, check_format, read_text
 from kalman_pta.version import __version__
 
 SUMMARY = "summary.json"  # which is the last of a result's files, since it marks them as whole
+NOISE_FILES = (
+    *("noise.json", "noise.csv", "outliers.csv", "samples.csv", "tracking.csv"),
+    *("report.html", SUMMARY),
+)
 
 
 def check_folder(folder: PathLike, force: bool, names: Sequence[str]) -> None:

@@ -16,7 +16,6 @@ _TABLES = {
     "samples": "samples.csv",
     "tracking": "tracking.csv",
 }
-NOISE_FILES = (FIT_FILE, *_TABLES.values(), "report.html", SUMMARY)
 
 
 def write_noise_numbers(fit: NoiseFit, folder: Path) -> None:

@@ -124,6 +124,8 @@ def _completed(value: Any, schema: dict[str, Any], key: Key, origins: Origins) -
             )
             for name, part in known.items()
         }
+    if "object" in schema.get("type", ()) and isinstance(value, Mapping):
+        return dict(value)  # whose keys are the user's, and are checked where they are used
     if "items" in schema and isinstance(value, list):
         return [
             _completed(item, schema["items"], (*key, str(number)), origins)

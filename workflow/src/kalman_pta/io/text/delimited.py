@@ -119,7 +119,11 @@ class TextTable:
 
 
 def read_table(
-    path: PathLike, columns: Columns, most_rows: int = MAX_POINTS, lenient: bool = False, may_be_empty: bool = False
+    path: PathLike,
+    columns: Columns,
+    most_rows: int = MAX_POINTS,
+    lenient: bool = False,
+    may_be_empty: bool = False,
 ) -> TextTable:
     """The wanted columns. A table far over `most_rows` is refused before it is all read.
 

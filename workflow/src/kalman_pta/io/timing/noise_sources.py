@@ -9,7 +9,13 @@ from typing import Any
 from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.timing.conventions import CHOICES
-from kalman_pta.io.timing.noise_files import FIT_FILE, NoiseFile, read_noise, read_noise_folder, rivals
+from kalman_pta.io.timing.noise_files import (
+    FIT_FILE,
+    NoiseFile,
+    read_noise,
+    read_noise_folder,
+    rivals,
+)
 from kalman_pta.io.timing.noise_model import NoiseModel
 from kalman_pta.io.timing.noise_values import Layer
 from kalman_pta.io.timing.outliers import OUTLIERS, read_outliers

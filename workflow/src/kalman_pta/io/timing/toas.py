@@ -100,7 +100,9 @@ def write_toas(
             telescope=np.full(count, "bat"),
             Mmat=series.design,
             distance=series.distance,
-            noisedict={f"{series.name}_{key}": value for key, value in values.items() if with_values},
+            noisedict={
+                f"{series.name}_{key}": value for key, value in values.items() if with_values
+            },
         )
         plain = re.fullmatch(r"[JB][0-9+-]+[A-Z]*", series.name)
         write_feather(

@@ -37,7 +37,11 @@ def equads_named_as(record: TimingRecord, values: NoiseValues) -> frozenset[str]
     claims = dict[int, set[str]]()
     for backend in record.backends:
         layer, equads = _equads(values, backend)
-        if layer and not layer.certain and len(named := [name for name, size in equads.items() if size]) == 1:
+        if (
+            layer
+            and not layer.certain
+            and len(named := [name for name, size in equads.items() if size]) == 1
+        ):
             claims.setdefault(values.layers.index(layer), set()).update(named)
     return frozenset(claims[max(claims)] if claims else ())
 
