@@ -13,7 +13,8 @@ from kalman_pta.noise_fitting.chain import Chain
 from kalman_pta.noise_fitting.convergence import effective_sizes
 from kalman_pta.noise_fitting.measurements import has_dmx
 from kalman_pta.noise_fitting.model import Model
-from kalman_pta.noise_fitting.priors import checked_terms, noise_priors
+from kalman_pta.noise_fitting.options import checked_terms
+from kalman_pta.noise_fitting.priors import noise_priors
 from kalman_pta.noise_fitting.selection import select
 from kalman_pta.physics.noise.parameters import Uniform
 from kalman_pta.physics.noise.wideband import Wideband
@@ -111,13 +112,15 @@ def drawn(values, seed):
 
 @pytest.mark.parametrize("dmx", [False, True])
 @pytest.mark.parametrize("wideband", [False, True])
-def test_likelihood_equals_a_dense_gaussian(dmx, wideband):
+@pytest.mark.parametrize("band", [False, True])  # whose harmonics are those of another span
+def test_likelihood_equals_a_dense_gaussian(dmx, wideband, band):
     series = pulsar(1e-6 * np.random.default_rng(1).standard_normal(208), dmx, wideband)
     terms = dict.fromkeys(["dm_gp", "basis_ecorr_all", "dmexp_1", "low_log10_tnequad"], "fit")
-    terms |= {"band_noise_low_components": 12, "chrom_gp_components": 7}
+    terms |= {"chrom_gp_components": 7} | ({"band_noise_low_components": 12} if band else {})
     terms |= {"red_noise_components": 20, "dm_gp_components": 30}
     model = Model(series, noise_priors(series, checked_terms(terms), dmx).settings)
     assert has_dmx(series) == dmx
+    assert (model.basis.phases is None) == band
     assert ("high_dmefac" in model.keys) == wideband
     assert not {"lone_log10_ecorr", "low_log10_t2equad", "lone_dmefac"} & set(model.keys)
     points = model.low + (model.high - model.low) * np.random.default_rng(2).beta(

@@ -1,7 +1,7 @@
 """Fit the noise again beside a candidate, which the first fit has partly taken for noise.
 
 Let θ₀ be the noise that was fitted with no source, and θ₁ that fitted beside the candidate. The
-Bayes factor B(θ₀) is too low, and B(θ₁) too high, as noise that suits a source is a poor rival to it.
+Bayes factor B(θ₀) is too low, and B(θ₁) too high, as noise that suits a source is a poor rival.
 So each model keeps its own noise, and with Z an evidence,
 
     B = Z(source | θ₁) / Z(none | θ₀) = B(θ₁) Z(none | θ₁) / Z(none | θ₀).
@@ -35,7 +35,7 @@ def beside_candidate(
     seed: int,
     progress: Progress,
 ) -> tuple[Sequence[Series], Fit, dict[str, float] | None]:
-    """The data and their search, anew if `first` has a candidate, and the ln B that went into it."""
+    """The data and their search, anew if `first` has a candidate, and each ln B on the way."""
     fitted = [each for each in data if isinstance(each, ToaSeries) and each.fit]
     if not fitted or first.ln_bayes_factor < _CANDIDATE:
         return data, first, None

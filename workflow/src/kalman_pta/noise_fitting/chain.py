@@ -6,20 +6,26 @@ which then costs one pass over the TOAs however many parameters it has.
 """
 
 import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
+from kalman_pta.noise_fitting.likelihood import Products
 from kalman_pta.noise_fitting.model import Model
 from kalman_pta.noise_fitting.white import gibbs_step
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 
-_STEPS = 3  # for each process in a sweep
+_STEPS, _MOST_STEPS = 2, 6  # for each process in a sweep: at first, and if it is slow to mix
+_STUCK = 0.08  # effective samples for each sweep, below which a costly step pays
 _FROM_PRIOR, _SMALL = 0.15, 0.15  # the shares of proposals that are draws of the prior, or nudges
 _FEWEST_PAST = 10  # sweeps, before their differences can serve as steps
 
 
 class Chain:
+    products: Products
+    ln_likelihood: float
+
     def __init__(self, model: Model, start: FloatArray, rng: np.random.Generator) -> None:
         self.model, self.x, self.rng = model, start.copy(), rng
         self.counts = np.array([len(term.frequencies) for term in model.processes], dtype=int)
@@ -28,35 +34,53 @@ class Chain:
         self.ln_likelihoods: list[float] = []
         spectra = [np.intersect1d(slots, model.free) for slots in model.spectra]
         self.spectra = [slots for slots in spectra if len(slots)]
-        # Groups of parameters whose steps need a pass over the data.
-        self.costly = [slots for t in model.delays if len(slots := model.slots_of(t.name))]
+        self.delays = [slots for t in model.delays if len(slots := model.slots_of(t.name))]
+        # The groups of parameters that each sweep steps. The costly ones need a pass over the data.
+        self.cheap, self.costly = _STEPS * self.spectra, self.delays
         self._refresh()
 
     def sweep(self) -> None:
         self.marginal_steps()
         self.white_step(self.residuals())
 
+    def attend_to(self, sizes: FloatArray) -> None:
+        """Spend the next sweeps on the parameters with the fewest effective samples so far.
+
+        The Gibbs step is slow for a backend whose white noise trades with a process.
+        """
+        model, slowest = self.model, int(sizes.argmin())
+        shares = [(sizes.min() / sizes[slots].min()) ** 2 for slots in self.spectra]
+        pairs = zip(self.spectra, shares, strict=True)
+        self.cheap = [slots for slots, x in pairs for _ in range(math.ceil(_MOST_STEPS * x))]
+        self.costly = self.delays
+        if slowest in model.slices.slots and sizes[slowest] < _STUCK * len(self.past):
+            backend = re.sub("_?(log10_)?[a-z0-9]+$", "", model.keys[slowest])
+            own = np.intersect1d(model.slots_of(backend), model.slices.slots)
+            self.costly = [*self.delays, np.union1d(own, slowest)]
+
     def marginal_steps(self) -> None:
         together = [np.concatenate(self.spectra)] if len(self.spectra) > 1 else []
-        for slots in _STEPS * self.spectra + together:
+        for slots in self.cheap + together:
             self.step(self.proposal(slots), self.counts)
         for slots in self.costly:
             self.step(self.proposal(slots), self.counts, anew=True)
         self.past.append(self.x)
         self.ln_likelihoods.append(self.ln_likelihood)
 
-    def step(self, x: FloatArray, counts: IntArray, anew: bool = False) -> None:
-        """Metropolis's, for a symmetric proposal."""
+    def step(
+        self, x: FloatArray, counts: IntArray, anew: bool = False, ln_priors: float = 0.0
+    ) -> None:
+        """Metropolis's, for a symmetric proposal. `ln_priors` is what the prior gains by it."""
         model = self.model
         if (x < model.low).any() or (x > model.high).any():
             return
         products = model.products(x, self.inflation) if anew else self.products
         found = products.ln_likelihood(model.scales(x, counts))
-        if found - self.ln_likelihood > -self.rng.exponential():
+        if found - self.ln_likelihood + ln_priors > -self.rng.exponential():
             self.x, self.counts, self.products, self.ln_likelihood = x, counts, products, found
 
     def proposal(self, slots: Sequence[int] | IntArray) -> FloatArray:
-        """Mostly ter Braak and Vrugt's: the difference of two past states has the posterior's shape."""
+        """Mostly ter Braak and Vrugt's: a difference of past states has the posterior's shape."""
         rng, x, kind, count = self.rng, self.x.copy(), self.rng.random(), len(self.past)
         low, high = self.model.low[slots], self.model.high[slots]
         if kind < _FROM_PRIOR:

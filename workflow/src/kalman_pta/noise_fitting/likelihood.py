@@ -10,47 +10,19 @@ deviations s, and n has the covariance N of `white`. With <u|v> = uᵀ N⁻¹ v 
 The products cost a pass over the data. After that the processes' parameters cost only A's factor.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations_with_replacement, pairwise
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
+from scipy.linalg.lapack import dpotrf
 
+from kalman_pta.noise_fitting.basis import Basis
 from kalman_pta.noise_fitting.measurements import Measurements
 from kalman_pta.noise_fitting.white import Blocks, local_products, variances
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.jit import compiled
 
-_AUDIBLE = 1e-5  # the (signal / noise)² below which a column is left out of A
-
-
-class Basis(NamedTuple):
-    """The columns F. Each is a function of the epoch, times its process's weight in each row."""
-
-    weights: FloatArray  # indexed [row, process]
-    functions: FloatArray  # indexed [epoch, column]
-    cuts: IntArray  # process p has the columns from cuts[p] up to cuts[p + 1]
-
-    @classmethod
-    def of(cls, rows: Measurements, parts: Sequence[tuple[FloatArray, FloatArray]]) -> "Basis":
-        """From each process's weights and functions."""
-        weights = np.column_stack([np.empty((len(rows.toas), 0)), *(each for each, _ in parts)])
-        functions = np.hstack([np.empty((len(rows.epoch_times), 0)), *(each for _, each in parts)])
-        cuts = np.cumsum([0, *(each.shape[1] for _, each in parts)])
-        return cls(np.ascontiguousarray(weights), np.ascontiguousarray(functions), cuts)
-
-    @property
-    def parts(self) -> list[slice]:
-        return [slice(*ends) for ends in pairwise(self.cuts.tolist())]
-
-    def by_epoch(self, coefficients: FloatArray) -> FloatArray:
-        """Each process before its weights, indexed [epoch, process]."""
-        found = np.empty((len(self.functions), len(self.cuts) - 1))
-        for p, part in enumerate(self.parts):
-            found[:, p] = self.functions[:, part] @ coefficients[part]
-        return found
+_AUDIBLE = 1e-8  # the (signal / noise)² below which a column is left out of A
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,23 +44,17 @@ class Products:
     ) -> "Products":
         """`inflation` multiplies the white variance of each outlier."""
         dense, timing = np.column_stack([rows.timing, y]), rows.timing.shape[1]
-        weights, functions, cuts = basis
-        local, sums, ln_determinant = local_products(
-            blocks, sizes, inflation, dense, weights, rows.epochs, functions, cuts
+        sums, long, short, ln_determinant = local_products(
+            blocks, sizes, inflation, dense, basis.weights, rows.epochs, basis.functions, basis.cuts
         )
-        gram, width, parts = -(local.T @ local), timing + 1, basis.parts
+        gram, width = np.zeros((long.shape[1],) * 2), timing + 1
         dense *= (inflation * variances(blocks, sizes))[:, None] ** -0.5
-        gram[:width, :width] += dense.T @ dense
-        among = gram[width:, width:]
-        for p, part in enumerate(parts):
-            gram[:width, width:][:, part] += sums[p, :, :width].T @ functions[:, part]
-        for p, q in combinations_with_replacement(range(len(parts)), 2):
-            if p == q:  # BLAS has a quicker way with a matrix and its own transpose
-                own = functions[:, parts[p]] * np.sqrt(sums[p, :, width + p, None])
-                among[parts[p], parts[p]] += own.T @ own
-            else:
-                own = functions[:, parts[p]] * sums[p, :, width + q, None]
-                among[parts[p], parts[q]] += own.T @ functions[:, parts[q]]
+        gram[:width, :width] = dense.T @ dense - short.T @ short
+        for p, part in enumerate(basis.parts):
+            gram[:width, width:][:, part] = sums[p, :, :width].T @ basis.functions[:, part]
+        basis.fill_gram(sums[:, :, width:], gram[width:, width:])
+        if len(long):
+            gram -= long.T @ long
         factor = np.linalg.cholesky(gram[:timing, :timing])
         explained = np.linalg.inv(factor) @ gram[:timing, timing:]
         # From here on only the upper triangle is right, and only that is read.
@@ -130,18 +96,26 @@ def _back_substituted(factor: FloatArray, values: FloatArray) -> FloatArray:
     return solve_triangular(factor, values, lower=True, trans=1, check_finite=False)
 
 
-@compiled
 def _factored(matrix: FloatArray, scales: FloatArray) -> tuple[IntArray, FloatArray, float]:
     """The audible columns; A's Cholesky factor L on them, over a row L⁻¹ <F s|y>; and χ²."""
+    audible, upper = _joint(matrix, scales)
+    factor, failed = dpotrf(upper.T, lower=True, clean=False, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError("the noise's covariance is lost in rounding")
+    return audible, factor, matrix[0, 0] - factor[-1, :-1] @ factor[-1, :-1]
+
+
+@compiled
+def _joint(matrix: FloatArray, scales: FloatArray) -> tuple[IntArray, FloatArray]:
+    """The audible columns, and the upper triangle of A beside <F s|y>."""
     audible = np.flatnonzero(scales**2 * np.diag(matrix)[1 : 1 + len(scales)] > _AUDIBLE)
     count, own = len(audible), scales[audible]
     joint = np.empty((count + 1, count + 1))
     for j in range(count):
         row = matrix[1 + audible[j], 1:]
         for k in range(j, count):
-            joint[j, k] = joint[k, j] = own[j] * own[k] * row[audible[k]]
+            joint[j, k] = own[j] * own[k] * row[audible[k]]
         joint[j, j] += 1
-        joint[j, count] = joint[count, j] = own[j] * matrix[0, 1 + audible[j]]
+        joint[j, count] = own[j] * matrix[0, 1 + audible[j]]
     joint[count, count] = 2 * matrix[0, 0] + 1  # anything that keeps the matrix positive
-    factor = np.linalg.cholesky(joint)
-    return audible, factor, matrix[0, 0] - (factor[count, :count] ** 2).sum()
+    return audible, joint

@@ -1,4 +1,4 @@
-"""One pulsar's TOAs and wideband DMs as the rows of one problem, in blocks that are close in time."""
+"""One pulsar's TOAs and wideband DMs as the rows of one problem, in blocks of nearby times."""
 
 from dataclasses import dataclass
 from functools import cached_property

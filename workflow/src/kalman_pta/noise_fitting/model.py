@@ -1,4 +1,4 @@
-"""A pulsar's noise model as a function of one vector, which has a value for each key of its file."""
+"""A pulsar's noise model as a function of one vector, with a value for each key of its file."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -8,7 +8,8 @@ import numpy as np
 from kalman_pta.errors import Argument, ArgumentError
 from kalman_pta.io.timing.fitted import delays_from, with_values
 from kalman_pta.io.timing.noise_values import key_of
-from kalman_pta.noise_fitting.likelihood import Basis, Products
+from kalman_pta.noise_fitting.basis import Basis
+from kalman_pta.noise_fitting.likelihood import Products
 from kalman_pta.noise_fitting.measurements import Measurements
 from kalman_pta.noise_fitting.white import Blocks, Slices
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
@@ -91,7 +92,12 @@ class Model:
 
     @cached_property
     def basis(self) -> Basis:
-        return Basis.of(self.rows, self.columns)
+        ratios = [
+            each.frequencies / (1 + np.arange(len(each.frequencies))) for each in self.processes
+        ]
+        firsts = np.concatenate([[], *ratios])
+        shared = len(firsts) and np.ptp(firsts) < 1e-12 * firsts[0]
+        return Basis.of(self.rows, self.columns, firsts[0] if shared else None)
 
     @cached_property
     def columns(self) -> list[tuple[FloatArray, FloatArray]]:
@@ -117,7 +123,7 @@ class Model:
 
     @cached_property
     def _power_laws(self) -> tuple[FloatArray, FloatArray, IntArray, IntArray]:
-        """For each column: ln s at A = 1 and γ = 0, its slope in γ, its process and its harmonic."""
+        """For each column: ln s at A = 1 and γ = 0, its slope in γ, its process and harmonic."""
         points, counts = np.array([[1.0, 0.0], [1.0, 1.0]]), np.diff(self.basis.cuts)
         flat, steep = np.log(
             np.hstack([points[:, :0], *(t.scales(points) for t in self.processes)])

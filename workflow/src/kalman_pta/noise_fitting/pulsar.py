@@ -21,7 +21,7 @@ from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.physics.observations import ToaSeries
 
-_SETTLING, _ROUND, _MOST_SWEEPS = 50, 200, 3000
+_SETTLING, _ROUND, _MOST_SWEEPS = 50, 100, 3000
 _ENOUGH, _TOO_FEW = 100, 50  # effective samples: at which a chain stops, and below which it fails
 _SHORTENING = ("from_mjd", "to_mjd", "radio_mhz", "backend")  # the cuts that can change a span
 
@@ -87,7 +87,7 @@ def _described(series: ToaSeries, probabilities: FloatArray) -> pd.DataFrame:
 def _sampled(chain: Chain) -> tuple[FloatArray, FloatArray]:
     """In rounds, until every free parameter has enough effective samples. Also gives those."""
     free = chain.model.free
-    for _ in range(_SETTLING):
+    for _ in range(_SETTLING + _ROUND):
         chain.sweep()
     while True:
         for _ in range(_ROUND):
@@ -96,6 +96,9 @@ def _sampled(chain: Chain) -> tuple[FloatArray, FloatArray]:
         sizes = effective_sizes(samples[:, free])
         if (sizes >= _ENOUGH).all() or len(chain.past) >= _MOST_SWEEPS:
             return samples, sizes
+        every = np.full(len(chain.x), np.inf)
+        every[free] = sizes
+        chain.attend_to(every)
 
 
 def _typical(model: Model, samples: FloatArray, ln_likelihoods: FloatArray) -> FloatArray:
@@ -108,9 +111,8 @@ def _typical(model: Model, samples: FloatArray, ln_likelihoods: FloatArray) -> F
 def _flags(keys: list[str], sizes: FloatArray) -> list[str]:
     if (sizes >= _TOO_FEW).all():
         return []
-    return [
-        f"its chain has not converged: {keys[sizes.argmin()]} has {sizes.min():.0f} effective samples"
-    ]
+    slowest = keys[sizes.argmin()]
+    return [f"its chain has not converged: {slowest} has {sizes.min():.0f} effective samples"]
 
 
 def _warnings(model: Model, samples: FloatArray, kept: BoolArray) -> list[str]:

@@ -97,7 +97,9 @@ class NoiseFit:
             sum(each["toas"] for each in self.pulsars.values()),
             max(map(len, self.pulsars)),
         )
-        first = f"Fitted {len(self.pulsars)} pulsars. Of {toas:,} TOAs, {len(self.outliers)} are outliers"
+        first = (
+            f"Pulsars fitted: {len(self.pulsars)}. Outliers: {len(self.outliers)} of {toas:,} TOAs"
+        )
         doubt = ". FLAGGED, do not rely on the pulsars that are named below" if self.flags else ""
         lines = [f"{first}{doubt}."]
         for name, each in self.pulsars.items():

@@ -16,14 +16,14 @@ from kalman_pta.noise_fitting.model import Model
 from kalman_pta.noise_fitting.outliers import draw_outliers
 from kalman_pta.noise_fitting.priors import HARMONICS, NoisePriors
 from kalman_pta.numerics.arrays import FloatArray, IntArray
-from kalman_pta.physics.noise.process import RED_HARMONICS
+from kalman_pta.physics.noise.process import DM_NOISE, RED_HARMONICS, RED_NOISE, SCATTERING_NOISE
 from kalman_pta.physics.observations import ToaSeries
 
 _SETTLING, _SWEEPS = 40, 100
 _JUMPS = 3  # between models, for each process in a sweep
-# The prior odds of a process. Most of its prior is too faint to see, so one that is not there has a
-# Bayes factor of about 0.6, and even odds would keep many of those.
-_ODDS = 0.5
+# The prior odds of each process. Most of its prior is too faint to see, so one that is not there
+# has a Bayes factor of about 0.6. Where data cannot tell them apart, dispersion is the commonest.
+_ODDS = {RED_NOISE: 0.5, DM_NOISE: 1.0, SCATTERING_NOISE: 0.2}
 _USUAL = 3.0  # the prior odds of the usual number of harmonics, against any one other
 _STARTS = {"efac": 1.0, "equad": -7.5, "ecorr": -7.0, "log10_A": -13.5, "gamma": 3.0, "Amp": -7.0}
 
@@ -46,7 +46,7 @@ def select(series: ToaSeries, priors: NoisePriors, rng: np.random.Generator) -> 
     names = [term.name for term in model.processes]
     optional = [names.index(name) for name in priors.optional]
     chain, visits = Chain(model, _start(model), rng), []
-    chances = np.zeros(len(chain.inflation))
+    chances: FloatArray = np.zeros(len(chain.inflation))
     for sweep in range(-_SETTLING, _SWEEPS):
         chain.marginal_steps()
         # At first every process is on, so that each can find what it has to explain.
@@ -59,9 +59,8 @@ def select(series: ToaSeries, priors: NoisePriors, rng: np.random.Generator) -> 
         chain.white_step(residuals)
     counts = np.array([each for each, _ in visits])
     chosen = _commonest(counts)
-    nearest = np.abs(counts - chosen).sum(axis=1) + 1000 * ((counts > 0) != (chosen > 0)).sum(
-        axis=1
-    )
+    gaps = np.abs(counts - chosen).sum(axis=1)
+    nearest = np.where((np.sign(counts) == np.sign(chosen)).all(axis=1), gaps, np.inf)
     by_toa = np.zeros(len(series.mjd))
     np.maximum.at(by_toa, model.rows.toas, chances.clip(max=1))
     return Selection(
@@ -83,21 +82,20 @@ def _jump(chain: Chain, optional: list[int], choices: IntArray) -> None:
     """Offer each process another number of harmonics, and two of them each other's spectra."""
     rng, spectra = chain.rng, chain.model.spectra
     weights = np.where(choices == RED_HARMONICS, _USUAL, 1.0)
-    weights[0] = weights[1:].sum() / _ODDS
+    odds = np.array([_ODDS.get(term.name, 1.0) for term in chain.model.processes])
     for p in optional:
+        weights[0] = weights[1:].sum() / odds[p]
         counts = chain.counts.copy()
         counts[p] = rng.choice(choices, p=weights / weights.sum())  # the prior, which then cancels
         if not chain.counts[p]:  # the data say nothing of a process that is off
-            chain.x = chain.x.copy()
-            chain.x[spectra[p]] = rng.uniform(
-                chain.model.low[spectra[p]], chain.model.high[spectra[p]]
-            )
+            chain.x, slots = chain.x.copy(), spectra[p]
+            chain.x[slots] = rng.uniform(chain.model.low[slots], chain.model.high[slots])
         if counts[p] != chain.counts[p]:
             chain.step(chain.x, counts)
     if pairs := list(combinations(optional, 2)):
         pair, x, counts = list(pairs[rng.integers(len(pairs))]), chain.x.copy(), chain.counts.copy()
         x[spectra[pair]], counts[pair] = x[spectra[pair[::-1]]], counts[pair[::-1]]
-        chain.step(x, counts)
+        chain.step(x, counts, ln_priors=np.log(odds) @ (np.sign(counts) - np.sign(chain.counts)))
 
 
 def _commonest(counts: IntArray) -> IntArray:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from kalman_pta.noise_fitting.likelihood import Basis
+from kalman_pta.noise_fitting.basis import Basis
 from kalman_pta.noise_fitting.model import Model
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.noise.delays import dip

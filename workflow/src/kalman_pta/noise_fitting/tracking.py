@@ -35,7 +35,7 @@ def tracked(model: Model, x: FloatArray, rng: np.random.Generator) -> pd.DataFra
     shares = weights[toas] / totals[labels]
 
     def mean(values: FloatArray) -> FloatArray:
-        return np.bincount(labels, shares * values[toas])
+        return np.bincount(labels, shares * values[toas]).astype(float)
 
     ecorrs = rows.local[np.flatnonzero(toas)] * (
         sizes[model.blocks.column_slots] * (rows.owners >= 0)

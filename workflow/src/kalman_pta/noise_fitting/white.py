@@ -117,24 +117,26 @@ def local_products(
     epochs: IntArray,
     basis: FloatArray,
     cuts: IntArray,
-) -> tuple[FloatArray, FloatArray, float]:
+) -> tuple[FloatArray, FloatArray, FloatArray, float]:
     """For the columns Z: first the `dense` ones, then each process's `weights` × its `basis`.
 
     The basis has a row for each epoch, and process p has its columns from cuts[p] to cuts[p + 1].
-    Gives L⁻¹ S Uᵀ D⁻¹ Z; each epoch's sums of weights × D⁻¹ × [dense, weights]; and ln |N|.
+    Gives each epoch's sums of weights × N⁻¹ × [dense, weights]; L⁻¹ S Uᵀ D⁻¹ Z, which those sums
+    leave out for blocks of many epochs, and its dense columns for all other blocks; and ln |N|.
     """
-    width, processes = dense.shape[1], weights.shape[1]
-    local = np.zeros((blocks.column_starts[-1], width + basis.shape[1]))
+    width, processes, starts = dense.shape[1], weights.shape[1], blocks.column_starts
+    is_long = epochs[blocks.row_starts[:-1]] != epochs[blocks.row_starts[1:] - 1]
+    long = np.zeros(((np.diff(starts) * is_long).sum(), width + basis.shape[1]))
+    short = np.zeros((starts[-1] - len(long), width + processes))
     sums = np.zeros((processes, len(basis), width + processes))
     factor, nothing, ln_determinant = _workspace(blocks), np.zeros(len(dense)), 0.0
-    inverses, pending = (
-        1 / (inflation * variances(blocks, sizes)),
-        np.zeros((len(factor), processes)),
-    )
-    for b in range(len(blocks.row_starts) - 1):
+    inverses = 1 / (inflation * variances(blocks, sizes))
+    pending, done = np.zeros((len(factor), processes)), 0  # the rows of `long` so far
+    for b in range(len(is_long)):
         ln_determinant += _factor(blocks, b, sizes, inflation, nothing, factor)
-        first, end = blocks.column_starts[b], blocks.row_starts[b + 1]
-        count = blocks.column_starts[b + 1] - first
+        first, count, end = starts[b], starts[b + 1] - starts[b], blocks.row_starts[b + 1]
+        local = long[done : done + count] if is_long[b] else short[first - done :][:count]
+        held, done = pending if is_long[b] else local[:, width:], done + count * is_long[b]
         for i in range(blocks.row_starts[b], end):
             for p in range(processes):
                 _add(sums[p, epochs[i], :width], inverses[i] * weights[i, p], dense[i])
@@ -142,19 +144,21 @@ def local_products(
             for e in range(blocks.entry_starts[i], blocks.entry_starts[i + 1]):
                 j = blocks.entry_columns[e]
                 weighted = inverses[i] * blocks.entries[e] * sizes[blocks.column_slots[j]]
-                _add(local[j, :width], weighted, dense[i])
-                _add(pending[j - first], weighted, weights[i])
-            if i + 1 == end or epochs[i + 1] != epochs[i]:
+                _add(local[j - first, :width], weighted, dense[i])
+                _add(held[j - first], weighted, weights[i])
+            if is_long[b] and (i + 1 == end or epochs[i + 1] != epochs[i]):
                 for j, p in np.ndindex(count, processes):
-                    own, low, high = local[first + j, width:], cuts[p], cuts[p + 1]
+                    own, low, high = local[j, width:], cuts[p], cuts[p + 1]
                     _add(own[low:high], pending[j, p], basis[epochs[i], low:high])
                     pending[j, p] = 0
         for j in range(count):
-            row = local[first + j]
+            row = local[j]
             for k in range(j):
-                _add(row, -factor[j, k], local[first + k])
+                _add(row, -factor[j, k], local[k])
             row *= 1 / factor[j, j]
-    return local, sums, ln_determinant
+            for p in range(0 if is_long[b] else processes):
+                _add(sums[p, epochs[end - 1]], -row[width + p], row)
+    return sums, long, short[:, :width], ln_determinant
 
 
 @in_place

@@ -118,7 +118,7 @@ class ToaSeries:
 
     @property
     def lacks_white_noise(self) -> bool:
-        """Whether it was read with no EFAC, EQUAD or ECORR at all. A simulation's errors are true."""
+        """Whether it was read with no EFAC, EQUAD or ECORR. A simulation's errors are true."""
         whites = self.terms(White)
         return bool(whites) and not any(term.parameters for term in [*whites, *self.terms(Ecorr)])
 

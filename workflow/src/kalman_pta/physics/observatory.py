@@ -60,7 +60,8 @@ class Observatory:
         for name, rows in backend_rows(series.backends).items():
             found.append(White(name, rows, {"efac": self.efac}))
             found += [Ecorr.among(name, rows, series.mjd * DAY, self.jitter)] * bool(self.jitter)
-        return found + [self.dm_noise.over(DAY * np.ptp(series.mjd))] if self.dm_noise else found
+        span = DAY * float(np.ptp(series.mjd))
+        return [*found, self.dm_noise.over(span)] if self.dm_noise else found
 
     def _in_sub_bands(self, series: ToaSeries) -> ToaSeries:
         epochs = np.repeat(np.arange(len(series.mjd)), self.sub_bands)

@@ -25,7 +25,8 @@ def draw(
     factors.set(xlabel=r"$\ln B$ with the true noise", ylabel=r"$\ln B$ with fitted noise")
     factors.set_title(
         f"False alarms: {found.false_alarms} of {found.nulls}\n"
-        f"Detections: {found.detected} of {found.sources}, and {found.detected_with_true_noise} with the true noise"
+        f"Detections: {found.detected} of {found.sources}, "
+        f"and {found.detected_with_true_noise} with the true noise"
     )
     factors.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2)
     return figure

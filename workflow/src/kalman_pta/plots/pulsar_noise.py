@@ -1,4 +1,4 @@
-"""One pulsar's fitted noise. An array needs many of these, so their margins are fixed, for speed."""
+"""One pulsar's fitted noise. An array needs many of these, so fixed margins keep them quick."""
 
 import re
 from collections.abc import Mapping
@@ -60,7 +60,7 @@ def draw_noise_corner(samples: pd.DataFrame, released: Mapping[str, float]) -> F
     }
     figure = Figure(figsize=(side, side))
     grid = figure.add_gridspec(count, count, hspace=0.06, wspace=0.06, **margins)
-    for row, column in zip(*np.tril_indices(count), strict=True):
+    for row, column in np.transpose(np.tril_indices(count)).tolist():
         panel, across, up = (
             figure.add_subplot(grid[row, column]),
             str(names[column]),
