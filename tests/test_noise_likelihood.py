@@ -131,6 +131,13 @@ def test_likelihood_equals_a_dense_gaussian(dmx, wideband, band):
     found = np.array([model.ln_likelihood(x) for x in points])
     assert np.ptp(expected) > 20
     assert found - found[0] == pytest.approx(expected - expected[0], abs=2e-3)
+    products, scales = (
+        model.products(points[0], np.ones(len(model.rows.toas))),
+        model.scales(points[0]),
+    )
+    for part in model.basis.parts:  # with the other processes integrated out first
+        own = products.of_part(part, scales).ln_likelihood(scales[part])
+        assert own == pytest.approx(found[0], abs=1e-4)
 
 
 TRUTH = {"low_efac": 1.2, "low_log10_t2equad": -6.6, "high_log10_ecorr": -6.5}
@@ -180,7 +187,7 @@ def test_a_process_is_as_probable_as_its_dense_evidence_says(log10_amplitude):
         heights = np.array([dense_ln_likelihood(series, each) for each in values]) - none
         factors.append(4 / 9 * (1 + np.exp(logsumexp(heights)) / len(grid)))  # fainter is none
     odds = 0.5 * np.average(factors, weights=[1, 1, 3])
-    found = [select(series, priors, np.random.default_rng(n)).probabilities for n in range(12)]
+    found = [select(series, priors, np.random.default_rng(n)).probabilities for n in range(48)]
     assert 0.05 < abs(odds / (1 + odds) - 1 / 3) < 0.62  # neither the prior nor certainty
     assert np.mean([each["red_noise"] for each in found]) == pytest.approx(
         odds / (1 + odds), abs=0.05

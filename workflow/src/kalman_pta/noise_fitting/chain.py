@@ -16,7 +16,7 @@ from kalman_pta.noise_fitting.model import Model
 from kalman_pta.noise_fitting.white import gibbs_step
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 
-_STEPS, _MOST_STEPS = 2, 6  # for each process in a sweep: at first, and if it is slow to mix
+_STEPS, _MOST_STEPS = 3, 8  # for each process in a sweep: at first, and if it is slow to mix
 _STUCK = 0.08  # effective samples for each sweep, below which a costly step pays
 _FROM_PRIOR, _SMALL = 0.15, 0.15  # the shares of proposals that are draws of the prior, or nudges
 _FEWEST_PAST = 10  # sweeps, before their differences can serve as steps
@@ -32,11 +32,10 @@ class Chain:
         self.inflation = np.ones(len(model.rows.toas))  # of each outlier's variance
         self.past: list[FloatArray] = []
         self.ln_likelihoods: list[float] = []
-        spectra = [np.intersect1d(slots, model.free) for slots in model.spectra]
-        self.spectra = [slots for slots in spectra if len(slots)]
+        self.spectra = [np.intersect1d(slots, model.free) for slots in model.spectra]
+        self.steps = [_STEPS * bool(len(slots)) for slots in self.spectra]
         self.delays = [slots for t in model.delays if len(slots := model.slots_of(t.name))]
-        # The groups of parameters that each sweep steps. The costly ones need a pass over the data.
-        self.cheap, self.costly = _STEPS * self.spectra, self.delays
+        self.costly = self.delays  # groups of parameters whose steps need a pass over the data
         self._refresh()
 
     def sweep(self) -> None:
@@ -49,9 +48,8 @@ class Chain:
         The Gibbs step is slow for a backend whose white noise trades with a process.
         """
         model, slowest = self.model, int(sizes.argmin())
-        shares = [(sizes.min() / sizes[slots].min()) ** 2 for slots in self.spectra]
-        pairs = zip(self.spectra, shares, strict=True)
-        self.cheap = [slots for slots, x in pairs for _ in range(math.ceil(_MOST_STEPS * x))]
+        shares = (sizes.min() / sizes[model.spectra].min(axis=1)) ** 2
+        self.steps = np.ceil(_MOST_STEPS * shares).astype(int).tolist()
         self.costly = self.delays
         if slowest in model.slices.slots and sizes[slowest] < _STUCK * len(self.past):
             backend = re.sub("_?(log10_)?[a-z0-9]+$", "", model.keys[slowest])
@@ -59,9 +57,10 @@ class Chain:
             self.costly = [*self.delays, np.union1d(own, slowest)]
 
     def marginal_steps(self) -> None:
-        together = [np.concatenate(self.spectra)] if len(self.spectra) > 1 else []
-        for slots in self.cheap + together:
-            self.step(self.proposal(slots), self.counts)
+        for p in np.flatnonzero(self.steps * self.counts):
+            self._process_steps(p)
+        if np.count_nonzero(self.steps) > 1:
+            self.step(self.proposal(np.concatenate(self.spectra)), self.counts)
         for slots in self.costly:
             self.step(self.proposal(slots), self.counts, anew=True)
         self.past.append(self.x)
@@ -71,13 +70,26 @@ class Chain:
         self, x: FloatArray, counts: IntArray, anew: bool = False, ln_priors: float = 0.0
     ) -> None:
         """Metropolis's, for a symmetric proposal. `ln_priors` is what the prior gains by it."""
-        model = self.model
-        if (x < model.low).any() or (x > model.high).any():
-            return
-        products = model.products(x, self.inflation) if anew else self.products
-        found = products.ln_likelihood(model.scales(x, counts))
-        if found - self.ln_likelihood + ln_priors > -self.rng.exponential():
-            self.x, self.counts, self.products, self.ln_likelihood = x, counts, products, found
+        if self._is_allowed(x):
+            products = self.model.products(x, self.inflation) if anew else self.products
+            if self._accepts(x, products.ln_likelihood(self.model.scales(x, counts)), ln_priors):
+                self.counts, self.products = counts, products
+
+    def _process_steps(self, p: int) -> None:
+        """The other processes stand still, so they are integrated out once for all of these."""
+        model, part = self.model, self.model.basis.parts[p]
+        own = self.products.of_part(part, model.scales(self.x, self.counts))
+        for _ in range(self.steps[p]):
+            if self._is_allowed(x := self.proposal(self.spectra[p])):
+                self._accepts(x, own.ln_likelihood(model.scales(x, self.counts)[part]))
+
+    def _is_allowed(self, x: FloatArray) -> bool:
+        return bool(((self.model.low <= x) & (x <= self.model.high)).all())
+
+    def _accepts(self, x: FloatArray, ln_likelihood: float, ln_priors: float = 0.0) -> bool:
+        if accepted := ln_likelihood - self.ln_likelihood + ln_priors > -self.rng.exponential():
+            self.x, self.ln_likelihood = x, ln_likelihood
+        return accepted
 
     def proposal(self, slots: Sequence[int] | IntArray) -> FloatArray:
         """Mostly ter Braak and Vrugt's: a difference of past states has the posterior's shape."""

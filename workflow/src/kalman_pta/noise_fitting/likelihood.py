@@ -14,7 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg.blas import dsyrk, dtrsm
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from kalman_pta.noise_fitting.basis import Basis
 from kalman_pta.noise_fitting.measurements import Measurements
@@ -56,9 +57,9 @@ class Products:
         if len(long):
             gram -= long.T @ long
         factor = np.linalg.cholesky(gram[:timing, :timing])
-        explained = np.linalg.inv(factor) @ gram[:timing, timing:]
+        explained = dtrtri(factor, lower=True)[0] @ gram[:timing, timing:]
         # From here on only the upper triangle is right, and only that is read.
-        matrix = gram[timing:, timing:] - explained.T @ explained
+        matrix = dsyrk(-1.0, explained.T, 1.0, gram[timing:, timing:].T, lower=True).T
         return cls(matrix, factor, explained, ln_determinant + 2 * np.log(np.diag(factor)).sum())
 
     def ln_likelihood(self, scales: FloatArray) -> float:
@@ -80,15 +81,27 @@ class Products:
         target = self.explained @ np.append(1, -found) + normals(len(self.explained))
         return _back_substituted(self.timing_factor, target), found
 
+    def of_part(self, part: slice, scales: FloatArray) -> "Products":
+        """Of some columns alone, with the others integrated out at these scales."""
+        others, own = scales.copy(), slice(1 + part.start, 1 + part.stop)
+        others[part] = 0
+        (audible, factor, misfit), matrix = _factored(self.matrix, others), self.matrix
+        before, after = np.split(1 + audible, [audible.searchsorted(part.start)])
+        shared = others[audible, None] * np.vstack([matrix[before, own], matrix[own, after].T])
+        fitted = dtrsm(1.0, factor[:-1, :-1], shared, lower=True) if len(audible) else shared
+        left = np.empty((1 + shared.shape[1],) * 2)
+        left[0] = np.append(misfit, matrix[0, own] - factor[-1, :-1] @ fitted)
+        left[1:, 1:] = matrix[own, own] - fitted.T @ fitted
+        ln_determinant = self.ln_determinant + 2 * np.log(np.diag(factor)[:-1]).sum()
+        return Products(left, self.timing_factor, self.explained[:, own], ln_determinant)
+
     def scores(self, scales: FloatArray) -> FloatArray:
         """The signal-to-noise ratio of each of the last columns, which have no scales."""
-        (audible, factor, _), first = _factored(self.matrix, scales), 1 + len(scales)
-        shared = scales[audible, None] * self.matrix[1 + audible, first:]
-        fitted = solve_triangular(factor[:-1, :-1], shared, lower=True)
-        powers = np.diag(self.matrix)[first:] - (fitted**2).sum(axis=0)
-        products = self.matrix[0, first:] - factor[-1, :-1] @ fitted
+        last = slice(len(scales), len(self.matrix) - 1)
+        own = self.of_part(last, np.pad(scales, (0, last.stop - last.start)))
+        products, powers = own.matrix[0, 1:], np.diag(own.matrix)[1:]
         # What the timing model takes whole leaves only rounding.
-        seen = powers > 1e-9 * max(powers.max(), (self.explained[:, first:] ** 2).sum(axis=0).max())
+        seen = powers > 1e-9 * max(powers.max(), (own.explained**2).sum(axis=0).max())
         return np.where(seen, products, 0) / np.sqrt(np.where(seen, powers, 1))
 
 

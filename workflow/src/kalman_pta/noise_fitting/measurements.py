@@ -17,7 +17,7 @@ from kalman_pta.physics.units import DAY
 
 _EPOCH = 1.0  # seconds between TOAs, within which a process stands still
 _SHORT_LIVED = 40.0  # days. A timing parameter that touches no longer a time stays in its block
-_FLAT = 1e6  # the width of such a parameter's prior, over that of its likelihood
+_FLAT = 1e7  # the width of such a parameter's prior, over that of its likelihood
 _COVERED = 0.8  # the share of the TOAs in such parameters, from which they are taken for DMX
 
 

@@ -1,5 +1,6 @@
 """A pulsar's noise model as a function of one vector, with a value for each key of its file."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -117,9 +118,9 @@ class Model:
     def scales(self, x: FloatArray, counts: IntArray | None = None) -> FloatArray:
         """Of the basis's columns. `counts` silence each process above that many harmonics."""
         ln_units, ln_slopes, owners, harmonics = self._power_laws
-        amplitudes, indices = x[self.spectra[owners]].T
-        scales = np.exp(ln_units + np.log(10) * amplitudes + ln_slopes * indices)
-        return scales if counts is None else scales * (harmonics <= counts[owners])
+        amplitudes, indices = x[self.spectra.T].take(owners, axis=1)
+        scales = np.exp(ln_units + math.log(10) * amplitudes + ln_slopes * indices)
+        return scales if counts is None else scales * (harmonics <= counts.take(owners))
 
     @cached_property
     def _power_laws(self) -> tuple[FloatArray, FloatArray, IntArray, IntArray]:
