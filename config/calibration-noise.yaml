@@ -19,5 +19,5 @@ timing:
   frequency_bins: 4
   band: [4, 100]
   priors: # the sources and the red noise are drawn from these
-    h0: [3e-15, 3e-13]
+    h0: [3e-15, 1e-13]
     red_amplitude: [1e-17, 3e-14]
