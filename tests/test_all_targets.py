@@ -214,3 +214,32 @@ def test_a_real_array_gets_a_p_value_a_sensitivity_sky_maps_and_candidates(tmp_p
     more = config | {"timing": timing | {"null_realisations": 6}}
     plan = snakemake(tmp_path, "--dry-run", config=more).stdout
     assert re.findall(r"output: results/small/fits/timing/(\S+)", plan) == ["nulls/3-5.csv"]
+
+
+def test_noise_workflows_equal_direct_fits_and_searches(tmp_path):
+    more = {"receivers": (800, 1400), "sub_bands": 2, "outliers": 0.02, "dm_amplitude": 1e-13}
+    data = kp.simulate(PULSARS[::16], kp.Source(h0=0), schedule=SHORT, toas=True, **more)
+    write_toas(data[:1], tmp_path / "toas")
+    write_toas(data[1:], tmp_path / "toas", with_values=False)
+    terms = {"efac": [0.5, 3], "chrom_gp": None}
+    search = {"model": "earth", "frequency_bins": 0, "fit_noise": "missing", "noise_terms": terms}
+    priors = {"omega": [1e-7, 2e-7], "red_index": [3, 3], "h0": [1e-15, 1e-13]}
+    config = SMALL_CONFIG | {
+        "targets": ["noise_fits", "timing", "calibration_noise"],
+        "timing": {"folder": "toas", "red_noise": "fit", "priors": priors, **search},
+        "pulsar_count": 2,
+        "noise_pulsars": 2,
+        "noise_nulls": 1,
+        "noise_injections": 2,
+    }
+    assert snakemake(tmp_path, "--cores", 2, config=config).stdout.count("rule fit_pulsar") == 6
+    results, data = tmp_path / "results/small", kp.read_toas(tmp_path / "toas", red_noise="fit")
+    fit = kp.read_noise_fit(results / "noise_fits")
+    assert fit.values == kp.fit_noise(data, noise_terms=terms).values
+    expected = kp.search(data, priors=replace(kp.Priors.for_toas(), **priors), **search)
+    found = kp.read_result(results / "search")
+    assert found.ln_bayes_factor == expected.ln_bayes_factor
+    assert list(found.settings["fitted_noise"]) == [each.name for each in data[1:]]
+    summary = pd.read_csv(results / "tables/calibration_noise.csv").iloc[0]
+    assert (summary["nulls"], summary["sources"]) == (1, 2)
+    assert pd.read_csv(results / "tables/calibration_noise_pp.csv")["parameter"].nunique() == 16

@@ -184,16 +184,16 @@ def test_noisy_innovations_get_a_remedy_that_suits_the_noise_model(tmp_path, red
 
 
 @pytest.mark.parametrize(
-    "omega, count, warned", [(5e-7, 30, False), (7e-7, 30, True), (7e-7, 62, False)]
+    "omega, count, warned", [(7e-7, 30, False), (2.2e-6, 30, True), (2.2e-6, 120, False)]
 )
 def test_one_pulsar_s_wave_above_its_fitted_noise_is_warned_of(omega, count, warned):
-    schedule, source = kp.Schedule(cadence_days=30), kp.Source(omega=omega, h0=2e-13)
+    schedule, source = kp.Schedule(cadence_days=10), kp.Source(omega=omega, h0=3e-7 * omega)
     data = kp.simulate(PULSARS[:1], source, schedule=schedule, toas=True)
     data = [data[0].with_noise([red_process(1e-18, 3).over(Span.of(data).duration, count)])]
     priors = replace(BAND, omega=(omega, omega), red_index=(3, 3), sky=(1.0, 1.0))
     found = kp.search(data, model="earth", priors=priors, red_noise="fit", **QUICK)
     assert found.ln_bayes_factor > 5
-    last = 30e9 / (np.ptp(data[0].mjd) * 86_400)
+    last = 100e9 / (np.ptp(data[0].mjd) * 86_400)
     assert found.verdict.count(f"noise stops at {last:.0f} nHz") == warned
     assert found.verdict.count("noise stops at") == warned
 

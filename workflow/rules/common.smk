@@ -75,7 +75,7 @@ TABLE_TARGETS = {
     "coverage": ["coverage.csv"],
     "reproduction": ["reproduction.csv"],
 }
-SEARCH, NOISE = RESULTS / "search", RESULTS / "noise"
+SEARCH, NOISE = RESULTS / "search", RESULTS / "noise_fits"
 SEARCHED = "series" if TIMING["fit_noise"] == "none" else "fitted"  # the stage of the array
 RELEASE = release_of(TIMING)
 OPTIONAL = [

@@ -56,6 +56,8 @@ def measurements() -> Iterator[Measurement]:
     yield from _commands(paper.frequencies())
     yield from _chirps(array := large.large_array())
     yield from _large_searches(array)
+    seconds = large.noise_cost(large.raw_array()).seconds
+    yield Measurement("kalman-pta noise", seconds, target_units=20_000, note="with its report")
 
 
 def _likelihood(data: Sequence[Series], priors: Priors, model: str = "earth") -> Likelihood:
