@@ -174,8 +174,8 @@ def test_evidences_under_two_sets_of_values_differ_as_dense_ones_do(red_noise, t
 def test_only_a_pulsar_with_shallow_noise_gets_more_harmonics_and_it_is_no_source():
     schedule = kp.Schedule(years=16, cadence_days=21, uneven=True, error_s=2e-7)
     data = kp.simulate(PULSARS[::16], kp.Source(h0=0), schedule=schedule, toas=True)
-    shallow = red_process(2e-13, 0.5).over(86_400 * np.ptp(data[0].mjd), 80).columns(data[0])
-    delays = shallow @ np.random.default_rng(0).standard_normal(160)
+    shallow = red_process(2e-13, 0.5).over(86_400 * np.ptp(data[0].mjd), 55).columns(data[0])
+    delays = shallow @ np.random.default_rng(0).standard_normal(110)
     data[0] = replace(data[0], residuals=data[0].residuals + delays)
     found = kp.search(data, priors=replace(BAND, omega=(4e-7, 6.28e-7)), red_noise="fit", **QUICK)
     assert (found.pulsars["red_harmonics"] > 30).tolist() == [True, False, False]
