@@ -17,6 +17,7 @@ from kalman_pta.experiments.setup import prepared
 from kalman_pta.io.stored.archives import read_archive
 from kalman_pta.io.stored.batches import read_data_sets
 from kalman_pta.io.stored.fits import read_fits
+from kalman_pta.io.stored.pulsar_fits import read_pulsar_fit
 from kalman_pta.io.stored.reductions import read_compressed, read_pulsar_table, read_series
 from kalman_pta.io.text.config import Origins, validated
 from kalman_pta.io.text.tables import read_csv
@@ -136,6 +137,20 @@ def test_a_real_arrays_files_open():
     assert before.items() <= now.items()
 
 
+def test_files_with_fitted_noise_open():
+    folder = FIRST.with_name("1-noise")
+    fit = kp.read_noise_fit(folder / "fit")
+    assert fit.values["J0023+0923_rcvr800_efac"] == 1.0260446262457443
+    assert fit.intervals["upper"][0] == 3.3685754127711305
+    assert [len(each) for each in (fit.samples, fit.outliers, fit.tracking)] == [8, 1, 25]
+    assert "Outliers: 1 of" in fit.verdict
+    (whole,), (kept,) = (kp.read_toas(folder / "toas", noise=x) for x in (None, folder / "fit"))
+    assert len(whole.mjd) - len(kept.mjd) == 1
+    applied = read_pulsar_fit(folder / "pulsar_fit.npz").applied(whole)
+    assert np.array_equal(applied.errors, kept.errors)
+    assert read_series(folder / "fitted.npz")[0].fit == applied.fit
+
+
 def test_later_formats_and_pickles_are_refused(tmp_path):
     np.savez(tmp_path / "later.npz", format_version=2)
     with pytest.raises(kp.InputError, match="upgrade kalman-pta"):
@@ -149,7 +164,7 @@ def test_docs_list_every_public_name_argument_and_flag():
     rows = dict(re.findall(r"(?m)^\| `(\w+)(.*)", (ROOT / "docs" / "python.md").read_text()))
     assert set(rows) == set(kp.__all__) - {"__version__"}
     for name, row in rows.items():
-        if not name.startswith("Input") and name != "SearchResult":
+        if not name.startswith("Input") and name not in ("SearchResult", "NoiseFit"):
             arguments = [a for a in inspect.signature(getattr(kp, name)).parameters if a[0] != "_"]
             assert re.findall(r"\w+", re.sub(r"=[^,]*", "", row.split(")`")[0])) == arguments
     manual = (ROOT / "docs" / "search.md").read_text()
