@@ -40,7 +40,8 @@ def pytest_collection_modifyitems(items):
     """The slowest files go first, so that the workers finish together."""
     slowest = (
         "tempo2 install workflow manual slurm all_targets background whole_model binaries search "
-        "noise_fit noise_likelihood interruptions cli noise screening bilby sky limits chirps integrals distances noise_terms "
+        "noise_fit noise_likelihood "
+        "interruptions cli noise screening bilby sky limits chirps integrals distances noise_terms "
         "significance par_files"
     )
     order = {f"test_{name}": place for place, name in enumerate(slowest.split())}

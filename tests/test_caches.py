@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import kalman_pta as kp
+from kalman_pta.io.archives import read_archive, write_archive
 from kalman_pta.io.files import write_text
-from kalman_pta.io.stored.archives import read_archive, write_archive
 from kalman_pta.io.stored.results import staged
 from kalman_pta.numerics.kernel_cache import KernelCache
 from par_tim_files import PINT, delays_of, read, toas

@@ -14,13 +14,13 @@ from astropy.table import Table
 import kalman_pta as kp
 from kalman_pta.cli.arguments import build_parser
 from kalman_pta.experiments.setup import prepared
-from kalman_pta.io.stored.archives import read_archive
+from kalman_pta.io.archives import read_archive
 from kalman_pta.io.stored.batches import read_data_sets
 from kalman_pta.io.stored.fits import read_fits
-from kalman_pta.io.stored.pulsar_fits import read_pulsar_fit
 from kalman_pta.io.stored.reductions import read_compressed, read_pulsar_table, read_series
 from kalman_pta.io.text.config import Origins, validated
 from kalman_pta.io.text.tables import read_csv
+from kalman_pta.noise_fitting.archive import read_pulsar_fit
 from samples import ROOT
 
 FIRST = ROOT / "tests" / "formats" / "1"

@@ -6,13 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from scipy.special import logsumexp
 
 import kalman_pta as kp
 from kalman_pta.cli.main import main
+from kalman_pta.io.text.config import Origins, validated
 from kalman_pta.io.text.pulsar_table import write_pulsars
 from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.noise_fitting import array
+from kalman_pta.noise_fitting.options import checked_terms
 from kalman_pta.physics.noise.delays import dip
 from kalman_pta.physics.noise.scaling import DISPERSIVE, SOLAR_WIND
 from kalman_pta.physics.red_noise import red_process
@@ -230,6 +233,8 @@ def test_a_chain_that_has_not_converged_is_flagged(raw, monkeypatch, capsys):
     assert main(words.split()) == 3
     assert "flag: J0023+0923: its chain has not converged" in capsys.readouterr().out
     assert json.loads((raw / "stuck" / "summary.json").read_text())["flags"]
+    (series,) = kp.read_toas(raw / "toas", noise=raw / "stuck", only="J0023+0923")
+    assert "has not converged" in series.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -243,6 +248,9 @@ def test_a_chain_that_has_not_converged_is_flagged(raw, monkeypatch, capsys):
         ("noise {0}/toas --out {0}/new --term efac=1000", "efac"),
         ("noise {0}/toas --out {0}/new --term dm_gp=3", "cannot set dm_gp so"),
         ("noise {0}/toas --out {0}/new --term group_noise_GMRT", "touches none of"),
+        ("noise {0}/toas --out {0}/new --term dm_gp_gamma=-3", "below 0"),
+        ("noise {0}/toas --out {0}/new --term dm_gp_gamma=none", "only as a whole"),
+        ("search {0}/toas --out {0}/fit --force", "another kind of result"),
         ("search {0}/toas --out {0}/new --term dm_gp", "--term needs --fit-noise missing or all"),
         ("search {0}/pulsars.csv --out {0}/new --fit-noise all", "does not apply to frequencies"),
         ("simulate --toas --out {0}/new --jitter 1e-7", "needs --sub-bands above 1"),
@@ -255,8 +263,37 @@ def test_bad_input_is_refused_by_name(raw, capsys, words, cause):
 
 
 def test_a_term_for_a_pulsar_that_is_not_fitted_is_named(raw):
-    with pytest.warns(kp.InputWarning, match="not used.*J1713\\+0747_dmexp_1"):
-        kp.fit_noise(kp.read_toas(raw / "toas"), noise_terms={"J1713+0747_dmexp_1": "fit"})
+    fit = kp.fit_noise(kp.read_toas(raw / "toas"), noise_terms={"J1713+0747_dmexp_1": "fit"})
+    assert fit.warnings[0].endswith("is fitted: J1713+0747_dmexp_1")
+
+
+def test_a_pulsars_own_terms_win_and_none_takes_only_what_it_names(raw):
+    terms = {"dm_gp_components": 20, "J0023+0923_dm_gp": None, "log10_tnequad": None}
+    fit = kp.fit_noise(kp.read_toas(raw / "toas")[:2], noise_terms=terms)
+    assert [each["harmonics"].get("dm_gp") for each in fit.pulsars.values()] == [None, 20]
+    assert "J0023+0923_rcvr800_log10_t2equad" in fit.values
+
+
+def test_a_range_in_a_config_is_not_a_number_in_base_60(tmp_path):
+    (path := tmp_path / "c.yaml").write_text(
+        "timing:\n  noise_terms:\n    efac: 1:3\n    a: [010, 12]"
+    )
+    config = validated(yaml.safe_load(path.read_text()), Origins([path], {}))
+    assert checked_terms(config["timing"]["noise_terms"]) == {"efac": [1, 3], "a": [10, 12]}
+
+
+def test_a_fit_after_another_keeps_its_outliers(raw, tmp_path):
+    kp.write_noise_fit(kp.fit_noise(kp.read_toas(raw / "toas", noise=raw / "fit")), tmp_path)
+    first, second = (kp.read_toas(raw / "toas", noise=each) for each in (raw / "fit", tmp_path))
+    assert all(np.array_equal(a.mjd, b.mjd) for a, b in zip(first, second, strict=True))
+
+
+def test_a_fit_of_cut_data_holds_only_under_that_cut(raw, tmp_path):
+    cut = {"only": "J0023+0923", "to_mjd": 57_500}
+    kp.write_noise_fit(kp.fit_noise(kp.read_toas(raw / "toas", **cut)), tmp_path)
+    (same,) = kp.read_toas(raw / "toas", noise=tmp_path, **cut)
+    (whole,) = kp.read_toas(raw / "toas", noise=tmp_path, only="J0023+0923")
+    assert not same.notes and "was fitted only from MJD" in whole.notes[0]
 
 
 def test_outliers_that_a_spreadsheet_saved_take_out_the_same_toas(raw, tmp_path):

@@ -9,7 +9,7 @@ from astropy.coordinates import get_sun
 from astropy.time import Time
 
 import kalman_pta as kp
-from kalman_pta.io.stored.archives import write_archive
+from kalman_pta.io.archives import write_archive
 from kalman_pta.io.stored.reductions import read_series, write_series
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.adequacy import red_noise_trials

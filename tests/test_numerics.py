@@ -18,8 +18,10 @@ LAYERS = [
     "pulsar_noise",
     "background",
     "limits",
-    "detection",
     "io",
+    "noise_fitting",
+    "detection",
+    "io.stored",
     "analysis",
     "experiments",
     "benchmark",
@@ -46,8 +48,9 @@ def test_elementary_functions_equal_numpy():
 
 def test_imports_point_down_the_layers():
     for name, text in SOURCES.items():
-        used = set(re.findall(r"from kalman_pta\.(\w+)", text)) & set(LAYERS)
-        assert used <= set(LAYERS[: LAYERS.index(name.split("/")[0]) + 1]), name
+        own = re.match(r"io\.stored|\w+", name.replace("/", "."))[0]
+        used = set(re.findall(r"from kalman_pta\.(io\.stored|\w+)", text)) & set(LAYERS)
+        assert used <= set(LAYERS[: LAYERS.index(own) + 1]), name
 
 
 def test_kernels_call_only_into_files_that_the_cache_watches():

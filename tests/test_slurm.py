@@ -8,7 +8,7 @@ import pytest
 
 import kalman_pta as kp
 from cluster import ask, cluster, wait_until, why_unavailable
-from kalman_pta.io.stored.archives import read_archive
+from kalman_pta.io.archives import read_archive
 from kalman_pta.io.timing.toas import write_toas
 from samples import PULSARS, ROOT, SHORT, SMALL_CONFIG, planned, snakemake, snakemake_command
 

@@ -60,12 +60,11 @@ def largest_gap(folder: Path, path: str) -> float:
         json.loads((folder / "noise.json").read_text()),
     )
     draws = pd.read_csv(folder / "samples.csv").sample(SAMPLES, random_state=1).to_dict("records")
-    found = np.array([ln_likelihoods(pulsar, values | each) for each in [{}, *draws]])
+    points = [values, *(values | each for each in draws)]
+    found = np.array([ln_likelihoods(pulsar, each) for each in points])
     ours, theirs = (found[1:] - found[0]).T
     gap = float(np.abs(ours - theirs).max())
-    print(
-        f"{pulsar.name}: ln L changes by up to {np.abs(theirs).max():.1f}, and we differ by {gap:.0e}"
-    )
+    print(f"{pulsar.name}: ln L moves by up to {np.abs(theirs).max():.1f}; we differ by {gap:.0e}")
     return gap
 
 

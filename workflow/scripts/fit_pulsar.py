@@ -1,8 +1,8 @@
 from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
-from kalman_pta.io.stored.pulsar_fits import write_pulsar_fit
 from kalman_pta.io.stored.reductions import read_array
+from kalman_pta.noise_fitting.archive import write_pulsar_fit
 from kalman_pta.noise_fitting.array import cached_fit, chosen_for
 from kalman_pta.noise_fitting.options import checked_terms, terms_for
 from kalman_pta.numerics.threads import serial_blas

@@ -3,8 +3,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
-from kalman_pta.io.stored.pulsar_fits import read_pulsar_fits
 from kalman_pta.io.stored.reductions import read_array
+from kalman_pta.noise_fitting.archive import read_pulsar_fits
 from kalman_pta.noise_fitting.result import NoiseFit
 from kalman_pta.plots.noise_folder import write_noise_fit
 

@@ -1,8 +1,8 @@
 from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
-from kalman_pta.io.stored.pulsar_fits import read_pulsar_fits
 from kalman_pta.io.stored.reductions import read_array, write_array
+from kalman_pta.noise_fitting.archive import read_pulsar_fits
 from kalman_pta.noise_fitting.array import applied
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from typing import Any
 from tabulate import tabulate
 
 from kalman_pta.analysis.inspection import inspection
+from kalman_pta.checks import check_counts
 from kalman_pta.cli.progress import shown_progress
 from kalman_pta.cli.reading import cuts_from, files_used, reading_options
-from kalman_pta.detection.options import check_counts
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.noise_sources import NoiseOptions
 from kalman_pta.io.timing.reading import Reading, read_folders

@@ -4,10 +4,10 @@ import warnings
 from argparse import Namespace
 from dataclasses import asdict, replace
 
+from kalman_pta.checks import check_counts
 from kalman_pta.cli.progress import compiling_noted, shown_progress
 from kalman_pta.cli.reading import FLAGGED, as_text, cuts_from, reading_options
 from kalman_pta.cli.values import terms_from
-from kalman_pta.detection.options import check_counts
 from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.io.stored.folders import NOISE_FILES, check_folder
 from kalman_pta.io.timing.toas import read_toas

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
+from kalman_pta.checks import check_counts
 from kalman_pta.cli.progress import compiling_noted, shown_progress
 from kalman_pta.cli.reading import FLAGGED, READING, as_text, cuts_from, files_used, reading_options
 from kalman_pta.cli.values import assignments, flag, omega_from, sky_from, source_from, terms_from
-from kalman_pta.detection.options import check_counts, check_options, check_standard
+from kalman_pta.detection.options import check_options, check_standard
 from kalman_pta.errors import ArgumentError, InputError, InputWarning
 from kalman_pta.io.selection import select
 from kalman_pta.io.stored.results import check_destination

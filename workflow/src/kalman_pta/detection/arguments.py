@@ -1,10 +1,10 @@
 """Settle a search's arguments, and refuse one that cannot be run before any work is spent on it."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from kalman_pta.detection.options import changed, check_counts, check_options, check_standard
+from kalman_pta.checks import check_counts, check_data
+from kalman_pta.detection.options import changed, check_options, check_standard
 from kalman_pta.errors import Argument, ArgumentError, InputError
 from kalman_pta.likelihood.band import omega_of
 from kalman_pta.likelihood.priors import Bounds, Priors
@@ -12,7 +12,6 @@ from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.physics.aliasing import lattice_step, nyquist_limit
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.observations import Series, ToaSeries, with_distances
-from kalman_pta.size_limits import MIN_EPOCHS, check_size
 
 
 def check_search(
@@ -27,25 +26,14 @@ def check_search(
 ) -> None:
     counts = {"frequency_bins": frequency_bins, "single_frequencies": single_frequencies}
     check_counts(seed=seed, live_points=live_points, **counts, cores=cores)
-    check_data(data, model)
+    check_model(data, model)
     check_standard(standard, isinstance(data[0], ToaSeries))
 
 
-def check_data(data: Sequence[Series], model: str = "pulsar") -> None:
+def check_model(data: Sequence[Series], model: str) -> None:
     if model not in SIGNALS:
         raise InputError(f"model is {model!r}; choose from {', '.join(SIGNALS)}.")
-    if len({type(series) for series in data}) != 1:
-        raise InputError("data: give one or more pulsars, all with frequencies or all with TOAs.")
-    check_size("data", len(data), sum(len(series.mjd) for series in data))
-    names = [series.name for series in data]
-    for series in data:
-        if names.count(series.name) > 1:
-            raise InputError(f"data: {series.name} appears twice.")
-        if len(set(series.mjd)) < MIN_EPOCHS:
-            raise InputError(f"data: {series.name} has fewer than {MIN_EPOCHS} epochs.")
-        sums = series.mjd.sum() + series.residuals.sum() + series.errors.sum()
-        if not (math.isfinite(sums) and series.errors.min() > 0):
-            raise InputError(f"data: {series.name} has a NaN, an infinity or a zero error bar.")
+    check_data(data)
 
 
 def default_priors(data: Sequence[Series]) -> Priors:

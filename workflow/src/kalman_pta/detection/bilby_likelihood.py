@@ -9,7 +9,7 @@ import bilby
 import numpy as np
 from bilby.core.prior import PriorDict
 
-from kalman_pta.detection.arguments import check_data, prepared
+from kalman_pta.detection.arguments import check_model, prepared
 from kalman_pta.errors import InputError, InputWarning
 from kalman_pta.inference.find import find
 from kalman_pta.inference.fit import build_problem
@@ -49,7 +49,7 @@ class BilbyLikelihood(bilby.Likelihood):
         distances: Mapping[str, Distance] | None = None,
     ) -> None:
         super().__init__()
-        check_data(data, model)
+        check_model(data, model)
         harmonics = harmonics_of(background, background_harmonics)
         data, priors = prepared(data, model, priors, red_noise, background, distances)
         _check_offered(priors, background)

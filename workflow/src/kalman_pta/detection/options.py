@@ -13,22 +13,7 @@ from kalman_pta.errors import Argument, ArgumentError
 from kalman_pta.likelihood.noise.settings import ANY_BACKGROUND, harmonics_of
 from kalman_pta.likelihood.priors import Priors
 
-_RANGES = {
-    "seed": (0, 2**63),
-    "live_points": (400, 100_000),
-    "frequency_bins": (0, 1000),
-    "single_frequencies": (0, 1000),
-    "cores": (1, 4096),
-}
 _BINARY, _FIT = Argument("model", ("binary",)), Argument("red_noise", ("fit",))
-
-
-def check_counts(**counts: int | None) -> None:
-    for name, value in counts.items():
-        least, most = _RANGES[name]
-        if value is not None and not least <= value <= most:
-            template = "{} is {}; it must be from {} to {:,}."
-            raise ArgumentError(template, Argument(name), value, least, most)
 
 
 def check_standard(standard: bool, toas: bool) -> None:

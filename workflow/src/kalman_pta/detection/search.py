@@ -23,7 +23,7 @@ from kalman_pta.limits.blind_spots import blind_spots
 from kalman_pta.limits.frequencies import frequency_limits, spectrum_flags
 from kalman_pta.limits.galaxy import galaxy_flags, mass_limit
 from kalman_pta.noise_fitting.array import with_fitted_noise
-from kalman_pta.noise_fitting.options import Terms, check_fit_options
+from kalman_pta.noise_fitting.options import Terms, check_fit_options, idle_terms
 from kalman_pta.numerics.progress import Progress, silent
 from kalman_pta.numerics.threads import available_cores, serial_blas
 from kalman_pta.physics.cuts import cuts_of
@@ -127,8 +127,10 @@ def search(
     posterior = pd.DataFrame(fit.sources, columns=signal.parameters)
     posterior = posterior.assign(**signal.derived(fit.sources))
     posterior = posterior.join(background_fit.spectra) if background_fit else posterior
+    fitted = {each.name: each.fit for each in data if isinstance(each, ToaSeries) and each.fit}
     warnings = [
         *trust_warnings,
+        *idle_terms(noise_terms, fitted, [series.name for series in data]),
         *fit.warnings,
         *cautions.about_band(data, problem.cube.priors.omega, blind, priors.omega),
         *cautions.before_search(data, priors),
@@ -177,7 +179,7 @@ def search(
             "trust": sorted(trust),
             "reading": cautions.by_line(data, "provenance"),
             "cuts": cuts_of(data),
-            "fitted_noise": {s.name: record for s in data if (record := getattr(s, "fit", None))},
+            "fitted_noise": fitted,
         },
         background=background_fit.summary if background_fit else None,
         correlations=pairs,

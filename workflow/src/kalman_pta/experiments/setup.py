@@ -30,7 +30,7 @@ from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.folders import as_paths
 from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.likelihood.band import check_omega
-from kalman_pta.noise_fitting.options import check_fit_options
+from kalman_pta.noise_fitting.options import check_fit_options, idle_terms
 from kalman_pta.physics.cuts import Cuts
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
@@ -102,7 +102,9 @@ def prepared(
 
     if timing["folder"]:
         with blaming("timing", "folder"):
-            release_of(timing)
+            names = [entry.name for entry in release_of(timing)]
+        for warning in idle_terms(timing["noise_terms"], names, names):
+            _warn(warning)
         if result["targets"] == config_schema()["properties"]["targets"]["default"]:
             result["targets"] = ["timing"]
     if misplaced_band(result):

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
@@ -11,12 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from kalman_pta.detection.arguments import check_data
-from kalman_pta.detection.options import check_counts
-from kalman_pta.errors import ArgumentError, InputError, InputWarning
+from kalman_pta.checks import check_counts, check_data
+from kalman_pta.errors import ArgumentError, InputError
 from kalman_pta.fingerprint import fingerprint
-from kalman_pta.io.stored.pulsar_fits import read_pulsar_fit, write_pulsar_fit
 from kalman_pta.locations import cache_folder, caching
+from kalman_pta.noise_fitting.archive import read_pulsar_fit, write_pulsar_fit
 from kalman_pta.noise_fitting.options import Setting, Terms, checked_terms, terms_for
 from kalman_pta.noise_fitting.pulsar import check_terms, fit_pulsar
 from kalman_pta.noise_fitting.result import NoiseFit, PulsarFit
@@ -75,14 +73,8 @@ def _fits(
     progress: Progress,
 ) -> list[PulsarFit]:
     chosen, checked = chosen_for(data, which), checked_terms(given)
-    names = [series.name for series in chosen]
-    terms = {name: terms_for(name, checked, [series.name for series in data]) for name in names}
-    used = {key for name in names for own in terms[name] for key in (own, f"{name}_{own}")}
-    if idle := [key for key in checked if key not in used]:
-        message = (
-            f"noise terms not used, as no pulsar that they are for is fitted: {', '.join(idle)}"
-        )
-        warnings.warn(message, InputWarning, stacklevel=3)
+    names = [series.name for series in data]
+    terms = {series.name: terms_for(series.name, checked, names) for series in chosen}
     if not chosen:
         return []
     check_terms(chosen, terms)
@@ -113,7 +105,15 @@ def cached_fit(series: ToaSeries, terms: Mapping[str, Setting], seed: int) -> Pu
 
 def _digest(series: ToaSeries, terms: Mapping[str, Setting], seed: int) -> str:
     """Of all that a fit depends on."""
-    texts = [_code(), series.name, terms, seed, series.cuts, series.backends.tolist()]
+    texts = [
+        _code(),
+        series.name,
+        terms,
+        seed,
+        series.cuts,
+        bool(series.outliers),
+        series.backends.tolist(),
+    ]
     digest = hashlib.sha256(json.dumps(texts, sort_keys=True).encode())
     arrays = [series.direction, series.mjd, series.observed, series.raw_errors, series.radio_mhz]
     for each in (*arrays, series.design, *(vars(series.dms).values() if series.dms else ())):

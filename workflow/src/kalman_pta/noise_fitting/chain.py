@@ -29,7 +29,7 @@ class Chain:
     def __init__(self, model: Model, start: FloatArray, rng: np.random.Generator) -> None:
         self.model, self.x, self.rng = model, start.copy(), rng
         self.counts = np.array([len(term.frequencies) for term in model.processes], dtype=int)
-        self.inflation = np.ones(len(model.rows.toas))  # of each outlier's variance
+        self.inflation: FloatArray = np.ones(len(model.rows.toas))  # of each outlier's variance
         self.past: list[FloatArray] = []
         self.ln_likelihoods: list[float] = []
         self.spectra = [np.intersect1d(slots, model.free) for slots in model.spectra]
@@ -57,7 +57,7 @@ class Chain:
             self.costly = [*self.delays, np.union1d(own, slowest)]
 
     def marginal_steps(self) -> None:
-        for p in np.flatnonzero(self.steps * self.counts):
+        for p in np.flatnonzero(self.steps * self.counts).tolist():
             self._process_steps(p)
         if np.count_nonzero(self.steps) > 1:
             self.step(self.proposal(np.concatenate(self.spectra)), self.counts)

@@ -40,7 +40,7 @@ class Model:
         ends = [(x.low, x.high) if isinstance(x, Uniform) else (x, x) for x in settings.values()]
         self.low, self.high = np.array(ends, dtype=float).reshape(-1, 2).T
         self.free = np.flatnonzero(self.low < self.high)
-        self.logarithmic = np.array(["log10_" in key for key in self.keys])
+        self.logarithmic = np.array(["log10_" in key for key in self.keys], dtype=bool)
         for values in (self.low, self.high):  # the reader refuses a value that no pulsar can have
             whole = with_values(series, self.named(values), "noise_terms")
         if whole.unmodelled:
@@ -55,6 +55,10 @@ class Model:
         for key in (self.keys[slot] for slot in self.free):
             if key.endswith(("_components", "chrom_gp_idx", "_sign_param")):
                 raise ArgumentError("{} needs one value for {}.", Argument("noise_terms"), key)
+        for key, low in self.named(self.low).items():
+            if key.endswith("_gamma") and low < 0 and not key.startswith("gp_sw"):
+                template = "{} cannot take {} below 0, as a noise file's sign is ignored."
+                raise ArgumentError(template, Argument("noise_terms"), key)
 
     def named(self, x: FloatArray) -> dict[str, float]:
         return dict(zip(self.keys, x.tolist(), strict=True))

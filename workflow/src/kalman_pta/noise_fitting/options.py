@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -50,8 +50,19 @@ def terms_for(
     name: str, terms: Mapping[str, Setting], names: Collection[str]
 ) -> dict[str, Setting]:
     """One pulsar's, without its name. A key that starts with no pulsar's name is for them all."""
-    prefixes = tuple(f"{each}_" for each in names)
-    named = {key for key in terms if key.startswith(prefixes) or re.match(r"[JB]\d{4}[+-]", key)}
-    shared = {key: value for key, value in terms.items() if key not in named}
     own = {k.removeprefix(f"{name}_"): v for k, v in terms.items() if k.startswith(f"{name}_")}
-    return shared | own
+    gone = tuple(f"{key}_" for key, setting in own.items() if setting is None)
+    shared = (key for key in terms if not (_is_named(key, names) or key.startswith(gone)))
+    return {key: terms[key] for key in shared} | own
+
+
+def idle_terms(terms: Terms, fitted: Collection[str], names: Collection[str]) -> Iterator[str]:
+    """A warning of those that are for no pulsar that is `fitted`, among all of these `names`."""
+    prefixes = tuple(f"{name}_" for name in fitted)
+    others = (key for key in checked_terms(terms) if not key.startswith(prefixes))
+    if idle := [key for key in others if not fitted or _is_named(key, names)]:
+        yield f"noise terms not used, as no pulsar that they are for is fitted: {', '.join(idle)}"
+
+
+def _is_named(key: str, names: Collection[str]) -> bool:
+    return key.startswith(tuple(f"{n}_" for n in names)) or bool(re.match(r"[JB]\d{4}[+-]", key))

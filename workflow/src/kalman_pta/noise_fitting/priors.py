@@ -69,6 +69,8 @@ def noise_priors(series: ToaSeries, terms: Mapping[str, Setting], has_dmx: bool)
             continue
         optional = [each for each in optional if each != name]
         settings = usual | settings
+        if setting is None and ending:
+            raise ArgumentError("{} can leave out {} only as a whole.", TERMS, name)
         if setting is None:
             settings = {k: v for k, v in settings.items() if _split(k)[0] != name}
         elif setting != FIT and (ending or key in usual):
@@ -82,6 +84,8 @@ def noise_priors(series: ToaSeries, terms: Mapping[str, Setting], has_dmx: bool)
         for key, value in sorted(settings.items())
         if value is not None
     }
+    if not kept:
+        raise ArgumentError("{} leaves {} no noise to fit.", TERMS, series.name)
     return NoisePriors(kept, tuple(optional), notes)
 
 
@@ -115,7 +119,8 @@ def _white_settings(series: ToaSeries, key: str, setting: Setting) -> dict[str, 
         for kind, prior in _WHITE.items():
             own, other = key_of(backend, kind), key_of(backend, kind.replace("tnequad", "t2equad"))
             if key in (kind, own) and other in usual:
-                found |= {other: None, own: prior if setting == FIT else setting}
+                found |= {} if setting is None else {other: None}
+                found[own] = prior if setting == FIT else setting
     if not found and key not in _WHITE:
         template = "{} has {}, which is no term or key of {}'s noise. Its backends are {}."
         names = ", ".join(backend_rows(series.backends)) or "unnamed"

@@ -37,24 +37,22 @@ def fit_pulsar(
     series: ToaSeries, terms: Mapping[str, Setting], seed: int, keep_all: bool = False
 ) -> PulsarFit:
     """With the user's `terms`, and without the outliers unless it is to `keep_all`."""
-    rng, priors = (
-        stream(seed, "noise fit", series.name),
-        noise_priors(series, terms, has_dmx(series)),
-    )
+    rng = stream(seed, "noise fit", series.name)
+    priors = noise_priors(series, terms, has_dmx(series))
     chosen = select(series, priors, rng)
     kept = keep_all | (chosen.outliers <= LIKELY)
-    dropped = tuple(f"{name}_" for name, count in chosen.harmonics.items() if not count)
+    off = [name for name, count in chosen.harmonics.items() if not count]
+    dropped = {f"{name}_{end}" for name in off for end in ("log10_A", "gamma", "components")}
     settings = priors.settings | {f"{name}_components": n for name, n in chosen.harmonics.items()}
-    model = Model(series, {k: v for k, v in settings.items() if not k.startswith(dropped)}, kept)
-    chain = Chain(
-        model, np.array([chosen.values[key] for key in model.keys]).clip(model.low, model.high), rng
-    )
+    model = Model(series, {k: v for k, v in settings.items() if k not in dropped}, kept)
+    start = np.array([chosen.values[key] for key in model.keys])
+    chain = Chain(model, start.clip(model.low, model.high), rng)
     samples, sizes = _sampled(chain)
     x = _typical(model, samples, np.array(chain.ln_likelihoods[-len(samples) :]))
     tracking, free = tracked(model, x, rng), [model.keys[slot] for slot in model.free]
     harmonics = {term.name: len(term.frequencies) for term in model.processes}
     values = model.named(x) | {f"{name}_components": count for name, count in harmonics.items()}
-    if any(record[key] for record in series.cuts for key in _SHORTENING):
+    if series.outliers or any(record[key] for record in series.cuts for key in _SHORTENING):
         values |= dict(
             zip(FITTED_SPAN, (series.mjd.min().item(), series.mjd.max().item()), strict=True)
         )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kalman_pta.io.timing.fitted import values_of, with_values
-from kalman_pta.noise_fitting.options import Terms, checked_terms
+from kalman_pta.noise_fitting.options import Terms, checked_terms, idle_terms
 from kalman_pta.physics.cuts import cuts_of, left_out
 from kalman_pta.physics.observations import Series, ToaSeries
 
@@ -74,11 +74,14 @@ class NoiseFit:
             return [f"{fit.name}: {line}" for fit in fits for line in fit.summary[kind]]
 
         remarks = [f"{name}: {line}" for name in sorted(toas) for line in toas[name].remarks]
+        remarks += idle_terms(noise_terms, toas, toas)
+        earlier = [{"pulsar": name} | row for name in sorted(toas) for row in toas[name].outliers]
+        outliers = pd.concat([stacked("outliers"), *[pd.DataFrame(earlier)] * bool(earlier)])
         return cls(
             values={f"{fit.name}_{key}": x for fit in fits for key, x in fit.values.items()},
             intervals=stacked("intervals"),
             samples=pd.concat([_thinned(fit) for fit in fits], axis=1),
-            outliers=stacked("outliers"),
+            outliers=outliers.sort_values(["pulsar", "mjd"], kind="stable", ignore_index=True),
             tracking=stacked("tracking"),
             pulsars={f.name: f.summary | {"released": _released(toas[f.name], f)} for f in fits},
             flags=tuple(lines("flags")),

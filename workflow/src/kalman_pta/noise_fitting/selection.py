@@ -46,7 +46,7 @@ def select(series: ToaSeries, priors: NoisePriors, rng: np.random.Generator) -> 
     names = [term.name for term in model.processes]
     optional = [names.index(name) for name in priors.optional]
     chain, visits = Chain(model, _start(model), rng), []
-    chances: FloatArray = np.zeros(len(chain.inflation))
+    chances = np.zeros(len(chain.inflation))
     for sweep in range(-_SETTLING, _SWEEPS):
         chain.marginal_steps()
         # At first every process is on, so that each can find what it has to explain.

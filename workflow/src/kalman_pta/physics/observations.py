@@ -79,6 +79,7 @@ class ToaSeries:
     period: float = 0.0  # of the pulse, where it is known
     distance: Distance = UNKNOWN
     cuts: tuple[dict[str, Any], ...] = ()  # a record of each, as a summary has it
+    outliers: tuple[dict[str, Any], ...] = ()  # likewise, of those that were left out in reading
     fit: dict[str, Any] | None = None  # likewise, if its noise was fitted for this search
 
     @classmethod

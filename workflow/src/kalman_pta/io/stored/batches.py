@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kalman_pta.io.archives import read_archive, write_archive
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.stored.archives import read_archive, write_archive
 from kalman_pta.physics.observations import FrequencySeries
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.source import Source

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from kalman_pta.io.archives import read_archive, write_archive
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.stored.archives import read_archive, write_archive
 from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.arrays import FloatArray

@@ -19,6 +19,7 @@ NOISE_FILES = (
     *("noise.json", "noise.csv", "outliers.csv", "samples.csv", "tracking.csv"),
     *("report.html", SUMMARY),
 )
+_MARKS = ("posterior.csv", "samples.csv")  # of each kind of result
 
 
 def check_folder(folder: PathLike, force: bool, names: Sequence[str]) -> None:
@@ -27,6 +28,9 @@ def check_folder(folder: PathLike, force: bool, names: Sequence[str]) -> None:
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(f"{folder}: cannot write there, as {existing} is not a writable folder.")
+    marks = {name for name in _MARKS if (folder / name).exists()}
+    if (folder / SUMMARY).exists() and marks and marks.isdisjoint(names):
+        raise InputError(f"{folder}: it holds another kind of result. Choose another folder.")
     if not force and (taken := [name for name in names if (folder / name).exists()]):
         raise InputError(
             f"{folder}: it holds {taken[-1]} already. Choose another folder, or pass --force."

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from kalman_pta.io.archives import read_archive, write_archive
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.stored.archives import read_archive, write_archive
 from kalman_pta.io.stored.terms import terms_as_arrays, terms_from
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.reduction import PulsarTable
@@ -28,7 +28,7 @@ _TEXTS = ("remarks", "noise_remarks", "unmodelled", "provenance")
 def write_series(series: ToaSeries, span: Span, path: PathLike) -> None:
     values = {name: getattr(series, name) for name in (*_OBSERVED, *_ABOUT)}
     values |= {name: np.array(getattr(series, name), dtype=str) for name in _TEXTS}
-    values |= {"cuts": json.dumps(series.cuts), "fit": json.dumps(series.fit)}
+    values |= {name: json.dumps(getattr(series, name)) for name in ("cuts", "outliers", "fit")}
     for name in ("distance", "dms"):
         if part := getattr(series, name):
             values |= {f"{name}_{key}": each for key, each in vars(part).items()}
@@ -60,6 +60,7 @@ def read_series(path: PathLike) -> tuple[ToaSeries, Span] | None:
         **about,
         noise=noise,
         cuts=tuple(json.loads(values.get("cuts", "[]"))),
+        outliers=tuple(json.loads(values.get("outliers", "[]"))),
         fit=json.loads(values.get("fit", "null")),
         distance=Distance(**distance) if distance else UNKNOWN,
         dms=Wideband(**dms) if dms else None,

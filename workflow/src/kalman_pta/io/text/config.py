@@ -125,7 +125,8 @@ def _completed(value: Any, schema: dict[str, Any], key: Key, origins: Origins) -
             for name, part in known.items()
         }
     if "object" in schema.get("type", ()) and isinstance(value, Mapping):
-        return dict(value)  # whose keys are the user's, and are checked where they are used
+        # Its keys are the user's, and are checked where they are used.
+        return {name: _as_typed(item, (*key, str(name)), origins) for name, item in value.items()}
     if "items" in schema and isinstance(value, list):
         return [
             _completed(item, schema["items"], (*key, str(number)), origins)
@@ -135,6 +136,13 @@ def _completed(value: Any, schema: dict[str, Any], key: Key, origins: Origins) -
     if "string" in types and "number" not in types:
         return _as_text(value, text, types, exact="enum" not in schema)
     return _as_value(text if text and _MISREAD_NUMBER.search(text) else value, types)
+
+
+def _as_typed(value: Any, key: Key, origins: Origins) -> Any:
+    if isinstance(value, list):
+        return [_as_typed(item, (*key, str(n)), origins) for n, item in enumerate(value)]
+    text = origins.text(key, value)
+    return text if text and _MISREAD_NUMBER.search(text) else value
 
 
 def _as_text(value: Any, text: str | None, types: str | list[str], exact: bool) -> Any:

@@ -40,6 +40,7 @@ class NoiseFile:
     about: frozenset[str] = frozenset()  # the pulsars that it then seems to be for
     is_fit: bool = False  # one of ours, which is a pulsar's whole model, in known conventions
     outliers: Mapping[str, Sequence[Outlier]] = field(default_factory=dict)  # by pulsar
+    doubts: Mapping[str, Sequence[str]] = field(default_factory=dict)  # a fit's, likewise
 
     def of(self, name: str) -> dict[str, Any]:
         """One pulsar's values, without that start."""

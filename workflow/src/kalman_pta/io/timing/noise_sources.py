@@ -1,13 +1,17 @@
 """Which sources of noise values a pulsar takes, and in what order."""
 
+import json
 import warnings
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from kalman_pta.errors import InputError, InputWarning
-from kalman_pta.io.files import PathLike
+from kalman_pta.io.files import PathLike, read_text
+from kalman_pta.io.text.cells import pulsar_name
+from kalman_pta.io.text.delimited import warn
 from kalman_pta.io.timing.conventions import CHOICES
 from kalman_pta.io.timing.noise_files import (
     FIT_FILE,
@@ -52,14 +56,27 @@ def _files_of(source: Any) -> list[NoiseFile]:
     if isinstance(source, Mapping):
         return [NoiseFile("noise", source)]
     if not Path(source).is_dir():
-        return [read_noise(source)]
+        return [_with_doubts(read_noise(source))]
     if (path := Path(source, FIT_FILE)).is_file() and (fit := read_noise(path)).is_fit:
-        return [replace(fit, outliers=read_outliers(path.with_name(OUTLIERS)))]
+        outliers = read_outliers(table := path.with_name(OUTLIERS))
+        named = {pulsar_name(key.partition("_")[0]) for key in fit.values}
+        if strays := [name for name in outliers if name not in named and not fit.of(name)]:
+            warn(f"{table}: not used, as the fit has no such pulsar: {', '.join(strays)}")
+        return [replace(_with_doubts(fit), outliers=outliers)]
     if not (files := read_noise_folder(Path(source))):
         raise InputError(f"{source}: it holds no .json or _noise.txt files.")
     for file in (file for file in files if file.fault):
         raise InputError(file.fault)
     return files
+
+
+def _with_doubts(file: NoiseFile) -> NoiseFile:
+    """Those that the summary beside a fit has. The values can be used without it."""
+    with suppress(ValueError, KeyError, TypeError, AttributeError):
+        if file.is_fit:
+            pulsars = json.loads(read_text(Path(file.where).with_name("summary.json")))["pulsars"]
+            return replace(file, doubts={k: x["flags"] + x["warnings"] for k, x in pulsars.items()})
+    return file
 
 
 def warn_of_strays(given: Sequence[Sequence[NoiseFile]], names: Collection[str]) -> None:
@@ -94,5 +111,5 @@ def noise_model(
     record = replace(record, notes=tuple(notes), provenance=(*record.provenance, *lines))
     layers = [Layer(file.where, file.of(name), file.is_fit, file.is_fit) for file in used]
     if any(file.is_fit for file in used):
-        record = replace(record, par_noise=None)
+        record = replace(record, par_noise=None, par_events=())  # it was fitted beside those events
     return NoiseModel(record, layers, where)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,6 +50,12 @@ def read_outliers(path: Path) -> dict[str, list[Outlier]]:
         backend = unguarded(table.cells["backend"][row].strip()) if "backend" in table.cells else ""
         found.setdefault(name, []).append(Outlier(line, mjd, radio, backend, residual))
     return found
+
+
+def described(series: ToaSeries, row: int) -> dict[str, Any]:
+    """One TOA as the table has it, but for its pulsar and its probability."""
+    numbers = {"mjd": series.mjd, "radio_mhz": series.radio_mhz, "residual_s": series.observed}
+    return {k: float(x[row]) for k, x in numbers.items()} | {"backend": str(series.backends[row])}
 
 
 def rows_kept(series: ToaSeries, outliers: Sequence[Outlier], where: Path) -> BoolArray:

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from kalman_pta.errors import InputError
-from kalman_pta.io.stored.archives import read_archive, write_archive
+from kalman_pta.io.archives import read_archive, write_archive
 from kalman_pta.io.timing.ephemerides import bundled_orientation, load_ephemeris
 from kalman_pta.io.timing.timing import Timing
 from kalman_pta.locations import cache_folder, caching

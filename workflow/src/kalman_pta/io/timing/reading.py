@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from kalman_pta.errors import InputError
+from kalman_pta.io.text.cells import parse_number, pulsar_name
 from kalman_pta.io.timing.conventions import CHOICES, choose_conventions
 from kalman_pta.io.timing.folders import Paths, as_paths
 from kalman_pta.io.timing.noise_files import NoiseFile, read_noise_folder
 from kalman_pta.io.timing.noise_model import Conventions
 from kalman_pta.io.timing.noise_sources import NoiseOptions, noise_model, warn_of_strays
-from kalman_pta.io.timing.outliers import OUTLIERS, rows_kept
+from kalman_pta.io.timing.noise_values import FITTED_SPAN
+from kalman_pta.io.timing.outliers import OUTLIERS, described, rows_kept
 from kalman_pta.io.timing.record import TimingRecord
 from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.io.timing.repeats import without_repeats
@@ -77,7 +79,7 @@ def read_folders(
         )
         for entry, record in read
     ]
-    return _cut(outcomes | _with_noise(inputs, given, options, cores), cuts)
+    return _with_doubts(_cut(outcomes | _with_noise(inputs, given, options, cores), cuts), given)
 
 
 def _cut(outcomes: Outcomes, cuts: Cuts) -> Outcomes:
@@ -91,16 +93,38 @@ def _cut(outcomes: Outcomes, cuts: Cuts) -> Outcomes:
     return {name: found[name] for name in outcomes if name in found}
 
 
-def _without_outliers(reading: Reading, given: Sequence[Sequence[NoiseFile]]) -> Reading:
-    """Those of the fit whose values the pulsar has, if its folder was given."""
+def _fit_of(name: str, given: Sequence[Sequence[NoiseFile]]) -> NoiseFile | None:
+    """The stored fit whose values the pulsar has."""
+    return next((file for files in given for file in files if file.is_fit and file.of(name)), None)
+
+
+def _without_outliers(reading: Reading, fit: NoiseFile | None) -> Reading:
+    """The fit has them if its folder was given."""
     series = reading.series
-    fits = (file for files in given for file in files if file.is_fit and file.of(series.name))
-    if (fit := next(fits, None)) is None or not (own := fit.outliers.get(series.name)):
+    if not (fit and (own := fit.outliers.get(pulsar_name(series.name)))):
         return reading
     kept = rows_kept(series, own, Path(fit.where).with_name(OUTLIERS))
-    line = f"{(~kept).sum()} outliers are left out"
-    series = replace(series.take(kept), provenance=(*series.provenance, line))
+    rows = [described(series, row) for row in np.flatnonzero(~kept).tolist()]
+    provenance = (*series.provenance, f"{len(rows)} outliers are left out")
+    series = replace(series.take(kept), provenance=provenance, outliers=tuple(rows))
     return Reading(reading.record.take(kept), series)
+
+
+def _with_doubts(outcomes: Outcomes, given: Sequence[Sequence[NoiseFile]]) -> Outcomes:
+    """A stored fit passes on its flags and warnings, and knows only the dates that it was given."""
+    found = dict(outcomes)
+    for name, each in outcomes.items():
+        if isinstance(each, Reading) and (fit := _fit_of(name, given)):
+            series, doubts = each.series, [*fit.doubts.get(name, ())]
+            first, last = (parse_number(str(fit.of(name).get(key) or 0)) for key in FITTED_SPAN)
+            if first and last and not first - 1 < series.mjd.min() <= series.mjd.max() < last + 1:
+                doubts.append(
+                    f"its noise was fitted only from MJD {first:.0f} to {last:.0f}, and does not "
+                    "hold beyond that. Make the same cuts, or fit it again"
+                )
+            remarks = (*series.noise_remarks, *doubts)
+            found[name] = Reading(each.record, replace(series, noise_remarks=remarks))
+    return found
 
 
 def _records(
@@ -144,7 +168,7 @@ def read_records(records: Sequence[TimingRecord], options: NoiseOptions) -> Outc
     warn_of_strays(given, names)
     inputs = [_Input(record, "noisedict", None, []) for record in records]
     outcomes = _with_noise(inputs, given, options, available_cores())
-    return {name: outcomes[name] for name in names}
+    return _with_doubts({name: outcomes[name] for name in names}, given)
 
 
 def _with_noise(
@@ -175,5 +199,5 @@ def _with_noise(
             provenance=series.provenance + choice.provenance,
         )
         reading = Reading(model.record, series)
-        outcomes[series.name] = _without_outliers(reading, given)
+        outcomes[series.name] = _without_outliers(reading, _fit_of(series.name, given))
     return outcomes

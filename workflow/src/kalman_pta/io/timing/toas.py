@@ -95,7 +95,7 @@ def write_toas(
             toas=series.mjd * DAY,
             residuals=series.residuals,
             toaerrs=series.raw_errors,
-            freqs=np.nan_to_num(series.radio_mhz, nan=REFERENCE_MHZ),
+            freqs=np.where(np.isnan(series.radio_mhz), REFERENCE_MHZ, series.radio_mhz),
             backend_flags=series.backends,
             telescope=np.full(count, "bat"),
             Mmat=series.design,

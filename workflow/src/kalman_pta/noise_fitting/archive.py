@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from kalman_pta.io.archives import read_archive, write_archive
 from kalman_pta.io.files import PathLike
-from kalman_pta.io.stored.archives import read_archive, write_archive
 from kalman_pta.noise_fitting.result import PulsarFit
 
 _TABLES = ("samples", "outliers", "tracking")
