@@ -90,7 +90,7 @@ def read_noise(path: PathLike) -> NoiseFile:
     if match := _HARMONICS.search(path.stem):
         values = {f"{name}_{match[1]}_components": count for name, count in values.items()}
     if is_fit := FIT_MARK in values:
-        check_format(path, values.pop(FIT_MARK))
+        check_format(path, int(mark) if (mark := str(values.pop(FIT_MARK))).isdecimal() else mark)
     return NoiseFile(str(path), values, is_fit=is_fit)
 
 
