@@ -16,6 +16,8 @@ binary_injections: 20 # TOAs with a binary, all drawn from the priors under timi
 noise_pulsars: 50 # pulsars whose noise is drawn from the priors of its fit
 noise_nulls: 10 # arrays with no noise values, fitted and then searched as under timing
 noise_injections: 10 # the same with a source, drawn from the priors under timing
+rival_binaries: 10 # arrays like the binary_injections, to weigh the source against its rivals
+rival_artefacts: 12 # the same with a clock error, an ephemeris error or a wobble in its place
 batch_size: 10 # analyses in one job; it does not change the results
 
 # The array
@@ -102,7 +104,8 @@ timing:
   frequency_bins: 20 # for ln B and upper limits against frequency
   single_frequencies: null # for upper limits of their own; null gives as many as the bins
   inject: false # true adds the source above to the residuals first
-  # For the targets significance, sensitivity, sky_limits and candidates:
+  artefacts: [] # to add likewise, as in [{kind: clock, f_nhz: 14, seconds: 2e-7}]
+  # For the targets significance, sensitivity, sky_limits, candidates and vetting:
   null_realisations: 100 # data sets with the array's own noise and no source
   false_alarm_rate: 0.05 # at which an injection counts as detected
   sensitivity_frequencies: 8 # across the band
@@ -111,3 +114,5 @@ timing:
   sensitivity_injections: 10 # at each frequency and strain
   sky_nside: 4 # of the HEALPix maps, which have 12 nside² pixels
   candidates: null # a table of galaxies, for a targeted search of each
+  random_positions: 100 # at which each galaxy is searched too, for the table's trials factor
+  scrambles: 100 # searches with the pulsars at random positions

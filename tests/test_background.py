@@ -1,6 +1,7 @@
 """Whole searches with a background: their numbers, their words and their files."""
 
 import json
+import re
 from dataclasses import replace
 
 import bilby
@@ -100,15 +101,18 @@ def test_search_equals_dense_monte_carlo_with_and_without_correlations():
     "h0, background, preferred",
     [(0, 0, "noise"), (0, 3e-14, "background"), (1e-13, 0, "source"), (3e-13, 2e-14, "both")],
 )
-def test_verdict_says_what_the_data_prefer(h0, background, preferred):
+def test_verdict_says_what_is_established(h0, background, preferred):
     source = kp.Source(omega=8e-8, h0=h0)
     data = kp.simulate(PULSARS[::5], source, schedule=SPARSE, toas=True, background=background)
     data = [each.without_red_noise() for each in data]
     found = kp.search(data, priors=BAND, background="common", **QUICK)
     assert not found.flags
     assert found.background["preferred"] == preferred
-    words = {"noise": "noise alone", "both": "both"}.get(preferred, f"a {preferred}")
-    assert f"The data prefer {words}" in found.verdict
+    words = {"noise": "Neither a source nor", "both": "Both"}.get(preferred, f"A {preferred} is")
+    (line,) = (line for line in found.verdict.splitlines() if line.startswith(words))
+    # Whatever is not established has its odds.
+    assert ("to 1 against a source" in line) == (not h0)
+    assert bool(re.search("to 1 (on|against) a background", line)) == (not background)
 
 
 @pytest.mark.system

@@ -2,8 +2,8 @@ import pytest
 import yaml
 
 import kalman_pta as kp
-from kalman_pta.experiments.plan import priors_of
 from kalman_pta.experiments.setup import prepared
+from kalman_pta.likelihood.priors import priors_of
 from samples import ROOT
 
 

@@ -75,7 +75,7 @@ def test_files_with_a_background_open():
     assert result.background["ln_bayes_factor_hd"] == 0.941947515258879
     assert result.posterior["background"][0] == 7.95073537772133e-14
     assert result.correlations["other_pulsar"].tolist() == ["J0030+0451"]
-    assert "The data prefer" in result.verdict
+    assert "Neither a source nor a background is established" in result.verdict
     assert read_series(folder / "series.npz")[0].red_noise == "fit"
     assert read_compressed(folder / "compressed.npz").data[0] == -1.0484712923612203
 
@@ -164,7 +164,7 @@ def test_docs_list_every_public_name_argument_and_flag():
     rows = dict(re.findall(r"(?m)^\| `(\w+)(.*)", (ROOT / "docs" / "python.md").read_text()))
     assert set(rows) == set(kp.__all__) - {"__version__"}
     for name, row in rows.items():
-        if not name.startswith("Input") and name not in ("SearchResult", "NoiseFit"):
+        if not name.startswith("Input") and name not in ("SearchResult", "NoiseFit", "Vetting"):
             arguments = [a for a in inspect.signature(getattr(kp, name)).parameters if a[0] != "_"]
             assert re.findall(r"\w+", re.sub(r"=[^,]*", "", row.split(")`")[0])) == arguments
     manual = (ROOT / "docs" / "search.md").read_text()

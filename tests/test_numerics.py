@@ -21,6 +21,7 @@ LAYERS = [
     "io",
     "noise_fitting",
     "detection",
+    "vetting",
     "io.stored",
     "analysis",
     "experiments",

@@ -12,10 +12,11 @@ from kalman_pta.experiments.setup import candidates_of, check_target, prepared, 
 from kalman_pta.experiments.supervision import plain_errors, supervise
 from kalman_pta.io.text.config import overrides_as_typed
 from kalman_pta.io.download import is_url
-from kalman_pta.io.stored.folders import NOISE_FILES
+from kalman_pta.io.stored.folders import NOISE_FILES, VETTING_FILES
 from kalman_pta.io.timing.inputs import input_files, residuals_files
 from kalman_pta.locations import PACKAGE
 from kalman_pta.standard import MODELS, single_frequencies_of
+from kalman_pta.vetting.tasks import task_names
 
 # Snakemake pastes this into shell commands as it is, which fails on a path with spaces.
 if Path(sys.executable).exists():  # a module is read again for each `use rule`
@@ -64,6 +65,9 @@ FIGURE_TABLES = {
         *("calibration_noise_pp", "calibration_noise"),
         *("analyses/noise-nulls", "analyses/noise-sources"),
     ],
+    "calibration_rivals": [
+        *("calibration_rivals", "analyses/rivals-binaries", "analyses/rivals-artefacts")
+    ],
     "significance": ["analyses/timing-nulls", "significance"],
     "sensitivity": ["sensitivity", "sensitivity_limits"],
     "sky_limits": ["sky_limits"],
@@ -75,8 +79,9 @@ TABLE_TARGETS = {
     "coverage": ["coverage.csv"],
     "reproduction": ["reproduction.csv"],
 }
-SEARCH, NOISE = RESULTS / "search", RESULTS / "noise_fits"
+SEARCH, NOISE, VETTING = RESULTS / "search", RESULTS / "noise_fits", RESULTS / "vetting"
 SEARCHED = "series" if TIMING["fit_noise"] == "none" else "fitted"  # the stage of the array
+VETTED = SEARCHED.replace("fitted", "refitted")  # a search fits again beside its candidate
 RELEASE = release_of(TIMING)
 OPTIONAL = [
     *(["spectrum"] if TIMING["frequency_bins"] else []),
@@ -85,6 +90,7 @@ OPTIONAL = [
 BACKGROUND_SCORES = TABLES / "analyses" / "background.csv"
 BINARY_SCORES = [TABLES / "analyses" / f"binaries-{model}.csv" for model in MODELS]
 NOISE_SCORES = [TABLES / "analyses" / f"noise-{kind}.csv" for kind in plan.NOISE_TRIALS]
+RIVAL_SCORES = [TABLES / "analyses" / f"rivals-{kind}.csv" for kind in plan.RIVAL_TRIALS]
 BINARY = config["model"] == "binary"  # which needs more time and memory
 SLOWNESS = 4 if TIMING["model"] == "binary" else 1  # of a search of times of arrival
 TIMING_SCORES = {
@@ -106,6 +112,8 @@ def files_of(target):
         return [SEARCH / "summary.json", SEARCH / "report.html", *search_figures()]
     if target == "noise_fits":
         return [NOISE / name for name in NOISE_FILES]
+    if target == "vetting":
+        return [VETTING / name for name in VETTING_FILES]
     if target == "follow_up":
         return [RESULTS / "follow_up" / "realisations" / "0"]
     if target in TABLE_TARGETS:
@@ -156,6 +164,7 @@ def all_scores():
     found = [scores(experiment, model) for model, experiment in plan.analyses_for(config)]
     found += [BACKGROUND_SCORES] * ("calibration_background" in config["targets"])
     found += NOISE_SCORES * ("calibration_noise" in config["targets"])
+    found += RIVAL_SCORES * ("calibration_rivals" in config["targets"])
     needed = {*config["targets"], *["significance"] * ("sensitivity" in config["targets"])}
     found += [path for target, path in TIMING_SCORES.items() if target in needed]
     return found + BINARY_SCORES * ("calibration_binary" in config["targets"])
@@ -230,9 +239,9 @@ def binary_batches(wildcards):
     return {model: [folder / model / f"{name}.csv" for name in names] for model in MODELS}
 
 
-def noise_batches(kind):
-    names = plan.batch_names(config, f"noise {kind}")
-    return [RESULTS / "fits" / "noise" / kind / f"{name}.csv" for name in names]
+def trial_batches(subject, kind):
+    names = plan.batch_names(config, f"{subject} {kind}")
+    return [RESULTS / "fits" / subject / kind / f"{name}.csv" for name in names]
 
 
 def timing_settings(*keys):
@@ -261,6 +270,12 @@ def timing_batches(target, experiment):
 def candidate_rows(wildcards):
     check("candidates")
     return expand(rules.timing_candidate.output.row, number=range(len(CANDIDATES)))
+
+
+def vetting_rows(wildcards):
+    check("vetting")
+    names = task_names(TIMING["scrambles"], config["batch_size"])
+    return expand(rules.vetting_task.output[0], task=names)
 
 
 def search_numbers():

@@ -46,7 +46,7 @@ rule sky_limits_table:
 
 
 rule timing_candidate:
-    """The targeted search of one row of the table of galaxies."""
+    """The targeted search of one row of the table of galaxies, and of random positions."""
     input:
         series=timing_files(SEARCHED),
     output:
@@ -64,15 +64,29 @@ rule timing_candidate:
         candidate=lambda wildcards: asdict(CANDIDATES[int(wildcards.number)]),
         settings=timing_settings("priors", "background", "background_harmonics", "trust")
         | settings("seed", "live_points"),
+        positions=TIMING["random_positions"],
         code=code("timing_candidate"),
     script:
         "../scripts/timing_candidate.py"
 
 
-use rule gather as candidates_table with:
+rule candidates_table:
+    """All galaxies' rows, with the chance that random positions would do as well."""
     input:
-        candidate_rows,
+        rows=candidate_rows,
+        folders=expand(rules.timing_candidate.output.folder, number=range(len(CANDIDATES))),
     output:
         reported(TABLES / "candidates.csv", "candidates_table"),
     log:
         LOGS / "candidates_table.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(500),
+        runtime=growing(5),
+    params:
+        code=code("candidates_table"),
+    script:
+        "../scripts/candidates_table.py"

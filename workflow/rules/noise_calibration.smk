@@ -25,7 +25,7 @@ rule noise_trials:
 rule noise_tables:
     """A row for each trial, the PP curves, and one row for the false alarms and the coverage."""
     input:
-        **{kind: noise_batches(kind) for kind in plan.NOISE_TRIALS},
+        **{kind: trial_batches("noise", kind) for kind in plan.NOISE_TRIALS},
     output:
         scores=NOISE_SCORES,
         curves=TABLES / "calibration_noise_pp.csv",

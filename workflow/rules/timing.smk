@@ -2,7 +2,7 @@
 
 
 rule timing_data:
-    """Read the folder, with its noise model, cut it, and add a source if asked."""
+    """Read the folder, with its noise model, cut it, and add a source or artefacts if asked."""
     output:
         timing_files("series"),
     log:
@@ -18,6 +18,7 @@ rule timing_data:
         tables=timing_settings("distances"),
         files=read(release_files),
         injection=TIMING["inject"] and settings("source", "seed"),
+        artefacts=TIMING["artefacts"] and timing_settings("artefacts") | settings("seed"),
         code=code("timing_data"),
     script:
         "../scripts/timing_data.py"
@@ -53,6 +54,7 @@ rule timing_search:
     output:
         summary=reported(SEARCH / "summary.json", "search_summary", "Search"),
         numbers=search_numbers(),
+        refitted=timing_files(VETTED) * (VETTED != SEARCHED),
     log:
         LOGS / "timing_search.log",
     conda:

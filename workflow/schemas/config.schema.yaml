@@ -51,10 +51,12 @@ properties:
         - calibration_background
         - calibration_binary
         - calibration_noise
+        - calibration_rivals
         - performance
         - follow_up
         - timing
         - noise_fits
+        - vetting
         - significance
         - sensitivity
         - sky_limits
@@ -70,6 +72,8 @@ properties:
   noise_pulsars: {<<: *count, minimum: 2, default: 50}
   noise_nulls: {<<: *count, default: 10}
   noise_injections: {<<: *count, minimum: 2, default: 10}
+  rival_binaries: {<<: *count, default: 10}
+  rival_artefacts: {<<: *count, default: 12}
   batch_size: {<<: *count, maximum: 1000, default: 10}
 
   pulsar_table: {type: string, minLength: 1, default: config/pulsars.csv}
@@ -162,6 +166,17 @@ properties:
       frequency_bins: {type: integer, minimum: 0, maximum: 1000, default: 20}
       single_frequencies: {type: [integer, "null"], minimum: 0, maximum: 1000, default: null}
       inject: {type: boolean, default: false}
+      artefacts:
+        type: array
+        default: []
+        items:
+          type: object
+          additionalProperties: false
+          properties:
+            kind: {enum: [clock, ephemeris, one_pulsar], default: null}
+            f_nhz: {type: number, default: null}
+            seconds: {type: number, default: null}
+            pulsar: *path
       null_realisations: {<<: *count, default: 100}
       false_alarm_rate: {<<: *positive, maximum: 0.5, default: 0.05}
       sensitivity_frequencies: {<<: *count, maximum: 1000, default: 8}
@@ -170,3 +185,5 @@ properties:
       sensitivity_injections: {<<: *count, default: 10}
       sky_nside: {type: integer, enum: [1, 2, 4, 8, 16], default: 4}
       candidates: *path
+      random_positions: {<<: *count, minimum: 0, maximum: 1000000, default: 100}
+      scrambles: {<<: *count, minimum: 0, maximum: 1000000, default: 100}

@@ -2,9 +2,9 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
 from kalman_pta.detection.search import search
-from kalman_pta.experiments.plan import priors_of
 from kalman_pta.experiments.synthetic import data_set
 from kalman_pta.io.text.pulsar_table import read_pulsars
+from kalman_pta.likelihood.priors import priors_of
 from kalman_pta.plots.search_folder import write_result
 
 if TYPE_CHECKING:

@@ -1,6 +1,7 @@
 from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
+from kalman_pta.experiments.setup import artefacts_of
 from kalman_pta.io.stored.reductions import write_array
 from kalman_pta.io.text.distances import read_distances
 from kalman_pta.io.timing.toas import read_toas
@@ -18,4 +19,7 @@ with job(snakemake) as progress:
         data = with_distances(data, read_distances(path))
     if injection := snakemake.params.injection:
         data = inject(data, Source(**injection["source"]), seed=injection["seed"])
+    if added := snakemake.params.artefacts:
+        for artefact in artefacts_of(added["artefacts"]):
+            data = inject(data, artefact, seed=added["seed"])
     write_array(data, snakemake.output)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
 from kalman_pta.experiments.timing import configured_search
-from kalman_pta.io.stored.reductions import read_array, read_compressed
+from kalman_pta.io.stored.reductions import read_array, read_compressed, write_array
 from kalman_pta.io.stored.results import staged, write_numbers
 
 if TYPE_CHECKING:
@@ -24,4 +24,6 @@ with job(snakemake) as progress:
     folder = Path(snakemake.output.summary).parent
     with staged(folder, force=True, tables=("correlations", "limits")) as draft:
         write_numbers(result, draft)
+    if refitted := snakemake.output.refitted:
+        write_array(result._toas, refitted)
     print(result.verdict, file=sys.stderr)

@@ -2,9 +2,9 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
 from kalman_pta.analysis import wasserstein
-from kalman_pta.experiments.plan import priors_of
 from kalman_pta.io.stored.fits import read_fits
 from kalman_pta.io.text.tables import write_csv
+from kalman_pta.likelihood.priors import priors_of
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -10,6 +10,7 @@ from typing import Any
 from kalman_pta.version import __version__
 
 _HOMES = {
+    "Artefact": "physics.artefacts",
     "BilbyLikelihood": "detection.bilby_likelihood",
     "Distance": "physics.distances",
     "InputError": "errors",
@@ -20,6 +21,7 @@ _HOMES = {
     "Schedule": "physics.schedule",
     "SearchResult": "detection.result",
     "Source": "physics.source",
+    "Vetting": "vetting.result",
     "fit_noise": "noise_fitting.array",
     "from_enterprise": "io.timing.toas",
     "inject": "physics.simulation",
@@ -29,12 +31,15 @@ _HOMES = {
     "read_pulsars": "io.text.pulsar_table",
     "read_result": "io.stored.results",
     "read_toas": "io.timing.toas",
+    "read_vetting": "io.stored.vettings",
     "search": "detection.search",
     "select": "io.selection",
     "simulate": "physics.simulation",
+    "vet": "vetting.vet",
     "write_frequencies": "io.text.frequencies",
     "write_noise_fit": "plots.noise_folder",
     "write_result": "plots.search_folder",
+    "write_vetting": "plots.vetting_folder",
 }
 __all__ = ["__version__"]
 __all__ += list(_HOMES)

@@ -12,6 +12,7 @@ _RANGES = {
     "live_points": (400, 100_000),
     "frequency_bins": (0, 1000),
     "single_frequencies": (0, 1000),
+    "scrambles": (0, 1_000_000),
     "cores": (1, 4096),
 }
 

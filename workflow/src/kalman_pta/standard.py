@@ -12,6 +12,12 @@ MODELS = {
     "binary": "kalman_pta.likelihood.signals.binary.model:Binary",
 }
 STANDARD = {"model": "binary", "red_noise": "fit", "background": "hd", "fit_noise": "missing"}
+RIVAL_TITLES = {
+    "clock": "a clock error",
+    "ephemeris": "an ephemeris error",
+    "one_pulsar": "one pulsar's wobble",
+    "incoherent": "an incoherent line",
+}
 NOISE_FITS = ("none", "missing", "all")  # the pulsars whose noise is fitted before a search
 
 

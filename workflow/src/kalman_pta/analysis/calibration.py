@@ -1,6 +1,6 @@
 """Whether intervals and Bayes factors mean what they say, over many injections."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.source import PARAMETERS
+from kalman_pta.standard import RIVAL_TITLES
 
 _LEVELS = np.linspace(0, 1, 201)
 _STRAIN_BINS = 6
@@ -157,3 +158,11 @@ def by_mass(scores: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
                 )
             )
     return pd.DataFrame(rows, columns=_BY_MASS)
+
+
+def explanations(scores: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """A row for each kind of injection, with how many searches gave each explanation."""
+    rows, keys = pd.concat(scores, ignore_index=True), ["none", "source", *RIVAL_TITLES]
+    counts = pd.crosstab(rows["injected"], rows["explanation"]).reindex(columns=keys, fill_value=0)
+    flagged = rows["flags"].ne("").groupby(rows["injected"]).sum()
+    return counts.assign(flagged=flagged).loc[rows["injected"].unique()].reset_index()

@@ -56,16 +56,16 @@ def background_of(fit: Fit, seed: int) -> BackgroundFit:
     preferred = "background" if ln_background >= DECISIVE else "noise"
     if fit.ln_bayes_factor >= DECISIVE:
         ln_gain = fit.correction.ln_evidence - fit.ln_common_bayes_factor  # from correlations
-        ln_beside = (
+        ln_background = (
             ln_common + max(ln_gain, 0) - _ln_gain_without(approximate, fit.sources[:_DRAWS])
         )
-        preferred = "both" if ln_beside >= DECISIVE else "source"
+        preferred = "both" if ln_background >= DECISIVE else "source"
     found = fit.posterior.spectra
     names = list(process.parameters)
     summary = {"preferred": preferred, **_intervals(found, names)}
     summary["without_source"], table = _intervals(alone, names), pd.DataFrame(found, columns=names)
     kept = [name for name in table if name in process.free or name == table.columns[0]]
-    return BackgroundFit(table[kept], summary | factors, flags)
+    return BackgroundFit(table[kept], summary | factors | {"ln_odds": ln_background}, flags)
 
 
 def _spectra(correction: Correction, rng: np.random.Generator) -> FloatArray:

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from kalman_pta.standard import BACKGROUNDS, MODELS, NOISE_FITS, Default
 from kalman_pta.version import __version__
+from kalman_pta.vetting.tasks import SCRAMBLES
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,6 +33,7 @@ def build_parser() -> argparse.ArgumentParser:
         )
 
     _search(command("search", "search a table of frequencies, or a folder of times of arrival"))
+    _vet(command("vet", "search times of arrival, and run a referee's tests of the candidate"))
     _noise(command("noise", "fit each pulsar's noise to its times of arrival"))
     _inspect(command("inspect", "show how each pulsar of a data release is read"))
     _simulate(command("simulate", "write synthetic data that search can read"))
@@ -41,7 +43,7 @@ def build_parser() -> argparse.ArgumentParser:
         "preset",
         nargs="?",
         help="paper, paper-exact, timing, significance, calibration, calibration-background, "
-        "calibration-binary or calibration-noise",
+        "calibration-binary, calibration-noise or calibration-rivals",
     )
     _force(init)
     command("run", "run the workflow in the current folder; all arguments go to Snakemake")
@@ -54,7 +56,7 @@ def _force(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="replace what is there already")
 
 
-def _search(parser: argparse.ArgumentParser) -> None:
+def _search(parser: argparse.ArgumentParser, bins: str = "20 for TOAs, else 0") -> None:
     add = parser.add_argument
     add(
         "data",
@@ -92,7 +94,7 @@ def _search(parser: argparse.ArgumentParser) -> None:
         "--frequency-bins",
         type=int,
         metavar="N",
-        help="bins for ln B and upper limits against frequency (default: 20 for TOAs, else 0)",
+        help=f"bins for ln B and upper limits against frequency (default: {bins})",
     )
     add(
         "--single-frequencies",
@@ -154,6 +156,19 @@ def _search(parser: argparse.ArgumentParser) -> None:
         "or of all",
     )
     _term(add)
+    _artefact(add)
+
+
+def _vet(parser: argparse.ArgumentParser) -> None:
+    _search(parser, bins="0")
+    parser.set_defaults(frequency_bins=0)
+    parser.add_argument(
+        "--scrambles",
+        type=int,
+        default=SCRAMBLES,
+        metavar="N",
+        help="searches with the pulsars at random positions (default: %(default)s)",
+    )
 
 
 def _noise(parser: argparse.ArgumentParser) -> None:
@@ -173,6 +188,16 @@ def _term(add: Callable[..., object]) -> None:
         metavar="NAME[=VALUE]",
         help="add a term or a key of a noise file to the fit, as in J1713+0747_dmexp_1; the value "
         "is a number, LO:HI for a prior, or none to leave it out; can be repeated",
+    )
+
+
+def _artefact(add: Callable[..., object]) -> None:
+    add(
+        "--artefact",
+        action="append",
+        metavar="KIND:NHZ:SECONDS",
+        help="add a sinusoid that is no source: clock:14:2e-7, ephemeris:14:2e-7 or "
+        "one_pulsar:14:2e-7:J1713+0747; can be repeated",
     )
 
 
@@ -285,6 +310,7 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
     add("--dm-amplitude", type=float, metavar="A", help="dispersion noise in every pulsar")
     add("--dm-index", type=float, metavar="GAMMA", help="(default: 8/3)")
     add("--outliers", type=float, metavar="SHARE", help="of the TOAs, off by 10 to 50 error bars")
+    _artefact(add)
     add(
         "--without-values",
         action="store_true",

@@ -2,14 +2,23 @@
 
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from kalman_pta.checks import check_counts
 from kalman_pta.cli.progress import compiling_noted, shown_progress
 from kalman_pta.cli.reading import FLAGGED, READING, as_text, cuts_from, files_used, reading_options
-from kalman_pta.cli.values import assignments, flag, omega_from, sky_from, source_from, terms_from
+from kalman_pta.cli.values import (
+    artefacts_from,
+    assignments,
+    flag,
+    omega_from,
+    sky_from,
+    source_from,
+    terms_from,
+)
 from kalman_pta.detection.options import check_options, check_standard
 from kalman_pta.errors import ArgumentError, InputError, InputWarning
 from kalman_pta.io.selection import select
@@ -29,18 +38,37 @@ if TYPE_CHECKING:
     from kalman_pta.detection.result import SearchResult
 
 _TOA_PRIORS = ("wander", "red_amplitude", "red_index", "background", "background_index")
-_TOA_FLAGS = (*READING, "background", "background_harmonics", "trust", "fit_noise", "term")
+_TOA_FLAGS = (
+    *READING,
+    "background",
+    "background_harmonics",
+    "trust",
+    "fit_noise",
+    "term",
+    "artefact",
+)
 _COUNTS = ("seed", "live_points", "frequency_bins", "single_frequencies", "cores")
 
 
 def run(arguments: Namespace) -> int:
     with shown_progress() as progress:
-        result = _searched(arguments, progress)
+        refuse = partial(check_destination, arguments.out, arguments.force)
+        result = searched(arguments, progress, lambda: refuse(_optional_tables(arguments)))
+        from kalman_pta.plots.search_folder import write_result
+
+        progress(f"writing {arguments.out}")
+        write_result(result, arguments.out, force=arguments.force)
     print(result.verdict)
     return FLAGGED if result.flags else 0
 
 
-def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
+def searched(
+    arguments: Namespace,
+    progress: Progress,
+    check_out: Callable[[], None],
+    check_read: Callable[[Sequence[Series]], None] = lambda data: None,
+) -> "SearchResult":
+    """The two checks are a command's own, from before the data are read and after."""
     for path in arguments.data:
         if not path.exists():
             raise InputError(f"{path}: there is no such file or folder.")
@@ -50,10 +78,12 @@ def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
     with warnings.catch_warnings(record=True) as caught:
         chosen = _chosen_priors(arguments)
         source = source_from("--inject", arguments.inject) if arguments.inject else None
+        artefacts = artefacts_from(arguments.artefact)
         _check(arguments, chosen, source)
         distances = read_distances(arguments.distances) if arguments.distances else None
-        check_destination(arguments.out, arguments.force, _optional_tables(arguments))
+        check_out()
         data, options = _read(arguments, progress)
+    check_read(data)
 
     # These take seconds to import, so bad input is refused first.
     progress(f"read {sum(len(series.mjd) for series in data):,} points of {len(data)} pulsars")
@@ -63,12 +93,13 @@ def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
     from kalman_pta.detection.injection import outside_priors
     from kalman_pta.detection.search import search
     from kalman_pta.physics.simulation import inject
-    from kalman_pta.plots.search_folder import write_result
 
     priors = replace(default_priors(data), **chosen)
+    for added in filter(None, [source, *artefacts]):
+        data = inject(data, added, seed=arguments.seed, distances=distances)
     with compiling_noted(progress):
         result = search(
-            inject(data, source, seed=arguments.seed, distances=distances) if source else data,
+            data,
             model=arguments.model,
             priors=priors,
             seed=arguments.seed,
@@ -88,15 +119,13 @@ def _searched(arguments: Namespace, progress: Progress) -> "SearchResult":
     notes += outside_priors(source, priors, arguments.model) if source else ()
     inputs = {"path": as_text(arguments.data), "exclude": arguments.exclude, **options}
     inputs |= {"distances": str(arguments.distances)} if arguments.distances else {}
-    settings = {"input": inputs, "injected": source and source.as_dict()}
-    result = replace(
+    settings: dict[str, Any] = {"input": inputs, "injected": source and source.as_dict()}
+    settings |= {"artefacts": list(map(asdict, artefacts))} if artefacts else {}
+    return replace(
         result,
         warnings=tuple(dict.fromkeys([*notes, *result.warnings])),
         settings=result.settings | settings,
     )
-    progress(f"writing {arguments.out}")
-    write_result(result, arguments.out, force=arguments.force)
-    return result
 
 
 def _optional_tables(arguments: Namespace) -> list[str]:

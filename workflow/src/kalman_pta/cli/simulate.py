@@ -3,13 +3,13 @@
 from argparse import Namespace
 from typing import Any
 
-from kalman_pta.cli.values import check_new, flag, frequencies_from, source_from
+from kalman_pta.cli.values import artefacts_from, check_new, flag, frequencies_from, source_from
 from kalman_pta.errors import InputError
 from kalman_pta.io.text.frequencies import write_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.physics.schedule import Schedule
-from kalman_pta.physics.simulation import simulate
+from kalman_pta.physics.simulation import inject, simulate
 from kalman_pta.physics.units import NANOHERTZ
 
 _INDICES = {
@@ -19,7 +19,7 @@ _INDICES = {
 }
 _OF_TOAS = (
     *(*_INDICES.values(), *_INDICES),
-    *("receivers", "sub_bands", "efac", "jitter", "outliers", "without_values"),
+    *("receivers", "sub_bands", "efac", "jitter", "outliers", "without_values", "artefact"),
 )
 
 
@@ -38,8 +38,11 @@ def run(arguments: Namespace) -> None:
     )
     source, pulsars = source_from("--source", arguments.source), read_pulsars(arguments.pulsars)
     more = _toa_options(arguments)
+    artefacts = artefacts_from(more.pop("artefact", None))
     options = {"seed": arguments.seed, "schedule": schedule, "sigma": arguments.sigma}
     data: Any = simulate(pulsars, source, toas=arguments.toas, **options, **more)
+    for artefact in artefacts:
+        data = inject(data, artefact, seed=arguments.seed)
     if arguments.toas:
         write_toas(data, out, with_values=not arguments.without_values)
     else:

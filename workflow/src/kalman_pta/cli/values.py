@@ -13,11 +13,13 @@ from kalman_pta.io.text.cells import (
     parse_ratio,
     parse_right_ascension,
     parse_sexagesimal,
+    pulsar_name,
     suggestion,
 )
 from kalman_pta.io.text.units import factor, unit_in
 from kalman_pta.likelihood.band import OMEGA_UNIT, check_omega, omega_of
 from kalman_pta.noise_fitting.options import FIT, Setting, checked_terms
+from kalman_pta.physics.artefacts import Artefact
 from kalman_pta.physics.source import BINARY_PARAMETERS, Source
 
 
@@ -85,6 +87,22 @@ def source_from(option: str, words: Sequence[str]) -> Source:
     source = Source(**{name: value for name, (value,) in given.items()})
     check_omega(f"{option} omega", source.omega)
     return source
+
+
+def artefacts_from(words: Sequence[str] | None) -> list[Artefact]:
+    """Each is KIND:NHZ:SECONDS, and then :PULSAR for one_pulsar."""
+    found = []
+    for word in words or ():
+        try:
+            kind, f_nhz, seconds, *pulsar = word.split(":", 3)
+            numbers = parse_number(f_nhz), parse_number(seconds)
+        except ValueError:
+            raise InputError(
+                f"--artefact {word}: write it as KIND:NHZ:SECONDS, as in clock:14:2e-7, or as "
+                "one_pulsar:NHZ:SECONDS:PULSAR."
+            ) from None
+        found.append(Artefact(kind, *numbers, *map(pulsar_name, pulsar)))
+    return found
 
 
 def sky_from(text: str) -> tuple[float, float]:

@@ -18,6 +18,7 @@ from kalman_pta.physics.distances import FROM_TABLE, GIVEN, TABLE_ERROR, UNKNOWN
 from kalman_pta.physics.observations import Series, Span, ToaSeries
 from kalman_pta.physics.units import NANOHERTZ
 
+_NEAREST_HOST = 10.0  # Mpc. The Virgo cluster, with the nearest giant ellipticals, is at 16
 _FAR = 4.0  # standard deviations
 _RARE = 1e-3  # the chance that a sound array fails a test of its innovations
 _MISFIT = 1.25  # the factor by which χ² is far off. Published values are within it
@@ -118,12 +119,24 @@ def about_source(posterior: pd.DataFrame, ln_bayes_factor: float, priors: Priors
     free = ("omega", "chirp_mass") if priors.distance_mpc else ("omega", "h0", "chirp_mass")
     for name in filter(posterior.__contains__, free):
         yield from _cut_off(name, np.log(posterior[name].to_numpy()), np.log(getattr(priors, name)))
+    if "luminosity_distance_mpc" in posterior and not priors.distance_mpc:
+        yield from _too_near(posterior["luminosity_distance_mpc"])
+
+
+def _too_near(distances: pd.Series) -> Iterator[str]:
+    if (median := distances.median()) < _NEAREST_HOST:
+        yield (
+            f"the binary's median distance is {median:.2g} Mpc, where few galaxies or none could "
+            f"hold it, and {(distances > _NEAREST_HOST).mean():.0%} of its posterior is beyond "
+            f"{_NEAREST_HOST:g} Mpc. A wave that does not chirp gives no distance, as the prior "
+            "then sets the mass. Search again with a higher lower bound on chirp_mass"
+        )
 
 
 def about_shallow_noise(
     data: Sequence[Series], omega: float, top: float, ln_bayes_factor: float, pulsars: pd.DataFrame
 ) -> Iterator[str]:
-    """Of a source at `omega` in a band up to `top`, if one pulsar gives half of its evidence."""
+    """Of a source at `omega` in a band up to `top`, if one pulsar gives half of its ln Λ."""
     shares = pulsars["ln_likelihood_ratio"]
     if ln_bayes_factor < DECISIVE or shares.max() < shares.sum() / 2:
         return
@@ -183,7 +196,8 @@ def about_pulsars(pulsars: pd.DataFrame, signal: Signal, prior_name: str) -> Ite
     if len(pulsars) < 10 and shares.sum() > 10 * DECISIVE:
         yield "so few pulsars give a loud source many narrow peaks; check with another seed"
     if len(pulsars) > 2 and shares.sum() > 2 * DECISIVE and shares.max() > 0.7 * shares.sum():
-        yield f"most of the evidence comes from one pulsar, {pulsars['pulsar'][shares.idxmax()]}"
+        name = pulsars["pulsar"][shares.idxmax()]
+        yield f"most of the signal is in one pulsar, {name}"
 
 
 def _listed(pulsars: pd.DataFrame, chosen: pd.Series) -> str:

@@ -1,7 +1,7 @@
 """Fit the noise again beside a candidate, which the first fit has partly taken for noise.
 
 Let θ₀ be the noise that was fitted with no source, and θ₁ that fitted beside the candidate. The
-Bayes factor B(θ₀) is too low, and B(θ₁) too high, as noise that suits a source is a poor rival.
+Bayes factor B(θ₀) is too low, and B(θ₁) too high, as noise that suits a source is a poor null.
 So each model keeps its own noise, and with Z an evidence,
 
     B = Z(source | θ₁) / Z(none | θ₀) = B(θ₁) Z(none | θ₁) / Z(none | θ₀).
@@ -58,15 +58,15 @@ def beside_candidate(
     error = min(_SCATTER * math.sqrt(len(fitted)), (high - low) / math.sqrt(12))
     shift = float(np.clip(own, low, high)) - second.ln_bayes_factor
     parts = {"first_noise": first.ln_bayes_factor, "refitted_noise": second.ln_bayes_factor}
-    return data, replace(second, rival_noise=(shift, error)), parts | {"each_its_own_noise": own}
+    return data, replace(second, null_noise=(shift, error)), parts | {"each_its_own_noise": own}
 
 
-def against_rival_noise(bins: pd.DataFrame | None, fit: Fit) -> pd.DataFrame | None:
+def against_null_noise(bins: pd.DataFrame | None, fit: Fit) -> pd.DataFrame | None:
     """The bins share the candidate's loss. One with no evidence of its own has none to lose."""
     if bins is None:
         return None
     alike = bins["ln_bayes_factor"]
-    return bins.assign(ln_bayes_factor=np.maximum(alike + fit.rival_noise[0], alike.clip(upper=0)))
+    return bins.assign(ln_bayes_factor=np.maximum(alike + fit.null_noise[0], alike.clip(upper=0)))
 
 
 def _refitted(series: ToaSeries, wave: FloatArray, seed: int) -> ToaSeries:

@@ -1,6 +1,7 @@
 """What a search returns."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,19 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kalman_pta.detection.explanation import explanation_of, standing, title_of
 from kalman_pta.detection.sky_density import REGIONS, SkyDensity, rounded_area
 from kalman_pta.likelihood.band import in_words
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals import seams
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.signals.seams import QUANTILES
+from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import NANOHERTZ
 
 _PREFERRED = {
-    "noise": "noise alone, with neither a background nor a source",
-    "background": "a background, and need no source beside it",
-    "source": "a source, and need no background beside it",
-    "both": "both a source and a background",
+    "noise": "Neither a source nor a background is established",
+    "background": "A background is established, and a source beside it is not",
+    "source": "A source is established, and a background beside it is not",
+    "both": "Both a source and a background are established",
 }
 
 
@@ -46,7 +49,14 @@ class SearchResult:
     # The two ends of each, or None in a stored result whose search did not look for them.
     blind_spots_nhz: list[list[float]] | None = field(default_factory=list)
     noise_doubt: str | None = None  # if the noise values are missing, or far from the data
+    rivals: dict[str, dict[str, Any]] | None = None  # of a detection in times of arrival
     _likelihoods: pd.DataFrame | None = field(default=None, repr=False)  # samples, with their ln Λ
+    _toas: Sequence[ToaSeries] = field(default=(), repr=False)  # with the noise fitted last
+
+    @property
+    def explanation(self) -> str:
+        """It is "none" with no detection, a rival that beats the source by B ≥ 10, or "source"."""
+        return explanation_of(self.ln_bayes_factor, self.rivals)
 
     @cached_property
     def _sky(self) -> SkyDensity | None:
@@ -75,20 +85,30 @@ class SearchResult:
         }
 
     @property
-    def verdict(self) -> str:
-        """The result in a few lines, for a person."""
+    def _headline(self) -> str:
+        rivals = self.rivals or {}
         if self.flags:
             meaning = "FLAGGED, do not rely on this result"
+        elif best := rivals.get(self.explanation):
+            lead = best["ln_bayes_factor"] - self.ln_bayes_factor
+            title = title_of(self.explanation, rivals)
+            meaning = f"NOT a source, as {title} fits better, by {lead:.1f} in ln B"
         elif self.ln_bayes_factor >= DECISIVE:
-            rival = "noise and a background" if self.background else "noise alone"
-            meaning = f"a source is favoured over {rival}"
+            null = "noise and a background" if self.background else "noise alone"
+            meaning = f"a source is favoured over {null}"
         else:
             meaning = "no detection (B < 10)"
         if self.noise_doubt:
             meaning += f", BUT {self.noise_doubt}"
         elif self.warnings and not self.flags:
             meaning += ", subject to the warnings below"
-        lines = [f"{_stated(self.ln_bayes_factor, self.ln_bayes_factor_error)}: {meaning}."]
+        line = f"{_stated(self.ln_bayes_factor, self.ln_bayes_factor_error)}: {meaning}."
+        return f"{line} {standing(self.ln_bayes_factor, rivals)}" if rivals else line
+
+    @property
+    def verdict(self) -> str:
+        """The result in a few lines, for a person."""
+        lines = [self._headline]
         asked = [omega / NANOHERTZ for omega in self.settings["priors"]["omega"]]
         lines.append(f"The band searched is {in_words(self.settings.get('band_nhz', asked))}.")
         if self.ln_bayes_factor >= DECISIVE:
@@ -103,10 +123,12 @@ class SearchResult:
                     f"{share}% within {rounded_area(area)} deg²" for share, area in areas.items()
                 )
                 lines.append(f"  on the sky: {', '.join(listed)}")
+        if self.rivals:
+            lines += _about_rivals(self.rivals)
         if self.galaxy:
             lines += _about_galaxy(self.galaxy, self.settings["background"] == "hd")
         if self.background:
-            lines += _about_background(self.background, self.spectrum is not None)
+            lines += _about_background(self, self.background)
         lines += [f"flag: {flag}." for flag in self.flags]
         return "\n".join(lines + [f"warning: {warning}." for warning in self.warnings])
 
@@ -114,6 +136,21 @@ class SearchResult:
 def _stated(ln_bayes_factor: float, error: float) -> str:
     """A small error is given as the last digit's, since 0.00 would claim that there is none."""
     return f"ln B = {ln_bayes_factor:.2f} ± {max(error, 0.01):.2f}"
+
+
+def _odds(ln_bayes_factor: float) -> str:
+    if abs(ln_bayes_factor) > math.log(1e4):
+        ratio = f"1e{abs(ln_bayes_factor) / math.log(10):.0f}"
+    else:
+        ratio = f"{float(f'{math.exp(abs(ln_bayes_factor)):.2g}'):g}"
+    return f"{ratio} to 1 {'on' if ln_bayes_factor > 0 else 'against'}"
+
+
+def _about_rivals(rivals: dict[str, dict[str, Any]]) -> Iterator[str]:
+    yield "Its rivals, each against no wave:"
+    for key, each in rivals.items():
+        stated = _stated(each["ln_bayes_factor"], each["ln_bayes_factor_error"])
+        yield f"  {stated} for {title_of(key, rivals)}, at {each['f_nhz']:.3g} nHz"
 
 
 def _about_galaxy(found: dict[str, Any], hd: bool) -> Iterator[str]:
@@ -127,8 +164,13 @@ def _about_galaxy(found: dict[str, Any], hd: bool) -> Iterator[str]:
         yield "  The limit uses the common process, without correlations."
 
 
-def _about_background(found: dict[str, Any], bins: bool) -> Iterator[str]:
-    yield f"The data prefer {_PREFERRED[found['preferred']]}."
+def _about_background(result: SearchResult, found: dict[str, Any]) -> Iterator[str]:
+    sentence = _PREFERRED[found["preferred"]]
+    if result.explanation in (result.rivals or {}):
+        sentence = sentence.replace("A source", "A wave").replace("a source", "a wave")
+    heights = {"source": result.ln_bayes_factor, "background": found.get("ln_odds")}
+    odds = [f"{_odds(x)} a {name}" for name, x in heights.items() if x is not None and x < DECISIVE]
+    yield f"{sentence}, at B ≥ 10." + f" The odds are {', and '.join(odds)}." * bool(odds)
     for name, digits in (("amplitude", ".2e"), ("index", ".2f")):
         lower, median, upper = (f"{value:{digits}}" for value in found[name].values())
         interval = f"90% interval {lower} to {upper}" if lower != upper else "fixed"
@@ -140,5 +182,5 @@ def _about_background(found: dict[str, Any], bins: bool) -> Iterator[str]:
         if (value := found.get(f"ln_bayes_factor_{key}")) is not None:
             error = found[f"ln_bayes_factor_{key}_error"]
             yield f"  {_stated(value, error)} for {pair}, with no source"
-    if bins:
+    if result.spectrum is not None:
         yield "  The frequency bins use the common process, without correlations."

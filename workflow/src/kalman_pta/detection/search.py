@@ -10,14 +10,16 @@ from kalman_pta.background.impostor import may_be_background
 from kalman_pta.background.pairs import pair_correlations
 from kalman_pta.detection import cautions
 from kalman_pta.detection.arguments import check_search, prepared, with_band, with_red_noise
-from kalman_pta.detection.refit import against_rival_noise, beside_candidate
+from kalman_pta.detection.explanation import about_rivals
+from kalman_pta.detection.refit import against_null_noise, beside_candidate
 from kalman_pta.detection.result import SearchResult
+from kalman_pta.detection.rivals import rivals_of
 from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.precision import blaming_priors
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.likelihood.noise.choice import searched_background
 from kalman_pta.likelihood.noise.settings import harmonics_of
-from kalman_pta.likelihood.priors import Bounds, Priors
+from kalman_pta.likelihood.priors import DECISIVE, Bounds, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits.blind_spots import blind_spots
 from kalman_pta.limits.frequencies import frequency_limits, spectrum_flags
@@ -58,6 +60,7 @@ def search(
     fit_noise: str = _NONE,
     noise_terms: Terms = None,
     _compressed: Mapping[str, Compressed | None] | None = None,
+    _rivals: bool = True,
 ) -> SearchResult:
     """Search for one continuous wave.
 
@@ -75,7 +78,7 @@ def search(
     `fit_noise` is "none", "all", or "missing" for the pulsars with no white-noise values: their
     noise is fitted first, as by `fit_noise` with these `noise_terms`, and again beside a candidate.
     `standard` stands for model="binary", red_noise="fit", background="hd" and fit_noise="missing",
-    unless given.
+    unless given. A detection in times of arrival is weighed against its `rivals`.
     """
     model, background = chosen("model", model, standard), chosen("background", background, standard)
     red_noise = red_noise or (STANDARD["red_noise"] if standard else None)
@@ -119,6 +122,8 @@ def search(
         detail = follow_up(fit, draws, seed)
         background_fit = background_of(fit, seed) if process else None
         pairs = pair_correlations(fit, draws) if process else None
+        doubted = _rivals and toas and fit.ln_bayes_factor >= DECISIVE
+        rivals = rivals_of(fit, seed, progress) if doubted else None
         impostor = toas and not process and may_be_background(fit, progress)
         problem = fit.problem
         blind = blind_spots(problem.surrogate.exact, problem.cube)
@@ -132,6 +137,7 @@ def search(
         *trust_warnings,
         *idle_terms(noise_terms, fitted, [series.name for series in data]),
         *fit.warnings,
+        *about_rivals(fit.ln_bayes_factor, rivals, signal.fits_pulsar_terms),
         *cautions.about_band(data, problem.cube.priors.omega, blind, priors.omega),
         *cautions.before_search(data, priors),
         *([cautions.UNMODELLED_BACKGROUND] if impostor else []),
@@ -153,7 +159,7 @@ def search(
         pulsars=detail.pulsars,
         pulsar_posterior=detail.draws,
         tracking=detail.tracking,
-        spectrum=against_rival_noise(bins, fit),
+        spectrum=against_null_noise(bins, fit),
         flags=(
             *fit.flags,
             *(background_fit.flags if background_fit else ()),
@@ -186,5 +192,7 @@ def search(
         galaxy=galaxy,
         limits=limits,
         blind_spots_nhz=[[omega / NANOHERTZ for omega in spot] for spot in blind],
+        rivals=rivals,
+        _toas=[series for series in data if isinstance(series, ToaSeries)],
         _likelihoods=posterior.assign(log_likelihood=fit.ln_likelihoods),
     )

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from kalman_pta.experiments.plan import priors_of
 from kalman_pta.experiments.timing import logged_search
 from kalman_pta.io.text.config import Config
-from kalman_pta.likelihood.priors import Priors, log_uniform
+from kalman_pta.likelihood.priors import Priors, log_uniform, priors_of
 from kalman_pta.numerics.streams import derived_seed, stream
 from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.observations import ToaSeries

@@ -6,10 +6,10 @@ from typing import Any
 
 from kalman_pta.detection.injection import outside_priors
 from kalman_pta.errors import InputError
-from kalman_pta.experiments.plan import TIMING_TARGETS, analyses_for, priors_of
+from kalman_pta.experiments.plan import TIMING_TARGETS, analyses_for
 from kalman_pta.io.text.config import Config, Origins
 from kalman_pta.likelihood.band import OMEGA_UNIT, in_words, omega_of
-from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.priors import Priors, priors_of
 from kalman_pta.physics.aliasing import past_nyquist
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source

@@ -9,11 +9,10 @@ import pandas as pd
 from kalman_pta.analysis.scores import scores
 from kalman_pta.detection.result import SearchResult
 from kalman_pta.experiments.background import drawn_red_noise
-from kalman_pta.experiments.plan import priors_of
 from kalman_pta.experiments.timing import logged_search
 from kalman_pta.io.stored.fits import Fits
 from kalman_pta.io.text.config import Config
-from kalman_pta.likelihood.priors import Priors, log_uniform
+from kalman_pta.likelihood.priors import Priors, log_uniform, priors_of
 from kalman_pta.likelihood.signals.binary.cube import BinaryCube
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.streams import derived_seed, stream
@@ -38,16 +37,23 @@ class Injection:
     distances: dict[str, float]
 
 
-def injection(settings: Config, pulsars: Sequence[Pulsar], index: int) -> Injection:
+def injection(
+    settings: Config,
+    pulsars: Sequence[Pulsar],
+    index: int,
+    experiment: str = "binaries",
+    heard: bool = True,
+) -> Injection:
+    """The source is drawn even if it is not to be `heard` in the data."""
     priors, seed = priors_of(settings["search"]["priors"]), settings["seed"]
-    rng, ordered = stream(seed, "truth", "binaries", index), sorted(pulsars, key=lambda p: p.name)
+    rng, ordered = stream(seed, "truth", experiment, index), sorted(pulsars, key=lambda p: p.name)
     known = {each.name: _distance_prior(each, n) for n, each in enumerate(ordered)}
     distances = {name: float(each.at(rng.standard_normal(1))[0]) for name, each in known.items()}
     amplitude = float(log_uniform(priors.background, rng.random(1))[0])
     plan = Simulation(
         ordered,
         Source(h0=0.0),
-        derived_seed(seed, "noise", "binaries", index),
+        derived_seed(seed, "noise", experiment, index),
         Schedule(**settings["schedule"]),
         sigma=0.0,
         phases=dict(zip(known, rng.uniform(0, 2 * np.pi, len(known)).tolist(), strict=True)),
@@ -58,7 +64,7 @@ def injection(settings: Config, pulsars: Sequence[Pulsar], index: int) -> Inject
     # The prior depends on the span, which does not depend on the source.
     cube = BinaryCube.of(priors, Span.of(plan.toas()))
     source = Source(*cube.sources(rng.random((1, cube.dimensions)))[0].tolist())
-    data = with_distances(replace(plan, source=source).toas(), known)
+    data = with_distances((replace(plan, source=source) if heard else plan).toas(), known)
     return Injection(index, data, source, amplitude, distances)
 
 

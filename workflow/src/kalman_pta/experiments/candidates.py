@@ -9,10 +9,9 @@ from typing import Any
 from kalman_pta.detection.result import SearchResult
 from kalman_pta.detection.search import search
 from kalman_pta.errors import InputError
-from kalman_pta.experiments.plan import priors_of
 from kalman_pta.io.text.candidates import Candidate
 from kalman_pta.io.text.config import Config
-from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.priors import Priors, priors_of
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.pulsar_noise.screening import screen
@@ -44,7 +43,8 @@ def search_candidate(
     if problem := row.pop("problem"):
         print(f"warning: {candidate.name or 'a row'} is not searched: {problem}", file=sys.stderr)
     found = _found(result) if result else [None] * len(_FOUND)
-    return row | dict(zip(_FOUND, found, strict=True)) | {"problem": problem}, result
+    row |= dict(zip(_FOUND, found, strict=True))
+    return row | {"problem": problem, "explanation": result and result.explanation}, result
 
 
 def _with_distance(candidate: Candidate) -> Candidate:

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from kalman_pta.detection.joint import joint_fit
-from kalman_pta.experiments.plan import priors_of
 from kalman_pta.fingerprint import fingerprint
 from kalman_pta.inference.fit import fit_source
 from kalman_pta.io.stored.batches import DataSet
 from kalman_pta.io.stored.fits import Fits
 from kalman_pta.io.text.config import Config
+from kalman_pta.likelihood.priors import priors_of
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import derived_seed

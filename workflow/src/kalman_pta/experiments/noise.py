@@ -8,11 +8,11 @@ import pandas as pd
 
 from kalman_pta.analysis.scores import scores
 from kalman_pta.experiments.background import drawn_red_noise
-from kalman_pta.experiments.plan import priors_of
 from kalman_pta.experiments.timing import configured_search, logged, logged_search
 from kalman_pta.io.stored.fits import Fits
 from kalman_pta.io.text.config import Config
 from kalman_pta.io.timing.fitted import values_of, with_values
+from kalman_pta.likelihood.priors import priors_of
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.noise_fitting.options import FIT, Setting
 from kalman_pta.noise_fitting.priors import noise_priors

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 from kalman_pta.io.text.config import Config
-from kalman_pta.likelihood.priors import Priors
 from kalman_pta.physics.pulsars import Pulsar
 
 # The scaling experiment crosses these strains with these multiples of the measurement error.
@@ -37,7 +36,11 @@ TIMING_READING = (
 TIMING_SEARCH = ("model", "priors", "background", "background_harmonics")  # keys under `timing`
 SENSITIVITY_GRID = ("sensitivity_frequencies", "sensitivity_strains", "sensitivity_snr")
 NOISE_TRIALS = {"pulsars": "noise_pulsars", "nulls": "noise_nulls", "sources": "noise_injections"}
-TIMING_TARGETS = ("timing", "noise_fits", "significance", "sensitivity", "sky_limits", "candidates")
+RIVAL_TRIALS = {"binaries": "rival_binaries", "artefacts": "rival_artefacts"}
+TIMING_TARGETS = (
+    *("timing", "noise_fits", "vetting"),
+    *("significance", "sensitivity", "sky_limits", "candidates"),
+)
 _SEARCHES_PER_MAP = 4  # about what one bin's map of the sky costs
 
 _NEEDS = {
@@ -82,6 +85,7 @@ def batch_names(config: Config, experiment: str, most: int | None = None) -> lis
     scaling = len(SCALING_STRAINS) * len(SCALING_ERRORS)
     sizes = _SIZE_KEYS | {"background": "background_realisations", "binaries": "binary_injections"}
     sizes |= {f"noise {kind}": key for kind, key in NOISE_TRIALS.items()}
+    sizes |= {f"rivals {kind}": key for kind, key in RIVAL_TRIALS.items()}
     count = config[sizes[experiment]] if experiment in sizes else scaling
     return _batches(count, 1 if config["method"] == "joint" else config["batch_size"], most)
 
@@ -136,11 +140,6 @@ def timing_experiment_settings(config: Config) -> Config:
 
 def background_settings(config: Config) -> Config:
     return timing_experiment_settings(config) | {"amplitude": config["background_amplitude"]}
-
-
-def priors_of(section: Config) -> Priors:
-    values: Config = {k: tuple(v) if isinstance(v, list) else v for k, v in section.items()}
-    return Priors(**values)
 
 
 def evenly_chosen(pulsars: Sequence[Pulsar], count: int | None) -> list[Pulsar]:

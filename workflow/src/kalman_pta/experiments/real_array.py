@@ -10,12 +10,11 @@ import pandas as pd
 
 from kalman_pta.detection.result import SearchResult
 from kalman_pta.detection.search import search
-from kalman_pta.experiments.plan import priors_of
 from kalman_pta.experiments.timing import logged, repeated_search
 from kalman_pta.io.text.config import Config
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.kalman.reduction import CC, SS, reduce_pulsar
-from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.priors import Priors, priors_of
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits.frequencies import middles
 from kalman_pta.numerics.arrays import FloatArray
@@ -53,6 +52,7 @@ def fit_noise(data: Sequence[ToaSeries], settings: Config, **more: Any) -> Searc
         background="hd",
         background_harmonics=RED_HARMONICS,
         frequency_bins=0,
+        _rivals=False,
         **more,
     )
 

@@ -13,24 +13,21 @@ from kalman_pta.analysis.false_alarms import alarms_allowed
 from kalman_pta.detection.options import changed, check_options
 from kalman_pta.errors import Argument, ArgumentError, InputError, InputWarning
 from kalman_pta.experiments.bands import apply_bands, band_warnings, check_form, misplaced_band
-from kalman_pta.experiments.plan import (
-    TIMING_CUTS,
-    TIMING_TARGETS,
-    analyses_for,
-    evenly_chosen,
-    priors_of,
-)
+from kalman_pta.experiments.plan import TIMING_CUTS, TIMING_TARGETS, analyses_for, evenly_chosen
 from kalman_pta.io.download import is_url
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.candidates import Candidate, read_candidates
 from kalman_pta.io.text.catalogue import names_file, read_names
+from kalman_pta.io.text.cells import pulsar_name
 from kalman_pta.io.text.config import Config, Origins, config_schema, validated
 from kalman_pta.io.text.distances import read_distances
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.folders import as_paths
 from kalman_pta.io.timing.release import Entry, list_release
 from kalman_pta.likelihood.band import check_omega
+from kalman_pta.likelihood.priors import priors_of
 from kalman_pta.noise_fitting.options import check_fit_options, idle_terms
+from kalman_pta.physics.artefacts import Artefact
 from kalman_pta.physics.cuts import Cuts
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
@@ -96,6 +93,8 @@ def prepared(
         check_options(priors, changed(priors), model=model, fits_red_noise=False, background="none")
     with blaming("timing"):
         _check_timing(result)
+    with blaming("timing", "artefacts"):
+        artefacts_of(timing["artefacts"])
     for name, wrong, cause in (*_conflicts(result), *_timing_conflicts(result)):
         if wrong:
             raise origins.error(tuple(name.split(".")), cause)
@@ -168,6 +167,7 @@ def check_target(config: Config, target: str) -> None:
     for wrong, need in (
         (not pulsars, "timing.folder"),
         (simulated and len(pulsars) < 2, "two or more pulsars, to fit a background"),
+        (target == "vetting" and len(pulsars) < 2, "two or more pulsars"),
         (target == "candidates" and not timing["candidates"], "timing.candidates, a table"),
         (target == "sky_limits" and not timing["frequency_bins"], "timing.frequency_bins above 0"),
         (target == "sky_limits" and priors.sky, "the whole sky: unset timing.priors.sky"),
@@ -180,6 +180,13 @@ def check_target(config: Config, target: str) -> None:
     ):
         if wrong:
             raise InputError(f"targets: {target} needs {need}.")
+
+
+def artefacts_of(sections: Sequence[Config]) -> list[Artefact]:
+    return [
+        Artefact(x["kind"], x["f_nhz"], x["seconds"], x["pulsar"] and pulsar_name(x["pulsar"]))
+        for x in sections
+    ]
 
 
 def release_of(timing: Config) -> list[Entry]:
@@ -217,7 +224,7 @@ def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         timing["sensitivity_snr"][0] >= timing["sensitivity_snr"][1],
         "timing.sensitivity_snr must rise: give the lower ratio first.",
     )
-    for target in ("calibration_background", "calibration_binary"):
+    for target in ("calibration_background", "calibration_binary", "calibration_rivals"):
         yield (
             "targets",
             target in config["targets"] and not (modelled and fitted),
@@ -228,12 +235,12 @@ def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         "calibration_noise" in config["targets"] and not fitted,
         "targets: calibration_noise needs timing.red_noise: fit.",
     )
-    yield (
-        "targets",
-        "calibration_binary" in config["targets"]
-        and bool(priors.distance_mpc or priors.reference_mjd),
-        "targets: calibration_binary is for unknown sources. Unset distance_mpc and reference_mjd.",
-    )
+    for target in ("calibration_binary", "calibration_rivals"):
+        yield (
+            "targets",
+            target in config["targets"] and bool(priors.distance_mpc or priors.reference_mjd),
+            f"targets: {target} is for unknown sources. Unset distance_mpc and reference_mjd.",
+        )
 
 
 def _check_array(config: Config, schedule: Schedule) -> None:

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from kalman_pta.experiments.plan import SCALING_ERRORS, SCALING_STRAINS, priors_of
+from kalman_pta.experiments.plan import SCALING_ERRORS, SCALING_STRAINS
 from kalman_pta.io.stored.batches import DataSet
 from kalman_pta.io.text.config import Config
-from kalman_pta.likelihood.priors import log_uniform
+from kalman_pta.likelihood.priors import log_uniform, priors_of
 from kalman_pta.likelihood.signals.binary.cube import BinaryCube
 from kalman_pta.likelihood.signals.steady_cube import SteadyCube
 from kalman_pta.numerics.streams import derived_seed, stream

@@ -12,8 +12,8 @@ from kalman_pta.detection.injection import outside_priors
 from kalman_pta.detection.repeated import Evidence, RepeatedSearch
 from kalman_pta.detection.result import SearchResult
 from kalman_pta.detection.search import search
-from kalman_pta.experiments.plan import priors_of
 from kalman_pta.io.text.config import Config
+from kalman_pta.likelihood.priors import priors_of
 from kalman_pta.limits.blind_spots import blind_spots, overlap
 from kalman_pta.limits.cells import bins_of
 from kalman_pta.limits.sky import sky_limits
@@ -71,12 +71,19 @@ def sky_batch(
 
 
 def logged_search(
-    data: Sequence[Series], settings: Config, seed: int, experiment: str, index: int, cores: int
+    data: Sequence[Series],
+    settings: Config,
+    seed: int,
+    experiment: str,
+    index: int,
+    cores: int,
+    rivals: bool = False,
 ) -> tuple[SearchResult, Config]:
     """One analysis of an experiment, with no frequency bins, and the start of its table row."""
 
     def run(own_seed: int) -> SearchResult:
-        return configured_search(data, settings, seed=own_seed, frequency_bins=0, cores=cores)
+        more = {"frequency_bins": 0, "_rivals": rivals}
+        return configured_search(data, settings, seed=own_seed, cores=cores, **more)
 
     return logged(run, seed, experiment, index)
 

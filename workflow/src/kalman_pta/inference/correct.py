@@ -74,9 +74,9 @@ class Correction:
         return self.model.backgrounds(_ln_terms(self.model, sources), ndtr(normals))
 
 
-def imprecision(particles: Particles) -> float:
+def imprecision(particles: Particles, precision: float = PRECISION) -> float:
     """The shortfall of a correction that is only for an evidence."""
-    return max((particles.ln_mean_error / PRECISION) ** 2, _FEWEST / particles.effective_families)
+    return max((particles.ln_mean_error / precision) ** 2, _FEWEST / particles.effective_families)
 
 
 def correct(

@@ -8,8 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from kalman_pta.inference.correct import Correction, correct, correct_without_source, imprecision
-from kalman_pta.inference.find import find
+from kalman_pta.inference.correct import (
+    PRECISION,
+    Correction,
+    correct,
+    correct_without_source,
+    imprecision,
+)
+from kalman_pta.inference.find import find, find_peaks
 from kalman_pta.inference.posterior import Posterior, worth_of
 from kalman_pta.inference.precision import blaming_priors, check_strain
 from kalman_pta.inference.problem import Problem
@@ -25,13 +31,15 @@ from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import serial_blas, spread
 from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.observations import Series, Span
-from kalman_pta.sampling.adaptation import Adaptation, initial_mixture
+from kalman_pta.sampling import importance
+from kalman_pta.sampling.adaptation import DRAWS, Adaptation, initial_mixture
 from kalman_pta.sampling.climb import Peaks
 from kalman_pta.sampling.importance import POSTERIOR_ROWS, systematic
 from kalman_pta.sampling.smc import Particles
 
 EFFECTIVE_ROWS = 1000  # independent draws, that the rows of a corrected posterior aim at
 _ATTEMPTS = 3
+_ROUGH_MAXIMA = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +51,11 @@ class Fit:
     correction: Correction | None = None  # if the sample's likelihood was approximate
     without_source: Correction | None = None  # for correlations, or another spectrum
     # What ln B gains where the model with no source has other noise values, and its error.
-    rival_noise: tuple[float, float] = (0.0, 0.0)
+    null_noise: tuple[float, float] = (0.0, 0.0)
 
     @property
     def ln_bayes_factor(self) -> float:
-        return self._ln_alike + self.rival_noise[0]
+        return self._ln_alike + self.null_noise[0]
 
     @property
     def _ln_alike(self) -> float:
@@ -62,7 +70,7 @@ class Fit:
     def ln_bayes_factor_error(self) -> float:
         corrections = filter(None, (self.correction, self.without_source))
         return math.hypot(
-            self.sample.error, self.rival_noise[1], *(each.error for each in corrections)
+            self.sample.error, self.null_noise[1], *(each.error for each in corrections)
         )
 
     @property
@@ -147,9 +155,13 @@ def build_problem(
     progress: Progress = silent,
     background: Process | None = None,
     compressed: Mapping[str, Compressed | None] | None = None,
+    span: Span | None = None,
 ) -> Problem:
-    """Compress the data, and build the likelihood. Nothing later passes over the data."""
-    span, ordered = Span.of(data), sorted(data, key=lambda series: series.name)
+    """Compress the data, and build the likelihood. Nothing later passes over the data.
+
+    Part of an array has the whole's `span`, if Φ0 and the harmonics are to mean the same.
+    """
+    span, ordered = span or Span.of(data), sorted(data, key=lambda series: series.name)
     signal, harmonics = SIGNALS[model], len(background.frequencies) if background else 0
     cube = signal.cube(priors, span)
     tick = counter(progress, f"filtering {len(data)} pulsars", len(data))
@@ -161,8 +173,18 @@ def build_problem(
     return Problem.of(exact, cube, background, progress=progress)
 
 
-def fit(problem: Problem, seed: int, live_points: int | None, progress: Progress = silent) -> Fit:
-    """With no `live_points` it is for ln B alone, and its posterior is worth few draws."""
+def fit(
+    problem: Problem,
+    seed: int,
+    live_points: int | None,
+    progress: Progress = silent,
+    precision: float = PRECISION,
+    like: Fit | None = None,
+) -> Fit:
+    """With no `live_points` it is for ln B alone, and its posterior is worth few draws.
+
+    `like` is a fit of another signal in the same noise, whose model with no source is reused.
+    """
     rng = stream(seed, "search")
     problem, peaks, found = _sampled(problem, live_points, rng, progress)
     if problem.surrogate.is_exact:
@@ -173,16 +195,26 @@ def fit(problem: Problem, seed: int, live_points: int | None, progress: Progress
 
     def shortfall(particles: Particles) -> float:
         wanted = EFFECTIVE_ROWS if live_points else 0
-        return max(imprecision(particles), wanted / worth_of(particles, rows(particles)))
+        return max(imprecision(particles, precision), wanted / worth_of(particles, rows(particles)))
 
     progress("correcting to the exact model")
-    draws, without_source = partial(found.more, problem, rng), None
+    draws, without_source = partial(found.more, problem, rng), like.without_source if like else None
     correction = correct(problem, draws, found.ln_bayes_factor, shortfall, rng)
-    if not correction.model.is_common:
+    if not correction.model.is_common and not without_source:
         progress("correcting to the exact model, without a source")
         without_source = correct_without_source(problem, stream(seed, "background"))
     posterior = Posterior.corrected(problem, correction, rows(correction.particles), rng)
     return Fit(problem, peaks, found, posterior, correction, without_source)
+
+
+def rough_evidence(problem: Problem, rng: np.random.Generator) -> float:
+    """ln B on the fast likelihood as it stands, with no refinement, checks or correction.
+
+    It is a statistic to compare with others of its kind.
+    """
+    peaks = find_peaks(problem, _ROUGH_MAXIMA, rng)
+    proposal = Adaptation(initial_mixture(peaks, problem), problem, rng).adapt(problem)
+    return importance.sample(problem, proposal, DRAWS, rng).smoothed().ln_mean
 
 
 def _sampled(

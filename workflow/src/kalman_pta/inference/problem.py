@@ -13,7 +13,7 @@ import numpy as np
 from kalman_pta.likelihood.approximate import Approximate
 from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.exact_model import ExactModel
-from kalman_pta.likelihood.signals.interface import Cube, Starts
+from kalman_pta.likelihood.signals.interface import Cube, Signal, Starts
 from kalman_pta.likelihood.surrogate import Surrogate
 from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.numerics.arrays import FloatArray
@@ -23,6 +23,7 @@ from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.noise.spectra import power_law
 
 _BROAD = 0.25  # the width of a peak along the shared noise's coordinates
+_NEAR = 0.2  # of a typical peak's width, that is searched around a hint
 _FEW_NODES = 4  # for each pulsar, which thinning would hardly reduce
 _NO_BACKGROUND = Process("none", np.empty(0), power_law, {"amplitude": 0.0, "index": 0.0})
 
@@ -35,6 +36,7 @@ class Problem:
     cube: Cube
     background: Process | None = None
     snapped: Callable[[FloatArray], FloatArray] | None = None  # to the nearest single frequency
+    hints: FloatArray | None = None  # sources near which a peak is expected
 
     @classmethod
     def of(
@@ -61,6 +63,18 @@ class Problem:
             surrogate, self.cube, background and replace(background, correlation=uncorrelated)
         )
 
+    def with_signal(self, signal: Signal) -> "Problem":
+        """Another steady wave, with the same priors and noise."""
+        exact = self.surrogate.exact
+        cube = signal.cube(self.cube.priors, exact.pulsars[0].model.span)
+        if exact.signal.steady:
+            return Problem(self.surrogate.with_signal(signal, cube), cube, self.background)
+        return Problem.of(replace(exact, signal=signal), cube, self.background)
+
+    def scrambled(self, directions: FloatArray) -> "Problem":
+        """With the pulsars at other positions. It serves `rough_evidence` alone."""
+        return replace(self, surrogate=self.surrogate.scrambled(directions))
+
     def exact_model(self) -> ExactModel:
         """Of a problem whose surrogate is not exact."""
         return ExactModel(cast(Approximate, self.surrogate), self.background or _NO_BACKGROUND)
@@ -86,7 +100,11 @@ class Problem:
     def starting_points(self, count: int) -> Starts:
         """The signal model's suggestions, and how far to look around each."""
         signal, tables = self.surrogate.exact.signal, self.surrogate.tables
-        return self._padded_starts(*signal.starting_points(tables, self.cube, count, self._typical))
+        points, widths = signal.starting_points(tables, self.cube, count, self._typical)
+        if self.hints is not None:
+            points = np.vstack([points, known := self.cube.points(self.hints)])
+            widths = np.vstack([widths, _NEAR * self.cube.typical_widths(known)])
+        return self._padded_starts(points, widths)
 
     def further_starts(self, peaks: FloatArray, rng: np.random.Generator) -> Starts:
         """Its further suggestions, once these peaks are known."""

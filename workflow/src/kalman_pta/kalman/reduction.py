@@ -8,7 +8,8 @@ sine of Ω (t - T/2), and A and B hold all of the geometry. So
 whatever the number of epochs. Nothing above this table knows which kind of data it came from.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import wrightomega
@@ -49,6 +50,11 @@ class PulsarTable:
         """These nodes alone, with their weights multiplied by `factors`."""
         own = self.sigmas[nodes], self.prior_weights[nodes] * factors, self.ln_noise[nodes]
         return PulsarTable(self.name, self.direction, self.omegas, *own, self.products[:, :, nodes])
+
+
+def moved(tables: Sequence[PulsarTable], directions: FloatArray) -> list[PulsarTable]:
+    """Of pulsars at other positions, on which no product depends."""
+    return [replace(x, direction=each) for x, each in zip(tables, directions, strict=True)]
 
 
 def free_amplitude_ratio(table: PulsarTable) -> FloatArray:

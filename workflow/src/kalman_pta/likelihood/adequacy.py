@@ -68,7 +68,7 @@ class Trials:
 
 def plain_trial(model: LinearModel, sigma: float = 0.0) -> Trials:
     """The first of `red_noise_trials` alone, which is many times quicker."""
-    products, base, freedom = _products(model, sigma)
+    products, base, freedom = inner_products(model, sigma)
     nothing = np.zeros(1)
     return Trials(nothing, _INDICES[:1], products[0], nothing + base, freedom)
 
@@ -76,7 +76,7 @@ def plain_trial(model: LinearModel, sigma: float = 0.0) -> Trials:
 def red_noise_trials(model: LinearModel, sigma: float = 0.0) -> Trials:
     """With this much wandering as well. Any two models of one pulsar's TOAs can be compared."""
     red = power_law_process(RED_NOISE, 1.0, 0.0).over(model.span.duration)
-    products, base, freedom = _products(model, sigma, red.basis(model.times))
+    products, base, freedom = inner_products(model, sigma, red.basis(model.times))
     scales = red.scales(np.column_stack([np.ones(len(_INDICES)), _INDICES]))
     powers, axes = np.linalg.eigh(scales[:, :, None] * products[:-1, :-1] * scales[:, None])
     along = (scales * products[-1, :-1])[:, None] @ axes
@@ -90,7 +90,7 @@ def red_noise_trials(model: LinearModel, sigma: float = 0.0) -> Trials:
     return Trials(amplitudes, indices, misfits.ravel(), determinants.ravel(), freedom)
 
 
-def _products(
+def inner_products(
     model: LinearModel, sigma: float, *columns: FloatArray
 ) -> tuple[FloatArray, float, int]:
     """<a|b> of the columns and then the data, as in `marginal`; ln |C₀|; the degrees of freedom."""

@@ -10,6 +10,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import cast
 
 import numpy as np
 from scipy.special import log_softmax, logsumexp, softmax
@@ -20,13 +21,15 @@ from kalman_pta.kalman.reduction import (
     check_table_size,
     free_amplitude_ratio,
     frequency_grid,
+    moved,
 )
 from kalman_pta.likelihood import table_spacing
 from kalman_pta.likelihood.exact import Exact, difference, few_of
 from kalman_pta.likelihood.modes import NO_BACKGROUND, Background, Diagonalised
 from kalman_pta.likelihood.noise_grid import NoiseGrid, Score, background_grid
 from kalman_pta.likelihood.per_pulsar import Draws
-from kalman_pta.likelihood.signals.interface import Approximator, AtFewNodes, Cube
+from kalman_pta.likelihood.ratio import Likelihood, Tabulated
+from kalman_pta.likelihood.signals.interface import Approximator, AtFewNodes, Cube, Signal
 from kalman_pta.likelihood.thinning import thinned
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.threads import spread
@@ -175,6 +178,21 @@ class Approximate:
 
     def unfocused(self) -> "Approximate":
         return self
+
+    def with_signal(self, signal: Signal, cube: Cube) -> "Approximate":
+        old, exact = cast(list[Likelihood], self.likelihoods), replace(self.exact, signal=signal)
+        return replace(
+            self,
+            exact=exact,
+            cube=cube,
+            approximator=signal.approximator(exact.algebras, cube),
+            known=np.empty((0, len(signal.parameters))),
+            likelihoods=[Likelihood(cast(Tabulated, signal), each.rows) for each in old],
+        )
+
+    def scrambled(self, directions: FloatArray) -> "Approximate":
+        likelihoods = [each.moved(directions) for each in self.likelihoods]
+        return replace(self, likelihoods=likelihoods, tables=moved(self.tables, directions))
 
     def on_one_core(self) -> "Approximate":
         return replace(self, exact=replace(self.exact, cores=1))

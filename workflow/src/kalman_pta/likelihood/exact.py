@@ -79,7 +79,7 @@ class Exact:
     @cached_property
     def finer(self) -> "Exact":
         """The same with twice the nodes, on time grids that are twice as fine."""
-        return replace(self, pulsars=spread(lambda each: each.finer(), self.pulsars, self.cores))
+        return replace(self, pulsars=spread(lambda each: each.finer, self.pulsars, self.cores))
 
     def tables(
         self, omegas: FloatArray, background: Background = NO_BACKGROUND
@@ -89,13 +89,17 @@ class Exact:
 
     def ln_noise(self, background: Background) -> float:
         """ln L without a source, up to a constant that is the same for every background."""
+        return float(sum(self.ln_noises(background)))
+
+    def ln_noises(self, background: Background) -> FloatArray:
+        """Each pulsar's part in that."""
 
         def one(algebra: Diagonalised) -> float:
             return np.logaddexp.reduce(
                 algebra.modes(background).ln_noise + np.log(algebra.rule.weights)
             )
 
-        return float(sum(spread(one, self.algebras, self.cores)))
+        return np.array(spread(one, self.algebras, self.cores))
 
     def common_variances(self, index: float) -> FloatArray:
         """Of the background's modes in every pulsar, at unit amplitude."""

@@ -89,4 +89,4 @@ class FromTable(ByNode):
         return at(np.flatnonzero(most > min(least, most.max()) - NEGLIGIBLE))
 
     def own_at(self, places: IntArray, quantiles: FloatArray | None) -> FloatArray:
-        return self.signal.phases(self.rows, self.sources, places, quantiles)[:, None]
+        return self.signal.own_draws(self.rows, self.sources, places, quantiles)

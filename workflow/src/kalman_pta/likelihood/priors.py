@@ -1,7 +1,9 @@
 """The priors of the source and of the noise."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -80,6 +82,12 @@ class Priors:
     def for_toas(cls) -> "Priors":
         """The defaults for times of arrival: 1 to 100 nHz, and the strains of real arrays."""
         return cls(omega=(6.283e-9, 6.283e-7), h0=(1e-18, 1e-11))
+
+
+def priors_of(section: Mapping[str, Any]) -> Priors:
+    """The inverse of `as_lists`."""
+    values: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in section.items()}
+    return Priors(**values)
 
 
 def log_uniform(bounds: Bounds, share: FloatArray) -> FloatArray:

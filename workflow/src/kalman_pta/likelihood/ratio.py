@@ -3,7 +3,7 @@
 The rows of a pulsar are summed with their weights, and pulsars multiply.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -23,12 +23,12 @@ class Tabulated(Protocol):
     def ln_ratios(self, rows: Rows, sources: FloatArray) -> FloatArray:
         """ln (weight × Λ), indexed [source, row], with a pulsar's own unknowns integrated out."""
 
-    def phases(
+    def own_draws(
         self, rows: Rows, sources: FloatArray, chosen: IntArray, quantiles: FloatArray | None
     ) -> FloatArray:
-        """The pulsar term's phase χ in one row for each source, at a quantile or at its mode.
+        """A pulsar's own unknowns in one row for each source, at some quantiles or their mode.
 
-        It is NaN for a model that has no such phase.
+        For a source that is the pulsar term's phase χ, which is NaN if the model has none.
         """
 
 
@@ -55,6 +55,9 @@ class Likelihood:
 
         spread(evaluate, np.array_split(firsts, self.cores if len(firsts) > 4 else 1), self.cores)
         return result
+
+    def moved(self, directions: FloatArray) -> "Likelihood":
+        return replace(self, rows=self.rows.moved(directions))
 
     def by_pulsar(self, sources: FloatArray) -> FloatArray:
         """Each pulsar's ln Λ, indexed [source, pulsar]."""

@@ -5,7 +5,7 @@ Each (pulsar, noise node) pair is a row, and its products are interpolated in Ω
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,6 +48,12 @@ class Rows:
             ln_weights[first:last] = table.ln_weights[nodes]
         return cls(duration, omegas, products, directions, ln_weights, starts)
 
+    def moved(self, directions: FloatArray) -> "Rows":
+        """With the pulsars at these positions, which are one to a row."""
+        moved = np.zeros_like(self.directions)
+        moved[:, : self.starts[-1]] = np.repeat(directions, np.diff(self.starts), axis=0).T
+        return replace(self, directions=moved)
+
     def arguments(
         self, sources: FloatArray
     ) -> tuple[FloatArray, float, FloatArray, FloatArray, FloatArray]:
@@ -86,15 +92,32 @@ def _cubic(near: FloatArray, weights: Quartet, product: int, row: int) -> float:
 
 
 @inlined
+def near_frequency(
+    omega: float, omegas: FloatArray, products: FloatArray
+) -> tuple[FloatArray, Quartet]:
+    """What `row_products` needs to know of one frequency."""
+    first, weights = _stencil(omegas, omega)
+    return products[first : first + 4], weights
+
+
+@inlined
+def row_products(
+    near: FloatArray, weights: Quartet, row: int
+) -> tuple[float, float, float, float, float]:
+    yc, ys = _cubic(near, weights, YC, row), _cubic(near, weights, YS, row)
+    cc, ss = _cubic(near, weights, CC, row), _cubic(near, weights, SS, row)
+    return yc, ys, cc, ss, _cubic(near, weights, CS, row)
+
+
+@inlined
 def row_terms(
     sky: Quartet, wave: Quartet, near: FloatArray, weights: Quartet, q: FloatArray, row: int
 ) -> tuple[float, float, float, float, float, float, float]:
     """The Earth term's A and B, and the five products."""
     plus, cross = antenna_pattern(sky, q[0, row], q[1, row], q[2, row])
     a, b = earth_amplitudes(wave, plus, cross)
-    yc, ys = _cubic(near, weights, YC, row), _cubic(near, weights, YS, row)
-    cc, ss = _cubic(near, weights, CC, row), _cubic(near, weights, SS, row)
-    return a, b, yc, ys, cc, ss, _cubic(near, weights, CS, row)
+    yc, ys, cc, ss, cs = row_products(near, weights, row)
+    return a, b, yc, ys, cc, ss, cs
 
 
 @inlined
@@ -102,6 +125,5 @@ def locate(
     source: FloatArray, origin: float, omegas: FloatArray, products: FloatArray
 ) -> tuple[Quartet, Quartet, FloatArray, Quartet]:
     """What `row_terms` needs to know of one source."""
-    first, weights = _stencil(omegas, source[0])
-    sky = sky_position(source[1], source[2])
-    return sky, polarisations(source, origin), products[first : first + 4], weights
+    near, weights = near_frequency(source[0], omegas, products)
+    return sky_position(source[1], source[2]), polarisations(source, origin), near, weights

@@ -7,6 +7,7 @@ matrix would.
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -52,6 +53,7 @@ class OnEpochs:
     def with_more_nodes(self) -> "OnEpochs":
         return replace(self, resolution=2 * self.resolution)
 
+    @cached_property
     def finer(self) -> "OnEpochs":
         """A more accurate solver, to check this one with."""
         return self.with_more_nodes()
@@ -96,6 +98,7 @@ class OnGrid:
     def on_whole_grid(self) -> "OnGrid":
         return replace(self, coarse=False, memory=0)
 
+    @cached_property
     def finer(self) -> "OnGrid":
         """A more accurate solver, to check this one with."""
         return replace(self, coarse=False, memory=0, resolution=2 * self.resolution)

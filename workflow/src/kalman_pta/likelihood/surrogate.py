@@ -10,6 +10,7 @@ from kalman_pta.kalman.reduction import PulsarTable
 from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.modes import Background
 from kalman_pta.likelihood.per_pulsar import Draws
+from kalman_pta.likelihood.signals.interface import Cube, Signal
 from kalman_pta.numerics.arrays import FloatArray
 
 
@@ -45,6 +46,12 @@ class Surrogate(Protocol):
 
     def unfocused(self) -> Self:
         """Fit for the whole prior, and not only for where it was sharpened."""
+
+    def with_signal(self, signal: Signal, cube: Cube) -> Self:
+        """The same tables for another steady wave, if its own is steady."""
+
+    def scrambled(self, directions: FloatArray) -> Self:
+        """With the pulsars at other positions in `ln_ratio` and `tables`, but not in `exact`."""
 
     def on_one_core(self) -> Self: ...
 

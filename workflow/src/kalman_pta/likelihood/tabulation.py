@@ -11,7 +11,7 @@ from typing import cast
 
 import numpy as np
 
-from kalman_pta.kalman.reduction import PulsarTable, free_amplitude_ratio, frequency_grid
+from kalman_pta.kalman.reduction import PulsarTable, free_amplitude_ratio, frequency_grid, moved
 from kalman_pta.likelihood import table_spacing
 from kalman_pta.likelihood.exact import FINEST, TOLERANCE, Exact, difference, few_of
 from kalman_pta.likelihood.modes import Background
@@ -19,6 +19,7 @@ from kalman_pta.likelihood.per_pulsar import Draws, FromTable
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.ratio import Likelihood, Tabulated
 from kalman_pta.likelihood.rows import Rows
+from kalman_pta.likelihood.signals.interface import Cube, Signal
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 
 
@@ -53,6 +54,12 @@ class Tabulation:
 
     def unfocused(self) -> "Tabulation":
         return replace(self, focus=None)
+
+    def with_signal(self, signal: Signal, cube: Cube) -> "Tabulation":
+        return Tabulation(replace(self.exact, signal=signal), self.tables)
+
+    def scrambled(self, directions: FloatArray) -> "Tabulation":
+        return replace(self, tables=moved(self.tables, directions))
 
     def on_one_core(self) -> "Tabulation":
         return replace(self, exact=replace(self.exact, cores=1))

@@ -78,8 +78,8 @@ def cut(data: Sequence[Kind], cuts: Cuts) -> list[Kind]:
     _check_patterns(data, cuts.backend)
     kept, left_out = [], {}
     for series, rows in zip(data, masks, strict=True):
-        part: Any = series.take(rows) if rows.any() and not rows.all() else series
-        if lack := (not rows.all() and _shortfall(part, rows)):
+        part, lack = part_of(series, rows)
+        if lack:
             left_out[series.name] = f"{series.name} is left out, as the cuts leave {lack}"
         else:
             kept.append(part)
@@ -92,6 +92,14 @@ def cut(data: Sequence[Kind], cuts: Cuts) -> list[Kind]:
     }
     record = asked | {"left_out": left_out}
     return [replace(series, cuts=(*series.cuts, record)) for series in kept]
+
+
+def part_of(series: Kind, rows: BoolArray) -> tuple[Kind, str | None]:
+    """These rows, and what they amount to if that is too little to search."""
+    if rows.all():
+        return series, None
+    part: Any = series.take(rows) if rows.any() else series
+    return part, _shortfall(part, rows)
 
 
 def cuts_of(data: Sequence[Series]) -> list[dict[str, Any]]:

@@ -9,6 +9,7 @@ import numpy as np
 from kalman_pta.errors import InputError
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
+from kalman_pta.physics.artefacts import Artefact
 from kalman_pta.physics.chirp import Chirps, chirping_redshifts
 from kalman_pta.physics.distances import Distance
 from kalman_pta.physics.inspiral import merger_rate
@@ -198,17 +199,18 @@ def _check_power_law(names: tuple[str, str], amplitude: float, index: float) -> 
 
 def inject(
     data: Sequence[Kind],
-    source: Source,
+    source: Source | Artefact,
     *,
     seed: int = 1,
     distances: Mapping[str, Distance] | None = None,
 ) -> list[Kind]:
-    """Add a source to existing data. Each pulsar term gets a random phase.
+    """Add a source, or an artefact, to existing data. Each pulsar term gets a random phase.
 
     For a source that chirps it also gets a distance, drawn from the pulsar's prior.
     """
-    span = Span.of(data)
-    injected = []
+    if isinstance(source, Artefact):
+        return source.added_to(with_distances(data, distances), seed)
+    span, injected = Span.of(data), []
     for series in with_distances(data, distances):
         rng, times = stream(seed, "injection", series.name), span.seconds(series.mjd)
         chi, (kpc,) = rng.uniform(0, 2 * np.pi), series.distance.at(rng.standard_normal(1))

@@ -1,4 +1,4 @@
-"""A search's result for each pulsar: its share of the evidence, its noise, and its tracking."""
+"""A search's result for each pulsar: how well the source fits it, its noise, and its tracking."""
 
 import numpy as np
 import pandas as pd
@@ -52,7 +52,9 @@ def draw_pulsars(pulsars: pd.DataFrame, toas: bool) -> Figure:
     rows = np.arange(len(pulsars))
     shares.hlines(rows, 0, pulsars["ln_likelihood_ratio"], color=BLUE, linewidth=6)
     shares.axvline(0, color=GREY, linewidth=0.6)
-    shares.set(title="Share of the evidence", xlabel=r"Posterior mean of $\ln \Lambda$")
+    shares.set(
+        title="Fit of the source\n(not a Bayes factor)", xlabel=r"Posterior mean of $\ln \Lambda$"
+    )
     for axes, kind in zip(others, kinds, strict=True):
         low, median, high = (pulsars[f"{kind}_{end}"] for end in ("lower", "median", "upper"))
         edge = pulsars.get(f"{kind}_edge", pd.Series("", pulsars.index)).isin(["lower", "upper"])

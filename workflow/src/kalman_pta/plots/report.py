@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 import pandas as pd
 
+from kalman_pta.detection.explanation import title_of
 from kalman_pta.io.files import write_text
 from kalman_pta.io.stored.results import summary_of
+from kalman_pta.physics.units import NANOHERTZ
 
 if TYPE_CHECKING:
     from kalman_pta.detection.result import SearchResult
@@ -29,6 +31,16 @@ def write_report(result: "SearchResult", figures: Sequence[Path], path: Path) ->
         images={each.stem: base64.b64encode(each.read_bytes()).decode() for each in figures},
         intervals=pd.DataFrame(result.intervals).T.reset_index(names="parameter"),
     )
+
+
+def rivals_table(result: "SearchResult") -> pd.DataFrame | None:
+    if not (rivals := result.rivals):
+        return None
+    own = result.ln_bayes_factor, result.intervals["omega"]["median"] / NANOHERTZ
+    rows = {"a source": own}
+    rows |= {title_of(key, rivals): (x["ln_bayes_factor"], x["f_nhz"]) for key, x in rivals.items()}
+    cells = [(name, f"{x:.1f}", f"{x - own[0]:+.1f}", f"{f:.3g}") for name, (x, f) in rows.items()]
+    return pd.DataFrame(cells, columns=["", "ln B against no wave", "less the source's", "nHz"])
 
 
 def write_page(

@@ -13,13 +13,18 @@ from kalman_pta.drafts import draft_of, remove_abandoned
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike, check_format, read_text
 from kalman_pta.version import __version__
+from kalman_pta.vetting.tasks import TABLES
 
 SUMMARY = "summary.json"  # which is the last of a result's files, since it marks them as whole
 NOISE_FILES = (
     *("noise.json", "noise.csv", "outliers.csv", "samples.csv", "tracking.csv"),
     *("report.html", SUMMARY),
 )
-_MARKS = ("posterior.csv", "samples.csv")  # of each kind of result
+VETTING_FILES = (
+    *(f"{name}.{kind}" for name in TABLES for kind in ("csv", "png")),
+    *("report.html", SUMMARY),
+)
+_MARKS = ("posterior.csv", "samples.csv", "scrambles.csv")  # of each kind of result
 
 
 def check_folder(folder: PathLike, force: bool, names: Sequence[str]) -> None:
@@ -55,6 +60,7 @@ def drafted(folder: PathLike, force: bool, ours: Callable[[], Sequence[str]]) ->
         (folder / SUMMARY).unlink(missing_ok=True)
         for name in names:
             if (draft / name).exists():
+                (folder / name).parent.mkdir(exist_ok=True)
                 (draft / name).replace(folder / name)
             else:
                 (folder / name).unlink(missing_ok=True)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _OPTIONAL = ("spectrum", "correlations", "limits")
 _TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", *_OPTIONAL)
 _FIGURES = ("corner", "pulsars", "tracking", "sky", "spectrum", "correlations")
-_FILES = (
+SEARCH_FILES = (
     *(f"{name}.csv" for name in _TABLES),
     *(f"{name}.png" for name in _FIGURES),
     "sky.fits",
@@ -43,7 +43,7 @@ def _ours(folder: Path, tables: Collection[str]) -> list[str]:
     others = {"correlations", "limits"} - set(tables)
     with suppress(ValueError, KeyError, TypeError):
         others -= _optional_tables(json.loads(read_text(folder / SUMMARY)))
-    return [name for name in _FILES if Path(name).stem not in others]
+    return [name for name in SEARCH_FILES if Path(name).stem not in others]
 
 
 def check_destination(folder: PathLike, force: bool, tables: Collection[str] = ()) -> None:
@@ -75,6 +75,8 @@ def summary_of(result: "SearchResult") -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "ln_bayes_factor": result.ln_bayes_factor,
         "ln_bayes_factor_error": result.ln_bayes_factor_error,
+        "explanation": result.explanation,
+        "rivals": result.rivals,
         "flags": result.flags,
         "warnings": result.warnings,
         "noise_doubt": result.noise_doubt,
@@ -99,8 +101,10 @@ def read_result(folder: PathLike) -> "SearchResult":
     """Open what `kalman-pta search` or `write_result` stored."""
     from kalman_pta.detection.result import SearchResult
 
-    summary = read_summary(folder, "ln_bayes_factor", "a search")
+    summary = read_summary(folder, "diagnostics", "a search")
     stored = set(_TABLES) - set(_OPTIONAL) | _optional_tables(summary)
+    tables: dict[str, Any] = dict.fromkeys(_TABLES)
+    tables |= {name: read_csv(Path(folder) / f"{name}.csv") for name in stored}
     return SearchResult(
         ln_bayes_factor=summary["ln_bayes_factor"],
         ln_bayes_factor_error=summary["ln_bayes_factor_error"],
@@ -110,9 +114,9 @@ def read_result(folder: PathLike) -> "SearchResult":
         settings=summary["settings"],
         background=summary.get("background"),
         galaxy=summary.get("galaxy"),
+        rivals=summary.get("rivals"),
         noise_doubt=summary.get("noise_doubt"),
         blind_spots_nhz=_blind_spots(summary),
         _likelihoods=stored_likelihoods(Path(folder) / "bilby_result.json"),
-        **dict.fromkeys(_TABLES)
-        | {name: read_csv(Path(folder) / f"{name}.csv") for name in stored},
+        **tables,
     )

@@ -16,10 +16,10 @@ class EarthTerm(SteadyWave):
     def ln_ratios(self, rows: Rows, sources: FloatArray) -> FloatArray:
         return _earth_rows(*rows.arguments(sources), rows.ln_weights)
 
-    def phases(
+    def own_draws(
         self, rows: Rows, sources: FloatArray, chosen: IntArray, quantiles: FloatArray | None
     ) -> FloatArray:
-        return np.full(len(sources), np.nan)
+        return np.full((len(sources), 1), np.nan)
 
 
 @compiled

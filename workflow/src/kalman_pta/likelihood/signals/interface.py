@@ -53,6 +53,9 @@ class AtFewNodes(Protocol):
 
     def __call__(self, sources: FloatArray) -> FloatArray: ...
 
+    def moved(self, directions: FloatArray) -> "AtFewNodes":
+        """With the pulsars at other positions, which are one to a row."""
+
     @property
     def size(self) -> int:
         """Of its tables, in bytes."""

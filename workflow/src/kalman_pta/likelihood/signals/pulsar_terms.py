@@ -20,12 +20,12 @@ class PulsarTerms(SteadyWave):
         constant += ln_mean_on_circle(p.ravel(), q.ravel(), d.ravel()).reshape(p.shape)
         return constant
 
-    def phases(
+    def own_draws(
         self, rows: Rows, sources: FloatArray, chosen: IntArray, quantiles: FloatArray | None
     ) -> FloatArray:
         a, b, yc, ys, cc, ss, cs = _terms(*rows.arguments(sources), chosen)
         slopes = yc - a * cc - b * cs, ys - b * ss - a * cs
-        return phase_quantiles(a, b, np.array([*slopes, cc, ss, cs]), quantiles)
+        return phase_quantiles(a, b, np.array([*slopes, cc, ss, cs]), quantiles)[:, None]
 
 
 @compiled

@@ -23,7 +23,7 @@ from kalman_pta.sampling.space import LnDensity
 
 
 class SteadyWave(Signal, Tabulated):
-    parameters = PARAMETERS
+    parameters: tuple[str, ...] = PARAMETERS
     own_parameters: tuple[str, ...] = ("chi",)
     quantiles = 2
     steady = True

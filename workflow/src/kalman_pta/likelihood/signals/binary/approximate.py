@@ -8,6 +8,7 @@ matrix for each pulsar's fixed noise, less a few modes for the background and fo
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -116,7 +117,7 @@ class ApproximateBinary:
     ) -> None:
         """No wave that fits a pulsar has a ρ² above its entry in `loudest`."""
         self._grams, self._layout, self._nearby, self._loudest = grams, layout, nearby, loudest
-        self._rows = np.diff(layout.starts)
+        self._rows, self._directions = np.diff(layout.starts), grams.directions
         # At most, for a wave of unit size at or below the top of each interval.
         at_top = layout.powers[:, :, :2].sum(axis=2) @ 0.5 ** np.arange(layout.powers.shape[3]) / 2
         by_pulsar = np.maximum.reduceat(at_top, layout.starts[:-1]).clip(0)
@@ -129,6 +130,11 @@ class ApproximateBinary:
     def __call__(self, sources: FloatArray) -> FloatArray:
         return self.by_pulsar(sources).sum(axis=1)
 
+    def moved(self, directions: FloatArray) -> "ApproximateBinary":
+        moved = copy(self)
+        moved._directions = directions
+        return moved
+
     def by_pulsar(self, sources: FloatArray) -> FloatArray:
         """Each pulsar's ln Λ, indexed [source, pulsar]."""
         found, powers = np.empty((2, len(sources), len(self._rows)))
@@ -139,14 +145,15 @@ class ApproximateBinary:
             if len(rows):
                 found[rows], powers[rows], bent[rows] = self._steady(sources[rows])
         for n in np.flatnonzero(bent.any(axis=0)).tolist():
-            found[bent[:, n], n] = self._nearby[n](sources[bent[:, n]], powers[bent[:, n], n])
+            rows = bent[:, n]
+            found[rows, n] = self._nearby[n](sources[rows], self._directions[n], powers[rows, n])
         return found
 
     def _steady(self, sources: FloatArray) -> tuple[FloatArray, FloatArray, BoolArray]:
         """ln Λ with steady pulsar terms, their ρ², and which of them chirp too much for that."""
         grams, pulsars = self._grams, len(self._rows)
         basis, integrated = grams.basis, grams.algebras[0].model.integrated
-        earth = Chirps.at_earth(sources, grams.directions)
+        earth = Chirps.at_earth(sources, self._directions)
         wave = basis.expanded(earth.omegas[::pulsars], earth.rates[::pulsars], integrated)
         chirps = _Chirps(earth.omegas, earth.rates, earth.lags, earth.a**2 + earth.b**2)
         settings = basis.duration, integrated

@@ -39,10 +39,12 @@ class Nearby:
         members = block_diag(*(np.ones((len(rows), 1)) for rows in own))
         self._members = np.vstack([np.ones((len(shared), len(own))), members], dtype=np.float32)
 
-    def __call__(self, sources: FloatArray, powers: FloatArray) -> FloatArray:
+    def __call__(
+        self, sources: FloatArray, direction: FloatArray, powers: FloatArray
+    ) -> FloatArray:
         """ln Λ. The pulsar terms' ρ² are at most `powers`."""
         model, data = self._algebra.model, self._algebra.data.astype(np.float32)
-        earth = Chirps.at_earth(sources, model.direction[None])
+        earth = Chirps.at_earth(sources, direction[None])
         c, s = earth.columns(self._algebra.times, model.integrated)
         wave = self._whitened(earth.a[:, None] * c + earth.b[:, None] * s)
         left = self._seen(data - wave)

@@ -1,0 +1,57 @@
+"""The evidence for the errors that can pass for a source, under the source's own noise."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from kalman_pta.inference.fit import Fit, fit
+from kalman_pta.inference.problem import Problem
+from kalman_pta.likelihood.signals.rivals.gaussian import Rival
+from kalman_pta.likelihood.signals.rivals.independent import EveryPulsar, OnePulsar
+from kalman_pta.likelihood.signals.rivals.shared import Shared
+from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.progress import Progress, counter
+from kalman_pta.numerics.streams import derived_seed
+from kalman_pta.physics.units import NANOHERTZ
+
+# Each is made from its key and the pulsars' directions. `RIVAL_TITLES` has its words.
+RIVALS: dict[str, Callable[[str, FloatArray], Rival]] = {
+    "clock": partial(Shared, loadings=lambda directions: np.ones((len(directions), 1))),
+    "ephemeris": partial(Shared, loadings=lambda directions: directions),
+    "one_pulsar": OnePulsar,
+    "incoherent": EveryPulsar,
+}
+_PRECISION = 0.1  # of a correction's ln B. Rivals are told apart by 2.3
+
+
+def rivals_of(source: Fit, seed: int, progress: Progress) -> dict[str, dict[str, Any]]:
+    """As a summary has them."""
+    models = [each.model for each in source.problem.surrogate.exact.pulsars]
+    directions, names = np.array([each.direction for each in models]), [x.name for x in models]
+    signals = [make(key, directions) for key, make in RIVALS.items()]
+    tick = counter(progress, f"weighing {len(signals)} rivals to the source", len(signals))
+    steady: Problem = source.problem.with_signal(signals[0])  # the others can share its tables
+    found = {}
+    for signal in signals:
+        own_seed, problem = derived_seed(seed, "rival", signal.name), steady.with_signal(signal)
+        own = fit(problem, own_seed, None, precision=_PRECISION, like=source)
+        found[signal.name] = _summary(replace(own, null_noise=source.null_noise), signal, names)
+        tick()
+    return found
+
+
+def _summary(own: Fit, signal: Rival, names: list[str]) -> dict[str, Any]:
+    draws, named = dict(zip(signal.parameters, own.sources.T, strict=True)), {}
+    if isinstance(signal, OnePulsar):
+        place = int(np.bincount(draws["pulsar"].astype(int)).argmax())
+        draws["omega"], named = draws["omega"][draws["pulsar"] == place], {"pulsar": names[place]}
+    return {
+        "ln_bayes_factor": own.ln_bayes_factor,
+        "ln_bayes_factor_error": own.ln_bayes_factor_error,
+        "f_nhz": float(np.median(draws["omega"]) / NANOHERTZ),
+        **named,
+        "flags": list(own.flags),
+    }

@@ -1,0 +1,1 @@
+"""Steady sinusoids that are no binary's, and that can pass for one."""

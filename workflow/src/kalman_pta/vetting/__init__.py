@@ -1,0 +1,1 @@
+"""Is a candidate real? The tests that a referee would ask for."""

@@ -1,0 +1,137 @@
+"""The candidate in parts of the data: up to a date, from one telescope, or in half of the band.
+
+Each part is searched. It also measures the wave w that the whole search fitted, as the factor
+
+    a = <y|w> / <w|w> ± 1 / ρ,    ρ² = <w|w>,
+
+under the whole search's noise. A real source has a = 1 everywhere.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kalman_pta.inference.fit import Fit
+from kalman_pta.likelihood.adequacy import inner_products
+from kalman_pta.likelihood.solvers import Solver
+from kalman_pta.numerics.arrays import BoolArray, FloatArray
+from kalman_pta.physics.cuts import part_of
+from kalman_pta.physics.noise.white import backend_rows
+from kalman_pta.physics.observations import ToaSeries
+from kalman_pta.physics.source import OMEGA
+from kalman_pta.physics.units import NANOHERTZ
+from kalman_pta.pulsar_noise.tracking import with_noise
+from kalman_pta.vetting.case import Case
+
+Rows = Callable[[ToaSeries], BoolArray]  # which of a pulsar's TOAs a part has
+
+FIGURES = (
+    *("pulsars", "toas", "ln_bayes_factor", "ln_bayes_factor_error", "ln_likelihood_ratio"),
+    *("f_nhz", "snr", "amplitude", "amplitude_error", "flags"),
+)
+_FIRST_STEPS = 2  # that the first part of the growth is long
+_DISTINCT = 1.1  # the ratio of two radio frequencies from which they are told apart
+_FREE = 7  # parameters that a source's posterior narrows down
+
+
+def growth_row(case: Case, step: int, steps: int) -> pd.DataFrame:
+    """The data up to one of several dates, of which the last is the last epoch."""
+    span, left = case.span, (steps - 1 - step) / (steps - 1 + _FIRST_STEPS)
+    mjd = span.last_mjd - left * (span.last_mjd - span.first_mjd)
+    return pd.DataFrame([{"to_mjd": mjd} | _measured(case, lambda x: x.mjd <= mjd, f"to {step}")])
+
+
+def split_rows(case: Case, split: str) -> pd.DataFrame:
+    """A row for each "telescope" or each "band", or none if there is only one."""
+    parts = dict(_telescopes(case) if split == "telescope" else _bands(case))
+    rows = [
+        {"split": split, "part": name} | _measured(case, own, f"{split} {name}")
+        for name, own in parts.items()
+        if len(parts) > 1
+    ]
+    return pd.DataFrame(rows, columns=["split", "part", *FIGURES])
+
+
+def with_predictions(parts: pd.DataFrame, whole: Mapping[Any, Any]) -> pd.DataFrame:
+    """The ln B that the fitted source should give in each part, and its scatter.
+
+    A part with the share f of the whole's ρ² has f times its ln Λ, to within √(2 ln Λ f (1 - f)),
+    as a random walk that is pinned at both ends. The prior's penalty grows by ln f / 2 for each
+    parameter. That is rough, so one more unit of variance is allowed.
+    """
+    gain = max(whole["ln_likelihood_ratio"], _FREE / 2)
+    shares = ((parts["snr"].astype(float) / whole["snr"]) ** 2).clip(upper=1)
+    seen = shares.clip(lower=_FREE / (2 * gain))  # with less, the posterior is the prior
+    expected = whole["ln_bayes_factor"] - (1 - seen) * gain - _FREE / 2 * np.log(seen)
+    scatter = np.sqrt(1 + 2 * gain * shares * (1 - shares))
+    return parts.assign(predicted=expected.clip(lower=0), predicted_error=scatter)
+
+
+def _telescopes(case: Case) -> Iterator[tuple[str, Rows]]:
+    sites = {series.name: _sites(series) for series in case.data}
+
+    def rows_of(name: str) -> Rows:
+        return lambda series: sites[series.name] == name
+
+    for name in sorted(set().union(*map(set, sites.values()))):
+        yield name or "unnamed", rows_of(name)
+
+
+def _sites(series: ToaSeries) -> np.ndarray:
+    """Where the files name no telescope, the NRT of NRT.NUPPI.1484 or the ASP of 430_ASP serves."""
+    sites = series.telescopes.astype(object)
+    for backend, rows in backend_rows(series.backends).items():
+        word = backend.split(".")[0] if backend[:1].isalpha() else backend
+        sites[rows & np.isin(sites, ["", "bat"])] = word.split("_")[-1]
+    return sites
+
+
+def _bands(case: Case) -> Iterator[tuple[str, Rows]]:
+    """Split where the two sides have most nearly the same number of TOAs."""
+    radio = np.concatenate([series.radio_mhz for series in case.data])
+    values, counts = np.unique(radio[np.isfinite(radio)], return_counts=True)
+    if len(values) and values[-1] > _DISTINCT * values[0]:
+        place = np.abs(counts.cumsum()[:-1] - counts.sum() / 2).argmin()
+        middle = values[place : place + 2].mean()
+        yield f"below {middle:.0f} MHz", lambda x: x.radio_mhz < middle
+        yield f"above {middle:.0f} MHz", lambda x: x.radio_mhz > middle
+
+
+def _measured(case: Case, rows: Rows, label: str) -> dict[str, Any]:
+    """A part that leaves no pulsar enough has no figures."""
+    kept = [part for part, lack in (part_of(x, rows(x)) for x in case.data) if not lack]
+    sizes = {"pulsars": len(kept), "toas": sum(len(series.mjd) for series in kept)}
+    if not kept:
+        return dict.fromkeys(FIGURES, np.nan) | sizes | {"flags": ""}
+    is_whole = sizes["toas"] == sum(len(series.mjd) for series in case.data)
+    found = case.whole if is_whole else case.fitted(case.problem_of(kept), label)
+    pulsars = found.problem.surrogate.exact.pulsars
+    power, match = np.sum([_products(case, found, pulsar) for pulsar in pulsars], axis=0)
+    power = max(power, 1e-300)
+    return sizes | {
+        "ln_bayes_factor": found.ln_bayes_factor,
+        "ln_bayes_factor_error": found.ln_bayes_factor_error,
+        "ln_likelihood_ratio": found.ln_likelihoods.mean(),
+        "f_nhz": np.median(found.sources[:, OMEGA]) / NANOHERTZ,
+        "snr": power**0.5,
+        "amplitude": match / power,
+        "amplitude_error": power**-0.5,
+        "flags": "; ".join(found.flags),
+    }
+
+
+def _products(case: Case, found: Fit, pulsar: Solver) -> FloatArray:
+    """<w|w> and <y|w>."""
+    search, model = case.search, pulsar.model
+    own, track = (x[x["pulsar"] == model.name] for x in (search.pulsar_posterior, search.tracking))
+    values = own[list(pulsar.noise.names)].median().to_numpy()
+    shared = np.zeros(2)
+    if search.background:
+        shared = np.array([search.background[key]["median"] for key in ("amplitude", "index")])
+    common = found.problem.surrogate.exact.common
+    noisy, sigma, _ = with_noise(model, pulsar.noise, values, common, shared)
+    track = track.sort_values("mjd")
+    wave = model.without_flat(np.interp(model.mjd, track["mjd"], track["wave"]))
+    return inner_products(noisy, sigma, wave)[0][0]
