@@ -3,9 +3,10 @@
 name: calibration-rivals
 seed: 1
 targets: [calibration_rivals]
-rival_binaries: 80
-rival_artefacts: 78
+rival_binaries: 72
+rival_artefacts: 72
 batch_size: 6
+strain_range: [6e-15, 2e-14]
 pulsar_count: 12
 schedule:
   years: 12
@@ -15,10 +16,8 @@ schedule:
 timing:
   standard: true
   background: common
-  priors: # the sources and the noise are drawn from these
+  priors: # all but the strains are drawn from these
     omega: [4e-8, 1.5e-7]
-    h0: [8e-15, 3e-14]
-    chirp_mass: [1e8, 3e9]
     red_amplitude: [1e-17, 1e-13]
     red_index: [3, 3]
     background: [3e-16, 2e-15]

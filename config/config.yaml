@@ -38,7 +38,7 @@ source: # angles in radians
   h0: 5e-15
   iota: 1.0
   chirp_mass: null # in solar masses, for a source that chirps; null keeps it steady
-strain_range: [1e-15, 1e-12]
+strain_range: [1e-15, 1e-12] # of the strains, and of the rival_binaries and rival_artefacts
 loud_h0: 1e-12
 background_amplitude: 2.4e-15 # of the background_realisations
 schedule:

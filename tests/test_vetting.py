@@ -29,6 +29,7 @@ from samples import PULSARS, prior_draws
 SPARSE = kp.Schedule(years=10, cadence_days=150, error_s=1e-7)
 SOURCE, HARMONICS = kp.Source(omega=1e-7, h0=2.5e-14), 4
 PRIORS = kp.Priors(omega=(8e-8, 1.2e-7), h0=(2e-15, 6e-14))
+MARGINAL = kp.Priors(omega=(9e-8, 1.1e-7), h0=(4e-15, 3e-14), background=(1e-15, 3e-14))
 QUICK = {"frequency_bins": 0, "live_points": 400, "cores": 1}
 
 
@@ -41,52 +42,73 @@ def case_of(data, priors=PRIORS, **options):
     return Case(data, kp.search(data, priors=priors, **QUICK, **options, _rivals=False))
 
 
-def dense_dropout(data, priors, model, draws):
-    """ln of each dropout factor and of each B without a pulsar, by plain Monte Carlo."""
-    rng, span = np.random.default_rng(0), DenseArray(data).span
-    sources, levels = (
-        prior_draws(priors, draws, rng),
-        np.exp(midpoints(*np.log(priors.background), 12)),
-    )
-    masses = np.exp(rng.uniform(*np.log(priors.chirp_mass), draws))
+def dense_dropout(data, priors, waves_of):
+    """ln of each dropout factor and of each B without a pulsar, by plain Monte Carlo.
+
+    `waves_of` a pulsar are indexed [draw of its own unknowns, source, time].
+    """
+    span, levels = DenseArray(data).span, np.exp(midpoints(*np.log(priors.background), 12))
     silent_ones, loud = [], []
     for series in data:
         dense = DenseArray([series])
-        (times,) = dense.times
-        if model == "binary":
-            kpc = np.abs(rng.normal(series.distance.kpc, series.distance.error_kpc, draws))
-            binaries, chi = np.column_stack([sources, masses]), rng.uniform(0, 2 * np.pi, draws)
-            waves = chirps(binaries, series.direction, times, kpc, chi) @ dense.keep
-        else:
-            plus, cross = polarisations(sources, series.direction)
-            phases = np.outer(times, sources[:, 0]) - sources[:, 4]
-            waves = (
-                (plus * np.sin(phases) + cross * np.cos(phases)) / sources[:, 0]
-            ).T @ dense.keep
+        (times,), waves = dense.times, waves_of(series, *dense.times) @ dense.keep
         shape = dense.project(power_law_covariance(times, times, span, 1, 13 / 3, HARMONICS))
         silent_ones.append([[dense.ln_likelihood(level**2 * shape)] for level in levels])
-        loud.append([dense.ln_likelihood(level**2 * shape, waves) for level in levels])
+        heights = [[dense.ln_likelihood(x**2 * shape, each) for x in levels] for each in waves]
+        loud.append(logsumexp(heights, axis=0, b=1 / len(waves)))
     silent_ones, loud = np.array(silent_ones), np.array(loud)
     others = loud.sum(axis=0) - loud
     dropout = logsumexp(loud.sum(axis=0)) - logsumexp(others + silent_ones, axis=(1, 2))
     none = logsumexp(silent_ones.sum(axis=0) - silent_ones, axis=(1, 2))
-    return dropout, logsumexp(others, axis=(1, 2), b=1 / draws) - none
+    return dropout, logsumexp(others, axis=(1, 2), b=1 / loud.shape[2]) - none
 
 
-@pytest.mark.parametrize("model", ["earth", "binary"])
-def test_dropout_factors_and_ln_b_without_each_pulsar_equal_dense_algebra(model):
-    source = replace(SOURCE, h0=1.3e-14, chirp_mass=2e9)
-    data = simulated(PULSARS[::12], source, background=5e-15)
-    priors = replace(PRIORS, omega=(9e-8, 1.1e-7), h0=(4e-15, 3e-14), background=(1e-15, 3e-14))
-    priors = replace(priors, chirp_mass=(1e9, 3e9)) if model == "binary" else priors
+def dropout_check(priors, model, waves_of):
+    source = replace(SOURCE, h0=1.1e-14, chirp_mass=2e9)
+    data = simulated(PULSARS[::24], source, background=5e-15)
+    data += simulated(PULSARS[6::12], source, replace(SPARSE, error_s=3e-7))
+    data.sort(key=lambda series: series.name)
     case = case_of(data, priors, model=model, background="common", background_harmonics=HARMONICS)
-    found = dropout_table(case, silent)
-    dropout, without = dense_dropout(data, priors, model, 600_000)
-    print(found, dropout, without)
-    assert set(found["searched_again"]) == {True, False}
+    dropout, without = dense_dropout(data, priors, waves_of)
     assert np.ptp(dropout) > 3
-    assert found["ln_dropout_factor"].tolist() == pytest.approx(dropout, abs=0.25)
-    assert found["ln_bayes_factor"].tolist() == pytest.approx(without, abs=0.25)
+
+    def checked():
+        found = dropout_table(case, silent)
+        assert found["ln_dropout_factor"].to_numpy() == pytest.approx(dropout, abs=0.25)
+        assert found["ln_bayes_factor"].to_numpy() == pytest.approx(without, abs=0.25)
+        return found
+
+    return checked
+
+
+def test_dropout_factors_and_ln_b_without_each_pulsar_equal_dense_algebra(monkeypatch):
+    sources = prior_draws(MARGINAL, 500_000, np.random.default_rng(0))
+
+    def earth_terms(series, times):
+        plus, cross = polarisations(sources, series.direction)
+        phases = np.outer(times, sources[:, 0]) - sources[:, 4]
+        return ((plus * np.sin(phases) + cross * np.cos(phases)) / sources[:, 0]).T[None]
+
+    checked = dropout_check(MARGINAL, "earth", earth_terms)
+    assert not checked()["searched_again"].any()
+    monkeypatch.setattr("kalman_pta.vetting.dropout._FEWEST", (np.inf, np.inf))
+    assert checked()["searched_again"].all()
+
+
+@pytest.mark.system
+def test_so_do_those_of_a_binary_in_a_known_direction():
+    priors, rng = replace(MARGINAL, sky=(1.0, 1.0), chirp_mass=(1e9, 3e9)), np.random.default_rng(0)
+    masses = np.exp(rng.uniform(*np.log(priors.chirp_mass), count := 30_000))
+    sources = np.column_stack([prior_draws(priors, count, rng), masses])
+    sources[:, 1:3] = priors.sky
+
+    def both_terms(series, times):
+        kpc = np.abs(rng.normal(series.distance.kpc, series.distance.error_kpc, (8, count)))
+        phases = 2 * np.pi * (np.arange(8)[:, None] + rng.random(count)) / 8
+        pairs = zip(kpc, phases, strict=True)
+        return np.array([chirps(sources, series.direction, times, *own) for own in pairs])
+
+    assert not dropout_check(priors, "binary", both_terms)()["searched_again"].any()
 
 
 @cache
@@ -141,7 +163,8 @@ def test_a_wave_that_stops_is_suspect_and_a_source_is_not():
 @pytest.mark.parametrize("model, background", [("earth", "none"), ("binary", "common")])
 def test_a_scramble_equals_a_search_of_pulsars_that_are_really_there(model, background):
     data = simulated(PULSARS[::10], replace(SOURCE, h0=1.5e-14))
-    case, rng = case_of(data, model=model, background=background), np.random.default_rng(0)
+    priors, rng = replace(PRIORS, sky=(1.0, 1.0)), np.random.default_rng(0)
+    case = case_of(data, priors, model=model, background=background)
     places = np.array([each.direction for each in PULSARS[3::10]])
     moved = [replace(x, direction=place) for x, place in zip(data, places, strict=True)]
     expected = case.fitted(case.problem_of(moved), "moved").ln_bayes_factor

@@ -16,7 +16,7 @@ rule rival_trials:
         mem_mb=growing(2000),
         runtime=minutes_for_batch(900),
     params:
-        settings=plan.timing_experiment_settings(config),
+        settings=plan.timing_experiment_settings(config) | settings("strain_range"),
         code=code("rival_trials"),
     script:
         "../scripts/rival_trials.py"

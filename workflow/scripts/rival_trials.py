@@ -11,5 +11,5 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     pulsars, which = read_pulsars(snakemake.input.pulsars), snakemake.wildcards
-    batch = which.kind, batch_indices(which.batch), snakemake.threads
+    batch = which.kind, batch_indices(which.batch)
     write_csv(rival_batch(snakemake.params.settings, pulsars, *batch), snakemake.output[0])

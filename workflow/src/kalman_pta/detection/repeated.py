@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from kalman_pta.detection.explanation import Rivals
+from kalman_pta.detection.rivals import rivals_of
 from kalman_pta.inference.fit import fit
 from kalman_pta.inference.problem import Problem
 from kalman_pta.kalman.compression import Compressed, recompressed
@@ -16,6 +18,7 @@ from kalman_pta.likelihood.signals.interface import Cube
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.solvers import compression
 from kalman_pta.numerics.memo import Memo
+from kalman_pta.numerics.progress import silent
 from kalman_pta.numerics.threads import serial_blas
 from kalman_pta.physics.observations import Span, ToaSeries
 
@@ -28,6 +31,7 @@ class Evidence(NamedTuple):
     ln_bayes_factor: float
     ln_bayes_factor_error: float
     flags: tuple[str, ...]
+    rivals: Rivals | None = None
 
 
 class RepeatedSearch:
@@ -66,10 +70,11 @@ class RepeatedSearch:
         """For a `likelihood`, on all of the prior or a part."""
         return Problem.of(exact, cube, self._background, thin=True)
 
-    def __call__(self, data: Sequence[ToaSeries], seed: int) -> Evidence:
+    def __call__(self, data: Sequence[ToaSeries], seed: int, rivals: bool = False) -> Evidence:
         with serial_blas():
             answer = fit(self.problem(self.likelihood(data), self.cube), seed, None)
-        return Evidence(answer.ln_bayes_factor, answer.ln_bayes_factor_error, answer.flags)
+            found = rivals_of(answer, seed, silent) if rivals else None
+        return Evidence(answer.ln_bayes_factor, answer.ln_bayes_factor_error, answer.flags, found)
 
     def _compression(self, model: LinearModel) -> Compressed | None:
         needed = not self._signal.steady

@@ -9,6 +9,7 @@ import numpy as np
 
 from kalman_pta.inference.fit import Fit, fit
 from kalman_pta.inference.problem import Problem
+from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.rivals.gaussian import Rival
 from kalman_pta.likelihood.signals.rivals.independent import EveryPulsar, OnePulsar
 from kalman_pta.likelihood.signals.rivals.shared import Shared
@@ -27,8 +28,10 @@ RIVALS: dict[str, Callable[[str, FloatArray], Rival]] = {
 _PRECISION = 0.1  # of a correction's ln B. Rivals are told apart by 2.3
 
 
-def rivals_of(source: Fit, seed: int, progress: Progress) -> dict[str, dict[str, Any]]:
-    """As a summary has them."""
+def rivals_of(source: Fit, seed: int, progress: Progress) -> dict[str, dict[str, Any]] | None:
+    """As a summary has them. Only a detection has any."""
+    if source.ln_bayes_factor < DECISIVE:
+        return None
     models = [each.model for each in source.problem.surrogate.exact.pulsars]
     directions, names = np.array([each.direction for each in models]), [x.name for x in models]
     signals = [make(key, directions) for key, make in RIVALS.items()]

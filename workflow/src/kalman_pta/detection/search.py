@@ -19,7 +19,7 @@ from kalman_pta.inference.precision import blaming_priors
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.likelihood.noise.choice import searched_background
 from kalman_pta.likelihood.noise.settings import harmonics_of
-from kalman_pta.likelihood.priors import DECISIVE, Bounds, Priors
+from kalman_pta.likelihood.priors import Bounds, Priors
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits.blind_spots import blind_spots
 from kalman_pta.limits.frequencies import frequency_limits, spectrum_flags
@@ -122,8 +122,7 @@ def search(
         detail = follow_up(fit, draws, seed)
         background_fit = background_of(fit, seed) if process else None
         pairs = pair_correlations(fit, draws) if process else None
-        doubted = _rivals and toas and fit.ln_bayes_factor >= DECISIVE
-        rivals = rivals_of(fit, seed, progress) if doubted else None
+        rivals = rivals_of(fit, seed, progress) if toas and _rivals else None
         impostor = toas and not process and may_be_background(fit, progress)
         problem = fit.problem
         blind = blind_spots(problem.surrogate.exact, problem.cube)

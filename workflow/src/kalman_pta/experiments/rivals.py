@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import pandas as pd
 
+from kalman_pta.detection.explanation import explanation_of
 from kalman_pta.experiments.binaries import injection
-from kalman_pta.experiments.timing import logged_search
+from kalman_pta.experiments.timing import logged, repeated_search
 from kalman_pta.io.text.config import Config
 from kalman_pta.numerics.streams import derived_seed
 from kalman_pta.physics.artefacts import KINDS, Artefact
@@ -16,25 +18,28 @@ from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.standard import RIVAL_TITLES
 
+_LOUDER = 2.5  # a wobble must be, to pass for a source: a pulsar's red noise takes much of it
+
 
 def rival_batch(
-    settings: Config, pulsars: Sequence[Pulsar], kind: str, indices: Iterable[int], cores: int = 1
+    settings: Config, pulsars: Sequence[Pulsar], kind: str, indices: Iterable[int]
 ) -> pd.DataFrame:
-    """A row for each array. `kind` is "binaries" or "artefacts"."""
-    rows, seed, experiment = [], settings["seed"], f"rivals {kind}"
+    """A row for each array, of "binaries" or of "artefacts". Their strains span `strain_range`."""
+    rows, seed, experiment, search = [], settings["seed"], f"rivals {kind}", settings["search"]
+    drawn = settings | {"search": {"priors": search["priors"] | {"h0": settings["strain_range"]}}}
     for index in indices:
-        truth = injection(settings, pulsars, index, experiment, heard=kind == "binaries")
-        data, injected = truth.data, "source"
+        truth = injection(drawn, pulsars, index, experiment, heard=kind == "binaries")
+        data, injected = [each.with_red_noise("fit") for each in truth.data], "source"
         if kind == "artefacts":
             artefact = _in_place_of(truth.source, data, index)
             data = artefact.added_to(data, derived_seed(seed, "artefact", index))
             injected = artefact.kind
-        search = data, settings["search"], seed, experiment, index, cores
-        result, row = logged_search(*search, rivals=True)
-        row |= {"injected": injected, "omega": truth.source.omega, "h0": truth.source.h0}
-        found = {key: each["ln_bayes_factor"] for key, each in (result.rivals or {}).items()}
-        row |= {f"ln_bayes_factor_{key}": found.get(key, math.nan) for key in RIVAL_TITLES}
-        rows.append(row | {"explanation": result.explanation})
+        run = partial(repeated_search(data, search), data, rivals=True)
+        found, row = logged(run, seed, experiment, index)
+        row |= {"injected": injected} | truth.source.as_dict()
+        for key in RIVAL_TITLES:
+            row[f"ln_bayes_factor_{key}"] = found.rivals and found.rivals[key]["ln_bayes_factor"]
+        rows.append(row | {"explanation": explanation_of(found.ln_bayes_factor, found.rivals)})
     return pd.DataFrame(rows)
 
 
@@ -44,7 +49,7 @@ def _in_place_of(source: Source, data: Sequence[ToaSeries], index: int) -> Artef
     The kinds take turns, and so do the pulsars that wobble.
     """
     turn, place = divmod(index, len(KINDS))
-    share = {"clock": 1, "ephemeris": 2 / 3, "one_pulsar": 1 / len(data)}[kind := KINDS[place]]
-    pulsar = data[turn % len(data)].name if kind == "one_pulsar" else None
-    seconds = source.h0 / source.omega / math.sqrt(share)
+    factors = {"clock": 1, "ephemeris": math.sqrt(1.5), "one_pulsar": _LOUDER * len(data) ** 0.5}
+    pulsar = data[turn % len(data)].name if (kind := KINDS[place]) == "one_pulsar" else None
+    seconds = factors[kind] * source.h0 / source.omega
     return Artefact(kind, source.omega / NANOHERTZ, seconds, pulsar)

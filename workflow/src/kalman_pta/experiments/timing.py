@@ -71,19 +71,13 @@ def sky_batch(
 
 
 def logged_search(
-    data: Sequence[Series],
-    settings: Config,
-    seed: int,
-    experiment: str,
-    index: int,
-    cores: int,
-    rivals: bool = False,
+    data: Sequence[Series], settings: Config, seed: int, experiment: str, index: int, cores: int
 ) -> tuple[SearchResult, Config]:
-    """One analysis of an experiment, with no frequency bins, and the start of its table row."""
+    """One analysis of an experiment, with no bins or rivals, and the start of its table row."""
 
     def run(own_seed: int) -> SearchResult:
-        more = {"frequency_bins": 0, "_rivals": rivals}
-        return configured_search(data, settings, seed=own_seed, cores=cores, **more)
+        quick = {"frequency_bins": 0, "_rivals": False}
+        return configured_search(data, settings, seed=own_seed, cores=cores, **quick)
 
     return logged(run, seed, experiment, index)
 

@@ -141,16 +141,21 @@ class Approximate:
     def ln_ratio(self, sources: FloatArray, extra: FloatArray) -> FloatArray:
         places = self._places(extra)
         result = (self.ln_posterior - np.log(self._shares))[places]
-        # The parts are the same for any number of cores, so that the rounding is too.
-        groups = (np.flatnonzero(places == place) for place in np.unique(places))
-        parts = [part for g in groups for part in np.array_split(g, math.ceil(len(g) / _PART))]
 
         def add(part: IntArray) -> None:
             result[part] += self.likelihoods[places[part[0]]](sources[part])
 
         few = _FEW_STEADY if self.exact.signal.steady else _FEW_CHIRPS
-        spread(add, parts, self.exact.cores if len(sources) > few else 1)
+        spread(add, _parts(places), self.exact.cores if len(sources) > few else 1)
         return result
+
+    def by_pulsar(
+        self, sources: FloatArray, extra: FloatArray
+    ) -> tuple[Sequence[Background], IntArray, FloatArray]:
+        places, found = self._places(extra), np.empty((len(sources), len(self.exact.pulsars)))
+        for part in _parts(places):
+            found[part] = self.likelihoods[places[part[0]]].by_pulsar(sources[part])
+        return self.backgrounds, places, found
 
     @cached_property
     def _shares(self) -> FloatArray:
@@ -248,6 +253,12 @@ class Approximate:
         """The place that some sources favour most, for its width in the background's prior."""
         ln_masses = logsumexp(log_softmax(ln_terms, axis=1), axis=0)
         return int((ln_masses - np.log(self.grid.rule.weights[self.nodes])).argmax())
+
+
+def _parts(places: IntArray) -> list[IntArray]:
+    """Rows of one place. They are the same for any number of cores, so that the rounding is too."""
+    groups = (np.flatnonzero(places == place) for place in np.unique(places))
+    return [part for g in groups for part in np.array_split(g, math.ceil(len(g) / _PART))]
 
 
 def _rounded(background: Background) -> str:

@@ -11,7 +11,7 @@ from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.modes import Background
 from kalman_pta.likelihood.per_pulsar import Draws
 from kalman_pta.likelihood.signals.interface import Cube, Signal
-from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.arrays import FloatArray, IntArray
 
 
 class Surrogate(Protocol):
@@ -32,6 +32,11 @@ class Surrogate(Protocol):
 
     def ln_ratio(self, sources: FloatArray, extra: FloatArray) -> FloatArray:
         """ln Λ, whose mean over the `extra` coordinates integrates the shared noise out."""
+
+    def by_pulsar(
+        self, sources: FloatArray, extra: FloatArray
+    ) -> tuple[Sequence[Background], IntArray, FloatArray]:
+        """Some backgrounds, each source's place among them, and every pulsar's ln Λ there."""
 
     def draws(
         self, pulsar: int, sources: FloatArray, background: Background, quantiles: FloatArray

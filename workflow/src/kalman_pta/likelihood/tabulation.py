@@ -13,14 +13,14 @@ import numpy as np
 
 from kalman_pta.kalman.reduction import PulsarTable, free_amplitude_ratio, frequency_grid, moved
 from kalman_pta.likelihood import table_spacing
-from kalman_pta.likelihood.exact import FINEST, TOLERANCE, Exact, difference, few_of
-from kalman_pta.likelihood.modes import Background
+from kalman_pta.likelihood.exact import CHUNK, FINEST, TOLERANCE, Exact, difference, few_of
+from kalman_pta.likelihood.modes import NO_BACKGROUND, Background
 from kalman_pta.likelihood.per_pulsar import Draws, FromTable
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.ratio import Likelihood, Tabulated
 from kalman_pta.likelihood.rows import Rows
 from kalman_pta.likelihood.signals.interface import Cube, Signal
-from kalman_pta.numerics.arrays import BoolArray, FloatArray
+from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,13 @@ class Tabulation:
 
     def ln_ratio(self, sources: FloatArray, extra: FloatArray) -> FloatArray:
         return self.likelihood(sources)
+
+    def by_pulsar(
+        self, sources: FloatArray, extra: FloatArray
+    ) -> tuple[Sequence[Background], IntArray, FloatArray]:
+        parts = np.array_split(sources, math.ceil(len(sources) / CHUNK))
+        found = np.vstack([self.likelihood.by_pulsar(part) for part in parts])
+        return [NO_BACKGROUND], np.zeros(len(sources), dtype=int), found
 
     def draws(
         self, pulsar: int, sources: FloatArray, background: Background, quantiles: FloatArray

@@ -53,6 +53,9 @@ class AtFewNodes(Protocol):
 
     def __call__(self, sources: FloatArray) -> FloatArray: ...
 
+    def by_pulsar(self, sources: FloatArray) -> FloatArray:
+        """Its terms, indexed [source, pulsar]."""
+
     def moved(self, directions: FloatArray) -> "AtFewNodes":
         """With the pulsars at other positions, which are one to a row."""
 
