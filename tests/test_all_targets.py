@@ -13,6 +13,7 @@ import kalman_pta as kp
 from interface import RECORDS, assert_outputs_kept, outputs
 from kalman_pta.io.text.tables import read_csv
 from kalman_pta.io.timing.toas import write_toas
+from kalman_pta.vetting.tasks import TABLES
 from par_tim_files import TEMPO2, clock, offline, tim, toa, toas, write
 from samples import PULSARS, ROOT, SHORT, SMALL_CONFIG, snakemake
 
@@ -187,7 +188,7 @@ def test_a_real_array_gets_a_p_value_a_sensitivity_sky_maps_and_candidates(tmp_p
     sizes = {"null_realisations": 3, "false_alarm_rate": 0.25, "sky_nside": 1, "frequency_bins": 1}
     sizes |= {"sensitivity_frequencies": 1, "sensitivity_strains": 2, "sensitivity_injections": 2}
     timing = {"folder": "toas", "priors": priors, "candidates": "galaxies.csv", **sizes}
-    timing |= {"single_frequencies": 0}
+    timing |= {"single_frequencies": 0, "random_positions": 3}
     targets = ["significance", "sensitivity", "sky_limits", "candidates"]
     config = SMALL_CONFIG | {"targets": targets, "timing": timing, "batch_size": 3}
     output = snakemake(tmp_path, "--cores", 2, config=config).stdout
@@ -208,12 +209,58 @@ def test_a_real_array_gets_a_p_value_a_sensitivity_sky_maps_and_candidates(tmp_p
     assert galaxies[2]["distance_mpc"] == pytest.approx(4431 * 0.02 * (1 + 0.765 * 0.02), rel=1e-3)
     found = kp.read_result(results / "candidates" / "2").galaxy
     assert galaxies[2]["chirp_mass_upper_limit"] == found["chirp_mass_upper_limit"]
+    assert [row["explanation"] for row in galaxies] == ["", "", "none"]
+    own, *others = read_csv(results / "candidates/2/positions.csv")["ln_bayes_factor"]
+    chance = (1 + sum(each >= own for each in others)) / 4
+    assert galaxies[2]["p_value"] == galaxies[2]["p_value_in_table"] == chance
     assert all((results / "figures" / f"{name}.png").exists() for name in targets)
     assert_outputs_kept("real_array", outputs(results))
 
     more = config | {"timing": timing | {"null_realisations": 6}}
     plan = snakemake(tmp_path, "--dry-run", config=more).stdout
     assert re.findall(r"output: results/small/fits/timing/(\S+)", plan) == ["nulls/3-5.csv"]
+
+
+def test_the_vetting_workflow_equals_a_direct_vetting_and_resumes(tmp_path):
+    more = {"receivers": (800, 1400), "schedule": kp.Schedule(8, 90), "sigma": 0, "toas": True}
+    data = kp.simulate(PULSARS[::16], kp.Source(h0=0), **more)
+    write_toas(data[:2], tmp_path / "toas")
+    write_toas(data[2:], tmp_path / "toas", with_values=False)
+    artefact = {"kind": "clock", "f_nhz": 18, "seconds": 1.5e-7}
+    search = {"frequency_bins": 0, "fit_noise": "missing", "background": "common", "scrambles": 2}
+    priors = {"omega": [1e-7, 1.3e-7], "red_index": [3, 3], "red_amplitude": [1e-16, 1e-15]}
+    priors |= {"background": [1e-15, 2e-15]}
+    timing = {"folder": "toas", "red_noise": "fit", "artefacts": [artefact], "priors": priors}
+    config = SMALL_CONFIG | {
+        "targets": ["vetting", "calibration_rivals"],
+        "timing": timing | search,
+        "pulsar_count": 3,
+        "strain_range": [2e-14, 3e-14],
+        "rival_binaries": 1,
+        "rival_artefacts": 2,
+    }
+    snakemake(tmp_path, "--cores", 2, config=config)
+    results, data = tmp_path / "results/small", kp.read_toas(tmp_path / "toas", red_noise="fit")
+    found = kp.read_vetting(results / "vetting")
+    expected = kp.vet(
+        kp.inject(data, kp.Artefact(**artefact)),
+        priors=replace(kp.Priors.for_toas(), **priors),
+        live_points=400,
+        **search,
+    )
+    assert "ln_bayes_factors" in found.search.diagnostics  # so the noise was fitted again
+    assert found.verdict == expected.verdict
+    for name in TABLES:
+        pd.testing.assert_frame_equal(getattr(found, name), getattr(expected, name), atol=1e-6)
+    counts = read_csv(results / "tables/calibration_rivals.csv").set_index("injected")
+    assert counts.drop(columns="flagged").sum(axis=1).to_dict() == dict.fromkeys(
+        ["source", "clock", "ephemeris"], 1
+    )
+
+    longer = config | {"timing": timing | search | {"scrambles": 4}}
+    plan = snakemake(tmp_path, "--dry-run", config=longer).stdout
+    again = re.findall(r"output: results/small/fits/timing/vetting/(\S+)", plan)
+    assert sorted(again) == ["scrambles-2-3.csv", "scrambles-4-4.csv"]
 
 
 def test_noise_workflows_equal_direct_fits_and_searches(tmp_path):

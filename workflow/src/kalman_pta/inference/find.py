@@ -12,6 +12,7 @@ from kalman_pta.sampling.importance import Weighted
 from kalman_pta.sampling.space import diagonal_covariances
 
 _MAXIMA = 100
+_FEW = 20  # starts of a rough search
 _PRIOR_DRAWS = 4000
 _PRIOR_STARTS = 12
 _LOUD = 20.0  # ln B
@@ -59,9 +60,19 @@ def find_peaks(problem: Problem, maxima: int, rng: np.random.Generator) -> Peaks
     return _followed(problem, more.joined(peaks), rng)
 
 
-def _followed(problem: Problem, peaks: Peaks, rng: np.random.Generator) -> Peaks:
+def likeliest_peaks(problem: Problem, rng: np.random.Generator) -> Peaks:
+    """From the scan's highest starts alone, which is many times quicker and may miss a peak."""
+    means, widths = problem.starting_points(2 * _FEW)
+    best = np.argsort(-problem(means))[:_FEW]
+    peaks = _climb_from(problem, means[best], widths[best], rng)
+    return _followed(problem, peaks, rng, rounds=1)
+
+
+def _followed(
+    problem: Problem, peaks: Peaks, rng: np.random.Generator, rounds: int = _FURTHER
+) -> Peaks:
     """Follow the signal model's further starts for as long as they lead higher."""
-    for _ in range(_FURTHER):
+    for _ in range(rounds):
         means, widths = problem.further_starts(peaks.means[np.argsort(-peaks.ln_masses)], rng)
         if not len(means):
             break

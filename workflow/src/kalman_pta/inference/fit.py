@@ -15,7 +15,7 @@ from kalman_pta.inference.correct import (
     correct_without_source,
     imprecision,
 )
-from kalman_pta.inference.find import find, find_peaks
+from kalman_pta.inference.find import find, likeliest_peaks
 from kalman_pta.inference.posterior import Posterior, worth_of
 from kalman_pta.inference.precision import blaming_priors, check_strain
 from kalman_pta.inference.problem import Problem
@@ -32,14 +32,14 @@ from kalman_pta.numerics.threads import serial_blas, spread
 from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.observations import Series, Span
 from kalman_pta.sampling import importance
-from kalman_pta.sampling.adaptation import DRAWS, Adaptation, initial_mixture
+from kalman_pta.sampling.adaptation import Adaptation, initial_mixture
 from kalman_pta.sampling.climb import Peaks
 from kalman_pta.sampling.importance import POSTERIOR_ROWS, systematic
 from kalman_pta.sampling.smc import Particles
 
 EFFECTIVE_ROWS = 1000  # independent draws, that the rows of a corrected posterior aim at
 _ATTEMPTS = 3
-_ROUGH_MAXIMA = 30
+_ROUGH_DRAWS = 5000  # which give a rough ln B to about 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,9 +212,9 @@ def rough_evidence(problem: Problem, rng: np.random.Generator) -> float:
 
     It is a statistic to compare with others of its kind.
     """
-    peaks = find_peaks(problem, _ROUGH_MAXIMA, rng)
-    proposal = Adaptation(initial_mixture(peaks, problem), problem, rng).adapt(problem)
-    return importance.sample(problem, proposal, DRAWS, rng).smoothed().ln_mean
+    adaptation = Adaptation(initial_mixture(likeliest_peaks(problem, rng), problem), problem, rng)
+    adaptation.learn(problem, importance.sample(problem, adaptation.mixture, _ROUGH_DRAWS, rng))
+    return importance.sample(problem, adaptation.mixture, _ROUGH_DRAWS, rng).smoothed().ln_mean
 
 
 def _sampled(

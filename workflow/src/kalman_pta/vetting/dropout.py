@@ -25,7 +25,7 @@ from kalman_pta.likelihood.exact_model import in_chunks
 from kalman_pta.likelihood.modes import Background
 from kalman_pta.likelihood.noise_grid import background_grid
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
-from kalman_pta.numerics.progress import Progress, counter
+from kalman_pta.numerics.progress import Progress
 from kalman_pta.numerics.streams import stream
 from kalman_pta.sampling import importance
 from kalman_pta.vetting.case import Case
@@ -53,8 +53,8 @@ def dropout_table(case: Case, progress: Progress) -> pd.DataFrame:
             "flags": "; ".join(whole.flags),
         }
     )
-    tick = counter(progress, f"searching without each of {scarce.sum()} pulsars", scarce.sum())
     for n in np.flatnonzero(scarce).tolist():
+        progress(f"searching again without {table['pulsar'][n]}")
         rest, ln_noises = _without(case, n), np.zeros(PULSAR_ROWS)
         for background, rows in rest.posterior.chunks() if whole.problem.background else ():
             ln_noises[rows] = exact.ln_noises(background)[n]
@@ -68,7 +68,6 @@ def dropout_table(case: Case, progress: Progress) -> pd.DataFrame:
             rest.ln_bayes_factor_error,
             "; ".join(rest.flags + whole.flags),
         ]
-        tick()
     return table
 
 
