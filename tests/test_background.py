@@ -108,7 +108,8 @@ def test_verdict_says_what_is_established(h0, background, preferred):
     found = kp.search(data, priors=BAND, background="common", **QUICK)
     assert not found.flags
     assert found.background["preferred"] == preferred
-    words = {"noise": "Neither a source nor", "both": "Both"}.get(preferred, f"A {preferred} is")
+    words = {"noise": "Neither a source nor", "source": "A wave is", "both": "Both a wave and"}
+    words = words.get(preferred, "A background is")
     (line,) = (line for line in found.verdict.splitlines() if line.startswith(words))
     # Whatever is not established has its odds.
     assert ("to 1 against a source" in line) == (not h0)

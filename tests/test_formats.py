@@ -151,6 +151,20 @@ def test_files_with_fitted_noise_open():
     assert read_series(folder / "fitted.npz")[0].fit == applied.fit
 
 
+def test_a_vetting_s_files_open():
+    folder = FIRST.with_name("1-vetting")
+    found = kp.read_vetting(folder)
+    assert found.search.rivals["clock"]["ln_bayes_factor"] == 33.34829613324481
+    assert (found.search.explanation, found.p_value) == ("clock", 1.0)
+    assert found.dropout["ln_dropout_factor"][0] == 8.839975584611707
+    assert found.leave_one_out["searched_again"].all()
+    assert found.growth["toas"][:2].tolist() == [0, 24]
+    assert found.splits["part"].tolist() == ["below 1100 MHz", "above 1100 MHz"]
+    assert found.tests["rivals"]["outcome"] == "suspect"
+    assert read_csv(folder / "candidates.csv")["p_value_in_table"][2] == 0.25
+    assert read_csv(folder / "positions.csv")["ln_bayes_factor"][0] == -0.22500672900063767
+
+
 def test_later_formats_and_pickles_are_refused(tmp_path):
     np.savez(tmp_path / "later.npz", format_version=2)
     with pytest.raises(kp.InputError, match="upgrade kalman-pta"):

@@ -195,8 +195,11 @@ def test_a_rival_must_win_by_a_factor_of_ten_and_lose_by_one_to_be_ruled_out():
     assert standing(10, rivals(20, 15)) == "Ruled out: an incoherent line. Still open: none."
     doubtful = rivals(0, 0, ["too few samples"])
     assert standing(10, doubtful).startswith("Ruled out: none.")
-    assert "too few samples" in next(about_rivals(10, doubtful, True))
-    assert "--model binary" in next(about_rivals(10, rivals(0, 30), whole_wave=False))
+    assert "stays open" in next(about_rivals(10, doubtful, True, True))
+    assert "wrongly preferred" in next(about_rivals(10, rivals(20, 0, ["few"]), True, True))
+    assert not list(about_rivals(10, rivals(0, 30), True, True))
+    assert "--model binary" in next(about_rivals(10, rivals(0, 30), False, True))
+    assert "whole sky" in next(about_rivals(10, rivals(0, 30), True, False))
 
 
 @pytest.mark.parametrize("mpc, warned", [(0.1, True), (90, False)])

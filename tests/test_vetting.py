@@ -20,7 +20,7 @@ from kalman_pta.numerics.ranks import p_value
 from kalman_pta.vetting import findings
 from kalman_pta.vetting.case import Case
 from kalman_pta.vetting.dropout import dropout_table
-from kalman_pta.vetting.parts import growth_row, split_rows, with_predictions
+from kalman_pta.vetting.parts import _sites, growth_row, split_rows, with_predictions
 from kalman_pta.vetting.scrambles import position_rows, scramble_rows
 from kalman_pta.vetting.tasks import TABLES, task_names
 from reference import DenseArray, chirps, midpoints, polarisations, power_law_covariance
@@ -211,6 +211,20 @@ def test_a_table_of_galaxies_pays_for_its_trials():
     found = with_trials(pd.DataFrame({"number": [0, 1, 2]}), positions)
     assert found["p_value"].tolist() == pytest.approx([1 / 4, np.nan, 2 / 4], nan_ok=True)
     assert found["p_value_in_table"].tolist() == pytest.approx([2 / 4, np.nan, 1], nan_ok=True)
+
+
+def test_a_nan_is_never_significant():
+    assert p_value(np.nan, np.zeros(99)) == 1
+    assert p_value(1.0, np.array([0, 0, np.nan])) == 0.5
+
+
+def test_backends_name_the_telescopes_where_the_files_do_not():
+    names = ["NRT.NUPPI.1484", "NRT.BON.1400", "430_ASP", "L-wide_PUPPI", "Rcvr_800_GASP"]
+    names += ["GM_GWB_500_100_b1_pre36", "1.5GHz_YUPPI", "UWL_sbA", "EFF.P217.1380"]
+    series = loud_case().data[0].take(np.arange(len(names)))
+    series = replace(series, backends=np.array(names), telescopes=np.array([""] * 8 + ["eff"]))
+    expected = ["NRT", "NRT", "Arecibo", "Arecibo", "GBT", "GMRT", "VLA", "", "eff"]
+    assert _sites(series).tolist() == expected
 
 
 def test_batches_hold_every_scramble_once():

@@ -65,7 +65,7 @@ rule timing_search:
         runtime=growing(30 * SLOWNESS),
     params:
         settings=timing_settings(
-            *plan.TIMING_SEARCH, "frequency_bins", "single_frequencies", "trust"
+            *plan.TIMING_SEARCH, "frequency_bins", "single_frequencies", "trust", "artefacts"
         )
         | settings("seed", "live_points")
         | {"injected": TIMING["inject"] and config["source"]},

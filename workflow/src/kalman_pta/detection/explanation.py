@@ -46,13 +46,19 @@ def standing(ln_bayes_factor: float, rivals: Rivals) -> str:
     return f"Ruled out: {out}. Still open: {still}."
 
 
-def about_rivals(ln_bayes_factor: float, rivals: Rivals | None, whole_wave: bool) -> Iterator[str]:
-    """Warnings. A model with pulsar terms has the `whole_wave`."""
-    for key, each in (rivals or {}).items():
+def about_rivals(
+    ln_bayes_factor: float, rivals: Rivals, whole_wave: bool, whole_sky: bool
+) -> Iterator[str]:
+    """Warnings. A model has the `whole_wave` if that chirps, and so has its pulsar terms."""
+    best = explanation_of(ln_bayes_factor, rivals)
+    for key, each in rivals.items():
+        outcome = "may be wrongly preferred" if key == best else "stays open"
         for flag in each["flags"]:
-            yield f"{title_of(key, rivals or {})} stays open, as its ln B failed a check: {flag}"
-    if not whole_wave and explanation_of(ln_bayes_factor, rivals) in ("one_pulsar", "incoherent"):
+            yield f"{title_of(key, rivals)} {outcome}, as its ln B failed a check: {flag}"
+    if best in rivals and not whole_sky:
+        yield "a real source elsewhere could favour that rival too. Search the whole sky"
+    if best in ("one_pulsar", "incoherent") and not whole_wave:
         yield (
-            "a real source's pulsar terms would favour that rival too, as this model leaves them "
-            "out. Search again with --model binary"
+            "a real binary could favour that rival too, as this model lacks its pulsar terms or "
+            "its chirp. Search again with --model binary"
         )

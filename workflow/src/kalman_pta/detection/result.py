@@ -21,9 +21,9 @@ from kalman_pta.physics.units import NANOHERTZ
 
 _PREFERRED = {
     "noise": "Neither a source nor a background is established",
-    "background": "A background is established, and a source beside it is not",
-    "source": "A source is established, and a background beside it is not",
-    "both": "Both a source and a background are established",
+    "background": "A background is favoured, and a source beside it is not established",
+    "source": "A wave is favoured, and a background beside it is not established",
+    "both": "Both a wave and a background are favoured",
 }
 
 
@@ -92,7 +92,8 @@ class SearchResult:
         elif best := rivals.get(self.explanation):
             lead = best["ln_bayes_factor"] - self.ln_bayes_factor
             title = title_of(self.explanation, rivals)
-            meaning = f"NOT a source, as {title} fits better, by {lead:.1f} in ln B"
+            where = " in this direction" * bool(self.settings["priors"].get("sky"))
+            meaning = f"NOT a source{where}, as {title} fits better, by {lead:.1f} in ln B"
         elif self.ln_bayes_factor >= DECISIVE:
             null = "noise and a background" if self.background else "noise alone"
             meaning = f"a source is favoured over {null}"
@@ -166,8 +167,6 @@ def _about_galaxy(found: dict[str, Any], hd: bool) -> Iterator[str]:
 
 def _about_background(result: SearchResult, found: dict[str, Any]) -> Iterator[str]:
     sentence = _PREFERRED[found["preferred"]]
-    if result.explanation in (result.rivals or {}):
-        sentence = sentence.replace("A source", "A wave").replace("a source", "a wave")
     heights = {"source": result.ln_bayes_factor, "background": found.get("ln_odds")}
     odds = [f"{_odds(x)} a {name}" for name, x in heights.items() if x is not None and x < DECISIVE]
     yield f"{sentence}, at B ≥ 10." + f" The odds are {', and '.join(odds)}." * bool(odds)

@@ -136,7 +136,7 @@ def search(
         *trust_warnings,
         *idle_terms(noise_terms, fitted, [series.name for series in data]),
         *fit.warnings,
-        *about_rivals(fit.ln_bayes_factor, rivals, signal.fits_pulsar_terms),
+        *about_rivals(fit.ln_bayes_factor, rivals or {}, not signal.steady, not priors.sky),
         *cautions.about_band(data, problem.cube.priors.omega, blind, priors.omega),
         *cautions.before_search(data, priors),
         *([cautions.UNMODELLED_BACKGROUND] if impostor else []),

@@ -31,10 +31,12 @@ Found = TypeVar("Found", SearchResult, Evidence)
 def configured_search(
     data: Sequence[Series], settings: Mapping[str, Any], **more: Any
 ) -> SearchResult:
-    """`settings` are the search's arguments, and under "injected" any source that was added."""
+    """`settings` are the search's arguments, and any "injected" source and "artefacts"."""
     arguments = {**settings, "priors": priors_of(settings["priors"])}
-    injected = arguments.pop("injected", None)
+    injected, artefacts = arguments.pop("injected", None), arguments.pop("artefacts", None)
     result = search(data, **arguments, **more)
+    if artefacts:
+        result = replace(result, settings=result.settings | {"artefacts": artefacts})
     if not injected:
         return result
     source = Source(**injected)

@@ -4,5 +4,5 @@ from kalman_pta.numerics.arrays import FloatArray
 
 
 def p_value(observed: float, others: FloatArray) -> float:
-    """The data count as one more, so it is never zero."""
-    return float((1 + (others >= observed).sum()) / (1 + len(others)))
+    """The data count as one more, so it is never zero. A NaN counts against the data."""
+    return float((1 + (~(others < observed)).sum()) / (1 + len(others)))

@@ -50,8 +50,8 @@ class Artefact:
             raise InputError("artefact: it is for times of arrival, and not for frequencies.")
         if self.pulsar and self.pulsar not in (names := [series.name for series in data]):
             raise InputError(f"artefact: {self.pulsar} is not one of {listed(names, 70)}.")
-        span, rng = Span.of(data), stream(seed, "artefact", f"{self.kind} {self.f_nhz:g}")
-        first = rng.uniform(0, 2 * np.pi)
+        span, label = Span.of(data), f"{self.pulsar or self.kind} {self.f_nhz:g}"
+        first = stream(seed, "artefact", label).uniform(0, 2 * np.pi)
 
         def delays(series: Kind) -> FloatArray:
             turning = np.exp(1j * (self.f_nhz * NANOHERTZ * span.seconds(series.mjd) + first))

@@ -13,6 +13,7 @@ from kalman_pta.detection.explanation import title_of
 from kalman_pta.io.files import write_text
 from kalman_pta.io.stored.results import summary_of
 from kalman_pta.physics.units import NANOHERTZ
+from kalman_pta.standard import RIVAL_TITLES
 
 if TYPE_CHECKING:
     from kalman_pta.detection.result import SearchResult
@@ -28,6 +29,7 @@ def write_report(result: "SearchResult", figures: Sequence[Path], path: Path) ->
         path,
         result,
         {name: summary[name] for name in ("settings", "diagnostics", "versions")},
+        result.explanation,
         images={each.stem: base64.b64encode(each.read_bytes()).decode() for each in figures},
         intervals=pd.DataFrame(result.intervals).T.reset_index(names="parameter"),
     )
@@ -44,7 +46,12 @@ def rivals_table(result: "SearchResult") -> pd.DataFrame | None:
 
 
 def write_page(
-    kind: str, path: Path, result: Any, parts: Mapping[str, Mapping[str, Any]], **more: Any
+    kind: str,
+    path: Path,
+    result: Any,
+    parts: Mapping[str, Mapping[str, Any]],
+    explanation: str = "none",
+    **more: Any,
 ) -> None:
     """Of a result with a verdict, flags and warnings. The `parts` are listed at the end."""
     # Everything that is filled in is escaped, so a name can never become markup.
@@ -56,6 +63,7 @@ def write_page(
     page = templates.get_template(f"{kind}.html").render(
         result=result,
         headline=headline,
+        dismissed=explanation in RIVAL_TITLES,
         details="\n".join(details),
         parts={name: list(_leaves(part)) for name, part in parts.items()},
         **more,

@@ -50,7 +50,9 @@ def draw_splits(vetting: Vetting) -> Figure:
     figure, table = new_figure(PAGE, 3.6), vetting.splits.dropna(subset="ln_bayes_factor")
     if table.empty:
         figure.set_figheight(0.6)
-        figure.text(0.5, 0.5, "These data have one telescope and one radio band.", ha="center")
+        figure.text(
+            0.5, 0.5, "These data cannot be split by telescope or by radio band.", ha="center"
+        )
         return figure
     (above, below), places = figure.subplots(2, sharex=True), np.arange(len(table))
     _points(above, places, table, "amplitude", "The data")

@@ -23,5 +23,6 @@ def write_vetting(vetting: Vetting, folder: PathLike, *, force: bool = False) ->
             save(getattr(figures, f"draw_{name}")(vetting), path := draft / f"{name}.png", dpi=150)
             images[name] = base64.b64encode(path.read_bytes()).decode()
         parts = {"settings": vetting.search.settings, "versions": versions()}
+        explanation = vetting.search.explanation
         more = {"images": images, "rivals": rivals_table(vetting.search)}
-        write_page("vetting", draft / "report.html", vetting, parts, **more)
+        write_page("vetting", draft / "report.html", vetting, parts, explanation, **more)

@@ -13,7 +13,8 @@ from kalman_pta.numerics.ranks import p_value
 
 PASSED, SUSPECT, UNDECIDED = "passed", "suspect", "undecided"
 EXPECTED = {
-    "rivals": "A real source fits at least as well as any error, and better than most.",
+    "rivals": "A real source fits better than an error in the clock, the ephemeris or one pulsar, "
+    "and about as well as an incoherent line or better.",
     "dropout": "A real source has the support of several pulsars, and none is strongly against it.",
     "leave_one_out": "A real source is still there without any one pulsar, unless the array has "
     "only one that could see it.",
@@ -23,7 +24,7 @@ EXPECTED = {
     "scrambles": "A real source that is loud in many pulsars fits their true positions better "
     "than random ones.",
 }
-SUPPORT = math.log(3)  # the dropout factor from which a pulsar counts as in favour
+SUPPORT = math.log(3)  # the Bayes factor from which a pulsar or a rival has some say
 _RARE = 0.05  # the chance that a real source has a pulsar so far against it, and a small p-value
 _FAR = 3.0  # standard deviations
 _TELLING = 2.0  # the signal-to-noise ratio below which a part could not miss the wave
@@ -37,12 +38,17 @@ class Finding(NamedTuple):
 def of_rivals(search: SearchResult) -> Finding:
     if not (rivals := search.rivals):
         return Finding(UNDECIDED, "The search has no detection, so no rival was weighed.")
-    words = standing(search.ln_bayes_factor, rivals)
-    if (key := search.explanation) in rivals:
-        return Finding(SUSPECT, f"This one is better explained by {title_of(key, rivals)}. {words}")
+    best = max(rivals, key=lambda key: rivals[key]["ln_bayes_factor"])
+    lead = rivals[best]["ln_bayes_factor"] - search.ln_bayes_factor
+    words = (
+        f"The best rival is {title_of(best, rivals)}, which {'leads' if lead > 0 else 'trails'} "
+        f"the source by {abs(lead):.1f} in ln B. {standing(search.ln_bayes_factor, rivals)}"
+    )
+    if search.explanation in rivals:
+        return Finding(SUSPECT, words)
     still = {key for key, out in ruled_out(search.ln_bayes_factor, rivals).items() if not out}
-    # Few arrays can rule out the last, which is not an error of any known kind.
-    return Finding(UNDECIDED if still - {"incoherent"} else PASSED, f"No rival beats it. {words}")
+    # Few arrays can rule out `incoherent`, which is not an error of any known kind.
+    return Finding(UNDECIDED if still - {"incoherent"} or lead > SUPPORT else PASSED, words)
 
 
 def of_dropout(table: pd.DataFrame) -> Finding:
@@ -50,20 +56,18 @@ def of_dropout(table: pd.DataFrame) -> Finding:
     # A Bayes factor is under x against the truth with a chance of at most x.
     against = factors.index[factors < math.log(_RARE / len(factors))]
     friends = factors.index[factors > SUPPORT]
-    words = f"This one has a factor over 3 from {len(friends)} of {len(factors)} pulsars"
+    words = f"The factor is over 3 for {len(friends)} of {len(factors)} pulsars"
     words += f": {listed(friends, 6)}." if len(friends) else "."
     if len(against):
-        return Finding(SUSPECT, f"{words} Strongly against it: {listed(against, 6)}.")
+        return Finding(SUSPECT, f"{words} Strongly against the candidate: {listed(against, 6)}.")
     outcome = {0: UNDECIDED, 1: SUSPECT}.get(len(friends), PASSED)
-    return Finding(outcome, f"{words} None is strongly against it.")
+    return Finding(outcome, f"{words} None is strongly against the candidate.")
 
 
 def of_leave_one_out(table: pd.DataFrame, whole: float) -> Finding:
     worst = table.loc[table["ln_bayes_factor"].idxmin()]
     left = worst["ln_bayes_factor"]
-    words = (
-        f"This one's ln B of {whole:.1f} falls furthest without {worst['pulsar']}, to {left:.1f}."
-    )
+    words = f"ln B is lowest without {worst['pulsar']}, at {left:.1f} in place of {whole:.1f}."
     if left >= DECISIVE:
         return Finding(PASSED, words)
     if whole < 2 * DECISIVE:
@@ -73,14 +77,16 @@ def of_leave_one_out(table: pd.DataFrame, whole: float) -> Finding:
 
 def of_growth(table: pd.DataFrame) -> Finding:
     early = table[:-1].dropna(subset="ln_bayes_factor")
-    if early.empty or table["ln_bayes_factor"].iloc[-1] < DECISIVE:
-        return Finding(UNDECIDED, "This one is too faint to have grown.")
+    if table["ln_bayes_factor"].iloc[-1] < DECISIVE:
+        return Finding(UNDECIDED, "The candidate is too faint to show any growth.")
+    if early.empty:
+        return Finding(UNDECIDED, "The earlier data are too few to search.")
     gaps = (early["ln_bayes_factor"].clip(lower=0) - early["predicted"]) / early["predicted_error"]
     worst = early.loc[gaps.abs().idxmax()]
     words = (
-        f"This one is furthest from that at MJD {worst['to_mjd']:.0f}, with "
-        f"{worst['ln_bayes_factor']:.1f} where {worst['predicted']:.1f} ± "
-        f"{worst['predicted_error']:.1f} is predicted."
+        f"ln B is furthest from the prediction at MJD {worst['to_mjd']:.0f}, with "
+        f"{worst['ln_bayes_factor']:.1f} against {worst['predicted']:.1f} ± "
+        f"{worst['predicted_error']:.1f}."
     )
     return Finding(SUSPECT if gaps.abs().max() > _FAR else PASSED, words)
 
@@ -88,7 +94,7 @@ def of_growth(table: pd.DataFrame) -> Finding:
 def of_split(table: pd.DataFrame, split: str) -> Finding:
     parts = table[table["split"] == split]
     if parts.empty:
-        return Finding(UNDECIDED, f"These data have only one {split}.")
+        return Finding(UNDECIDED, f"These data do not name two {split}s.")
     gaps, telling = (parts["amplitude"] - 1).abs() * parts["snr"], parts["snr"] > _TELLING
 
     def amplitudes(rows: pd.DataFrame) -> str:
@@ -97,22 +103,24 @@ def of_split(table: pd.DataFrame, split: str) -> Finding:
 
     if (gaps > _FAR).any():
         far = amplitudes(parts[gaps > _FAR])
-        return Finding(SUSPECT, f"This one's is over 3σ from the whole's, which is 1: {far}.")
+        return Finding(SUSPECT, f"The amplitude, over the whole's, is more than 3σ from 1: {far}.")
     if telling.sum() < 2:
-        return Finding(UNDECIDED, f"At most one {split} is sensitive enough to see this one.")
-    return Finding(
-        PASSED, f"This one's agrees with the whole's, of 1: {amplitudes(parts[telling])}."
-    )
+        return Finding(UNDECIDED, f"At most one {split} is sensitive enough to see the candidate.")
+    near = amplitudes(parts[telling])
+    return Finding(PASSED, f"The amplitudes, over the whole's, agree with 1: {near}.")
 
 
 def of_scrambles(table: pd.DataFrame) -> Finding:
     if len(table) < 2:
         return Finding(UNDECIDED, "No scrambles were asked for.")
     observed, others = table["ln_bayes_factor"].iloc[0], table["ln_bayes_factor"].to_numpy()[1:]
+    p = p_value(observed, others)
     words = (
-        f"This one's ln B of {observed:.1f} is reached by {(others >= observed).sum()} of "
-        f"{len(others)} scrambles, so p = {(p := p_value(observed, others)):.2g}."
+        f"{round(p * len(table)) - 1} of {len(others)} scrambles reach the rough ln B of the true "
+        f"positions, {observed:.1f}, so p = {p:.2g}."
     )
     if p <= _RARE:
         return Finding(PASSED, words)
+    if len(table) < 1 / _RARE:
+        return Finding(UNDECIDED, f"{words} It takes {1 / _RARE - 1:.0f} to reach p = {_RARE}.")
     return Finding(UNDECIDED, f"{words} The positions are not shown to matter.")

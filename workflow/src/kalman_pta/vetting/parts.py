@@ -7,6 +7,7 @@ Each part is searched. It also measures the wave w that the whole search fitted,
 under the whole search's noise. A real source has a = 1 everywhere.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -31,6 +32,7 @@ FIGURES = (
     *("pulsars", "toas", "ln_bayes_factor", "ln_bayes_factor_error", "ln_likelihood_ratio"),
     *("f_nhz", "snr", "amplitude", "amplitude_error", "flags"),
 )
+_BACKENDS = {"Arecibo": "_(ASP|PUPPI)$", "GBT": "_(GASP|GUPPI)$", "VLA": "_YUPPI$", "GMRT": "^GM_"}
 _FIRST_STEPS = 2  # that the first part of the growth is long
 _DISTINCT = 1.1  # the ratio of two radio frequencies from which they are told apart
 _FREE = 7  # parameters that a source's posterior narrows down
@@ -80,11 +82,12 @@ def _telescopes(case: Case) -> Iterator[tuple[str, Rows]]:
 
 
 def _sites(series: ToaSeries) -> np.ndarray:
-    """Where the files name no telescope, the NRT of NRT.NUPPI.1484 or the ASP of 430_ASP serves."""
+    """Where the files name no telescope, the backend's name may."""
     sites = series.telescopes.astype(object)
     for backend, rows in backend_rows(series.backends).items():
-        word = backend.split(".")[0] if backend[:1].isalpha() else backend
-        sites[rows & np.isin(sites, ["", "bat"])] = word.split("_")[-1]
+        known = (name for name, pattern in _BACKENDS.items() if re.search(pattern, backend))
+        dotted = re.match(r"([A-Za-z]+)\.", backend)  # as in EPTA's NRT.NUPPI.1484
+        sites[rows & np.isin(sites, ["", "bat"])] = next(known, dotted[1] if dotted else "")
     return sites
 
 
