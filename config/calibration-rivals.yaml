@@ -3,8 +3,8 @@
 name: calibration-rivals
 seed: 1
 targets: [calibration_rivals]
-rival_binaries: 72
-rival_artefacts: 72
+rival_binaries: 96
+rival_artefacts: 84
 batch_size: 6
 strain_range: [6e-15, 2e-14]
 pulsar_count: 12

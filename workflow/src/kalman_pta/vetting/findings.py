@@ -67,7 +67,9 @@ def of_dropout(table: pd.DataFrame) -> Finding:
 def of_leave_one_out(table: pd.DataFrame, whole: float) -> Finding:
     worst = table.loc[table["ln_bayes_factor"].idxmin()]
     left = worst["ln_bayes_factor"]
-    words = f"ln B is lowest without {worst['pulsar']}, at {left:.1f} in place of {whole:.1f}."
+    words = (
+        f"The worst loss is of {worst['pulsar']}, which takes ln B from {whole:.1f} to {left:.1f}."
+    )
     if left >= DECISIVE:
         return Finding(PASSED, words)
     if whole < 2 * DECISIVE:
@@ -84,7 +86,7 @@ def of_growth(table: pd.DataFrame) -> Finding:
     gaps = (early["ln_bayes_factor"].clip(lower=0) - early["predicted"]) / early["predicted_error"]
     worst = early.loc[gaps.abs().idxmax()]
     words = (
-        f"ln B is furthest from the prediction at MJD {worst['to_mjd']:.0f}, with "
+        f"The furthest from the prediction is at MJD {worst['to_mjd']:.0f}, where ln B is "
         f"{worst['ln_bayes_factor']:.1f} against {worst['predicted']:.1f} ± "
         f"{worst['predicted_error']:.1f}."
     )
