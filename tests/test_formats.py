@@ -75,7 +75,7 @@ def test_files_with_a_background_open():
     assert result.background["ln_bayes_factor_hd"] == 0.941947515258879
     assert result.posterior["background"][0] == 7.95073537772133e-14
     assert result.correlations["other_pulsar"].tolist() == ["J0030+0451"]
-    assert "Neither a source nor a background is established" in result.verdict
+    assert "A background is favoured, and a source beside it is not established" in result.verdict
     assert read_series(folder / "series.npz")[0].red_noise == "fit"
     assert read_compressed(folder / "compressed.npz").data[0] == -1.0484712923612203
 
@@ -157,7 +157,7 @@ def test_a_vetting_s_files_open():
     assert found.search.rivals["clock"]["ln_bayes_factor"] == 33.34829613324481
     assert (found.search.explanation, found.p_value) == ("clock", 1.0)
     assert found.dropout["ln_dropout_factor"][0] == 8.839975584611707
-    assert found.leave_one_out["searched_again"].all()
+    assert found.leave_one_out["searched_again"].tolist() == [True, True, False]
     assert found.growth["toas"][:2].tolist() == [0, 24]
     assert found.splits["part"].tolist() == ["below 1100 MHz", "above 1100 MHz"]
     assert found.tests["rivals"]["outcome"] == "suspect"

@@ -14,7 +14,7 @@ import kalman_pta as kp
 from kalman_pta.cli.main import main
 from kalman_pta.detection import cautions
 from kalman_pta.detection.explanation import about_rivals, explanation_of, standing
-from kalman_pta.detection.rivals import rivals_of
+from kalman_pta.detection.rivals import weigh_rivals
 from kalman_pta.inference.fit import fit_source
 from kalman_pta.likelihood.noise.choice import searched_background
 from kalman_pta.numerics.progress import silent
@@ -95,7 +95,7 @@ def test_with_fitted_noise_and_correlations_each_rival_equals_plain_monte_carlo(
     noise = {"background": (5e-15, 2e-14), "red_amplitude": (2e-15, 2e-14), "red_index": (3, 3)}
     priors = replace(PRIORS, omega=(6e-8, 8e-8), h0=(5e-15, 4e-14), **noise)
     process = searched_background("hd", priors, HARMONICS, Span.of(data))
-    found = rivals_of(fit_source(data, model, priors, 1, background=process), 1, silent)
+    found = weigh_rivals(fit_source(data, model, priors, 1, background=process), 1, silent)
 
     dense, rng, expected = DenseArray(data), np.random.default_rng(0), {}
     own = [dense.red(1, 3, 30, only=n) for n in range(len(data))]
@@ -111,7 +111,7 @@ def test_with_fitted_noise_and_correlations_each_rival_equals_plain_monte_carlo(
 def test_a_fixed_strain_and_frequency_give_the_closed_form():
     data = kp.inject(quiet(), kp.Artefact("clock", 10, 2e-7))
     priors = kp.Priors(omega=(10 * NANOHERTZ,) * 2, h0=(1e-14, 1e-14))
-    found = rivals_of(fit_source(data, "pulsar", priors, 1, live_points=400), 1, silent)
+    found = weigh_rivals(fit_source(data, "pulsar", priors, 1, live_points=400), 1, silent)
     expected = dense_rivals(DenseArray(data), [0], priors, (1, 1))
     assert evidences(found) == pytest.approx(expected, abs=0.06)
 
@@ -200,6 +200,14 @@ def test_a_rival_must_win_by_a_factor_of_ten_and_lose_by_one_to_be_ruled_out():
     assert not list(about_rivals(10, rivals(0, 30), True, True))
     assert "--model binary" in next(about_rivals(10, rivals(0, 30), False, True))
     assert "whole sky" in next(about_rivals(10, rivals(0, 30), True, False))
+
+
+@pytest.mark.parametrize("lead, doubted", [(5, True), (-5, False)])
+def test_a_rival_that_wins_puts_the_background_in_doubt(lead, doubted):
+    found = kp.read_result(ROOT / "tests" / "formats" / "1-background" / "search")
+    clock = {"ln_bayes_factor": 20 + lead, "ln_bayes_factor_error": 0.1, "f_nhz": 8, "flags": []}
+    verdict = replace(found, ln_bayes_factor=20, rivals={"clock": clock}).verdict
+    assert ("These do not allow for a clock error" in verdict) == doubted
 
 
 @pytest.mark.parametrize("mpc, warned", [(0.1, True), (90, False)])

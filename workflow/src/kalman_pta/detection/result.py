@@ -181,5 +181,8 @@ def _about_background(result: SearchResult, found: dict[str, Any]) -> Iterator[s
         if (value := found.get(f"ln_bayes_factor_{key}")) is not None:
             error = found[f"ln_bayes_factor_{key}_error"]
             yield f"  {_stated(value, error)} for {pair}, with no source"
+    if result.rivals and result.explanation in result.rivals:
+        title = title_of(result.explanation, result.rivals)
+        yield f"  These do not allow for {title}, which can pass for a background too."
     if result.spectrum is not None:
         yield "  The frequency bins use the common process, without correlations."

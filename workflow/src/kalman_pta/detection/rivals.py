@@ -30,8 +30,10 @@ _PRECISION = 0.1  # of a correction's ln B. Rivals are told apart by 2.3
 
 def rivals_of(source: Fit, seed: int, progress: Progress) -> dict[str, dict[str, Any]] | None:
     """As a summary has them. Only a detection has any."""
-    if source.ln_bayes_factor < DECISIVE:
-        return None
+    return weigh_rivals(source, seed, progress) if source.ln_bayes_factor >= DECISIVE else None
+
+
+def weigh_rivals(source: Fit, seed: int, progress: Progress) -> dict[str, dict[str, Any]]:
     models = [each.model for each in source.problem.surrogate.exact.pulsars]
     directions, names = np.array([each.direction for each in models]), [x.name for x in models]
     signals = [make(key, directions) for key, make in RIVALS.items()]
