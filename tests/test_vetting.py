@@ -20,7 +20,8 @@ from kalman_pta.numerics.ranks import p_value
 from kalman_pta.vetting import findings
 from kalman_pta.vetting.case import Case
 from kalman_pta.vetting.dropout import dropout_table
-from kalman_pta.vetting.parts import _sites, growth_row, split_rows, with_predictions
+from kalman_pta.vetting.parts import _sites, growth_row, split_rows
+from kalman_pta.vetting.prediction import with_predictions
 from kalman_pta.vetting.scrambles import position_rows, scramble_rows
 from kalman_pta.vetting.tasks import TABLES, task_names
 from reference import DenseArray, chirps, midpoints, polarisations, power_law_covariance
@@ -132,6 +133,25 @@ def test_a_part_s_amplitude_is_a_dense_least_squares_fit_and_its_ln_b_a_search_o
     weighted = np.linalg.solve(dense.fixed, wave)
     assert row["snr"] == pytest.approx(np.sqrt(weighted @ wave))
     assert row["amplitude"] == pytest.approx(weighted @ dense.residuals / (weighted @ wave))
+    assert row["gain"] == pytest.approx(weighted @ wave / 2, rel=1e-4)
+
+
+def test_beside_a_fitted_background_a_wave_s_expected_gain_equals_dense_algebra():
+    data = simulated(PULSARS[::12], SOURCE, background=3e-15)
+    case = case_of(data, MARGINAL, background="common", background_harmonics=HARMONICS)
+    row = growth_row(case, 1, 5).iloc[0]
+    dense = DenseArray([replace(x, noise=()) for x in kp.select(data, to_mjd=row["to_mjd"])])
+    tracks = dict(list(case.search.tracking.groupby("pulsar")))
+    waves = [tracks[x.name].set_index("mjd")["wave"][x.mjd] for x in dense.data]
+    wave, dense.span = np.concatenate(waves) @ dense.keep, DenseArray(data).span
+    levels, heights = np.exp(midpoints(*np.log(MARGINAL.background), 60)), []
+    for _ in range(3):
+        heights.append(
+            logsumexp([dense.ln_likelihood(dense.red(x, 13 / 3, HARMONICS)) for x in levels])
+        )
+        dense.residuals = dense.residuals - wave
+    assert row["gain"] == pytest.approx(heights[1] - (heights[0] + heights[2]) / 2, abs=0.1)
+    assert row["gain"] < 0.8 * row["snr"] ** 2 / 2
 
 
 def changed(data, factor):

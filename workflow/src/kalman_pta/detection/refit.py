@@ -14,9 +14,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from kalman_pta.background.evidence import common_against_none
 from kalman_pta.inference.fit import Fit
 from kalman_pta.kalman.model import toa_order
+from kalman_pta.likelihood.noise_grid import ln_no_source
 from kalman_pta.noise_fitting.pulsar import fit_pulsar
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, counter
@@ -79,8 +79,5 @@ def _refitted(series: ToaSeries, wave: FloatArray, seed: int) -> ToaSeries:
 
 def _ln_no_source(fit: Fit) -> float:
     """ln Z(none | θ), with the search's own red noise and background integrated over."""
-    exact = fit.problem.surrogate.exact
-    found = sum(spread(lambda pulsar: pulsar.ln_evidence(), exact.pulsars, exact.cores))
-    if fit.correction and fit.problem.background:
-        found += common_against_none(fit.correction.model.approximate)[0]
+    found = ln_no_source(fit.problem.surrogate.exact)
     return found + (fit.without_source.ln_evidence if fit.without_source else 0)

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.special import logsumexp
 
 from kalman_pta.likelihood.exact import Exact
-from kalman_pta.likelihood.modes import Background
+from kalman_pta.likelihood.modes import NO_BACKGROUND, Background
 from kalman_pta.likelihood.noise.rule import Rule
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
+from kalman_pta.numerics.threads import spread
 
 # ln L at one background, under each hypothesis: no source, and then guesses at one, the best last.
 Score = Callable[[Background], FloatArray]
@@ -80,3 +81,12 @@ def background_grid(exact: Exact, score: Score, margin: float = _MARGIN) -> Nois
 
     rule = exact.common.resolved_rule(exact.common_variances, ln_masses)
     return grids[-1] if grids and grids[-1].rule is rule else _explored(rule, score, margin)
+
+
+def ln_no_source(exact: Exact) -> float:
+    """ln Z, over each pulsar's noise and any common process, up to a constant of the epochs."""
+    found = sum(spread(lambda pulsar: pulsar.ln_evidence(), exact.pulsars, exact.cores))
+    if not exact.common.harmonics:
+        return found
+    grid = background_grid(exact, lambda background: np.array([exact.ln_noise(background)]))
+    return found + float(grid.ln_evidences[0]) - exact.ln_noise(NO_BACKGROUND)

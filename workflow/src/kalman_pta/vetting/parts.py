@@ -8,14 +8,15 @@ under the whole search's noise. A real source has a = 1 everywhere.
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.fit import Fit
+from kalman_pta.kalman.model import LinearModel
 from kalman_pta.likelihood.adequacy import inner_products
+from kalman_pta.likelihood.noise.power_law import PowerLaw
 from kalman_pta.likelihood.solvers import Solver
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.physics.cuts import part_of
@@ -25,17 +26,17 @@ from kalman_pta.physics.source import OMEGA
 from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.pulsar_noise.tracking import with_noise
 from kalman_pta.vetting.case import Case
+from kalman_pta.vetting.prediction import expected_gain
 
 Rows = Callable[[ToaSeries], BoolArray]  # which of a pulsar's TOAs a part has
 
 FIGURES = (
     *("pulsars", "toas", "ln_bayes_factor", "ln_bayes_factor_error", "ln_likelihood_ratio"),
-    *("f_nhz", "snr", "amplitude", "amplitude_error", "flags"),
+    *("f_nhz", "snr", "amplitude", "amplitude_error", "flags", "gain"),
 )
 _BACKENDS = {"Arecibo": "_(ASP|PUPPI)$", "GBT": "_(GASP|GUPPI)$", "VLA": "_YUPPI$", "GMRT": "^GM_"}
 _FIRST_STEPS = 2  # that the first part of the growth is long
 _DISTINCT = 1.1  # the ratio of two radio frequencies from which they are told apart
-_FREE = 7  # parameters that a source's posterior narrows down
 
 
 def growth_row(case: Case, step: int, steps: int) -> pd.DataFrame:
@@ -54,21 +55,6 @@ def split_rows(case: Case, split: str) -> pd.DataFrame:
         if len(parts) > 1
     ]
     return pd.DataFrame(rows, columns=["split", "part", *FIGURES])
-
-
-def with_predictions(parts: pd.DataFrame, whole: Mapping[Any, Any]) -> pd.DataFrame:
-    """The ln B that the fitted source should give in each part, and its scatter.
-
-    A part with the share f of the whole's ρ² has f times its ln Λ, to within √(2 ln Λ f (1 - f)),
-    as a random walk that is pinned at both ends. The prior's penalty grows by ln f / 2 for each
-    parameter. That is rough, so one more unit of variance is allowed.
-    """
-    gain = max(whole["ln_likelihood_ratio"], _FREE / 2)
-    shares = ((parts["snr"].astype(float) / whole["snr"]) ** 2).clip(upper=1)
-    seen = shares.clip(lower=_FREE / (2 * gain))  # with less, the posterior is the prior
-    expected = whole["ln_bayes_factor"] - (1 - seen) * gain - _FREE / 2 * np.log(seen)
-    scatter = np.sqrt(1 + 2 * gain * shares * (1 - shares))
-    return parts.assign(predicted=expected.clip(lower=0), predicted_error=scatter)
 
 
 def _telescopes(case: Case) -> Iterator[tuple[str, Rows]]:
@@ -110,8 +96,10 @@ def _measured(case: Case, rows: Rows, label: str) -> dict[str, Any]:
         return dict.fromkeys(FIGURES, np.nan) | sizes | {"flags": ""}
     is_whole = sizes["toas"] == sum(len(series.mjd) for series in case.data)
     found = case.whole if is_whole else case.fitted(case.problem_of(kept), label)
-    pulsars = found.problem.surrogate.exact.pulsars
-    power, match = np.sum([_products(case, found, pulsar) for pulsar in pulsars], axis=0)
+    exact = found.problem.surrogate.exact
+    waves = [_fitted_wave(case, pulsar.model) for pulsar in exact.pulsars]
+    pairs = zip(exact.pulsars, waves, strict=True)
+    power, match = np.sum([_products(case, exact.common, *pair) for pair in pairs], axis=0)
     power = max(power, 1e-300)
     return sizes | {
         "ln_bayes_factor": found.ln_bayes_factor,
@@ -122,19 +110,23 @@ def _measured(case: Case, rows: Rows, label: str) -> dict[str, Any]:
         "amplitude": match / power,
         "amplitude_error": power**-0.5,
         "flags": "; ".join(found.flags),
+        "gain": expected_gain(exact, case.priors, waves),
     }
 
 
-def _products(case: Case, found: Fit, pulsar: Solver) -> FloatArray:
+def _fitted_wave(case: Case, model: LinearModel) -> FloatArray:
+    tracking = case.search.tracking
+    track = tracking[tracking["pulsar"] == model.name].sort_values("mjd")
+    return model.without_flat(np.interp(model.mjd, track["mjd"], track["wave"]))
+
+
+def _products(case: Case, common: PowerLaw, pulsar: Solver, wave: FloatArray) -> FloatArray:
     """<w|w> and <y|w>."""
     search, model = case.search, pulsar.model
-    own, track = (x[x["pulsar"] == model.name] for x in (search.pulsar_posterior, search.tracking))
+    own = search.pulsar_posterior[search.pulsar_posterior["pulsar"] == model.name]
     values = own[list(pulsar.noise.names)].median().to_numpy()
     shared = np.zeros(2)
     if search.background:
         shared = np.array([search.background[key]["median"] for key in ("amplitude", "index")])
-    common = found.problem.surrogate.exact.common
     noisy, sigma, _ = with_noise(model, pulsar.noise, values, common, shared)
-    track = track.sort_values("mjd")
-    wave = model.without_flat(np.interp(model.mjd, track["mjd"], track["wave"]))
     return inner_products(noisy, sigma, wave)[0][0]

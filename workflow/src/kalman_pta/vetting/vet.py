@@ -15,7 +15,8 @@ from kalman_pta.numerics.threads import available_cores, serial_blas
 from kalman_pta.physics.observations import Series, ToaSeries
 from kalman_pta.vetting.case import Case
 from kalman_pta.vetting.dropout import dropout_table
-from kalman_pta.vetting.parts import growth_row, split_rows, with_predictions
+from kalman_pta.vetting.parts import growth_row, split_rows
+from kalman_pta.vetting.prediction import with_predictions
 from kalman_pta.vetting.result import Vetting
 from kalman_pta.vetting.scrambles import scramble_rows
 from kalman_pta.vetting.tasks import GROWTH_STEPS, SCRAMBLES, task_names
