@@ -80,6 +80,24 @@ def test_limits_and_bayes_factors_equal_plain_monte_carlo(division, likelihood, 
         )
 
 
+def test_a_cell_whose_weights_have_a_heavy_tail_is_explored_for_longer(monkeypatch):
+    cells = cells_of("frequencies", "exact")
+
+    def rounds(shape):
+        calls = []
+
+        def smoothed(ln_weights):
+            calls.append(shape)
+            return ln_weights, shape
+
+        monkeypatch.setattr("kalman_pta.limits.sample.pareto_smoothed", smoothed)
+        estimates(cells, adaptation_for(cells, np.random.default_rng(0)), 0)
+        return len(calls) / len(cells)
+
+    assert rounds(0.6) < 5
+    assert rounds(0.8) == 8
+
+
 def test_a_limit_that_rests_on_one_heavy_draw_has_a_large_error():
     values = np.append(np.linspace(1, 2, 1000), 5.0)
     found = Estimate.of(values, np.append(np.zeros(1000), np.log(55)) - np.log(values))

@@ -129,7 +129,8 @@ def test_smoothing_makes_the_mean_of_heavy_weights_more_accurate():
     # Pareto weights of shape k have the mean 1 / (1 - k), and from k = 0.5 no variance.
     shape, rng = 0.55, np.random.default_rng(0)
     raw = rng.exponential(shape, (1000, 2000)) + np.log(1 - shape)
-    smoothed = np.array([pareto_smoothed(each) for each in raw])
+    smoothed, shapes = map(np.array, zip(*map(pareto_smoothed, raw), strict=True))
+    assert shapes.mean() == pytest.approx(shape, abs=0.03)
     before, after = (np.exp(each).mean(axis=1) - 1 for each in (raw, smoothed))
     assert np.linalg.norm(after) < 0.8 * np.linalg.norm(before)
     assert abs(after.mean()) < after.std()
@@ -137,7 +138,7 @@ def test_smoothing_makes_the_mean_of_heavy_weights_more_accurate():
 
 def test_smoothing_leaves_tame_weights_nearly_as_they_are():
     raw = np.random.default_rng(0).normal(0, 0.5, 5000)
-    smoothed = pareto_smoothed(raw)
+    smoothed, _ = pareto_smoothed(raw)
     assert smoothed == pytest.approx(raw, abs=0.25)
     assert np.exp(smoothed).mean() == pytest.approx(np.exp(raw).mean(), rel=0.002)
 

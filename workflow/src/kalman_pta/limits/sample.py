@@ -17,12 +17,14 @@ from kalman_pta.limits.cells import Cells
 from kalman_pta.limits.estimate import FEWEST_EFFECTIVE, Estimate, ln_tilt, tilt_of
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.sampling.adaptation import DRAWS, Adaptation
-from kalman_pta.sampling.importance import BLOCK, Weighted, systematic, weigh
+from kalman_pta.sampling.importance import BLOCK, Weighted, pareto_smoothed, systematic, weigh
 from kalman_pta.sampling.mixture import Mixture
 
 _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 14
 # Heavy-tailed weights converge slowly, so after these rounds each allows this much more variance.
 _PATIENT_ROUNDS, _PATIENCE = 6, 1.35
+# Above this Pareto shape, the proposal may yet find more beyond the limit, which no error shows.
+_UNRELIABLE, _ROUNDS_IF_UNRELIABLE = 0.7, 8
 _GROWTH = 2.5  # of a cell's draws from round to round, in units of 1 / precision²
 _ENOUGH = 0.7  # effective samples, in the same units
 _LEEWAY = 1.6  # the shortfall that a cell may leave with, if it was expected to have none
@@ -53,6 +55,7 @@ def sample(
 ) -> dict[int, Sampled]:
     """Until each limit's error is `precision` of it. A cell that gets no draws is left out."""
     pending, shortfalls, total = np.ones(len(cells), dtype=bool), np.full(len(cells), np.inf), 0
+    shapes = np.full(len(cells), np.inf)
     held: dict[int, Weighted] = {}  # with the limited parameter as the first coordinate
     found: dict[int, Sampled] = {}
     for step in range(1, _MOST_ROUNDS + 1):
@@ -67,13 +70,15 @@ def sample(
             held[n] = own.joined(held[n]) if n in held else own
         for n in list(held):
             own = held[n].at(np.argsort(held[n].points[:, 0], kind="stable")).times(-np.log(total))
-            own = _smoothed(own)
+            own, shape = _smoothed(own)
+            reliable, shapes[n] = max(shape, shapes[n]) < _UNRELIABLE, shape
             estimate = Estimate.of(own.points[:, 0], own.ln_weights)
             # To stop as soon as the error looks small would favour samples with no heavy draw
             # beyond the limit, and so low limits. So the round before decides.
             before, shortfalls[n] = shortfalls[n], _shortfall(estimate, precision)
             allowed = _PATIENCE ** max(step - _PATIENT_ROUNDS, 0)
-            due = step >= _FEWEST_ROUNDS and before < allowed * (step / (step - 1)) ** 2
+            fewest = _FEWEST_ROUNDS if reliable else _ROUNDS_IF_UNRELIABLE
+            due = step >= fewest and before < allowed * (step / (step - 1)) ** 2
             sound = (
                 shortfalls[n] < _LEEWAY * allowed and estimate.effective_samples > FEWEST_EFFECTIVE
             )
@@ -94,9 +99,10 @@ def _shortfall(estimate: Estimate, precision: float) -> float:
     return max(estimate.limit_error**2, _ENOUGH / estimate.effective_samples) / precision**2
 
 
-def _smoothed(own: Weighted) -> Weighted:
+def _smoothed(own: Weighted) -> tuple[Weighted, float]:
     ln_factors = ln_tilt(own.points[:, 0], tilt_of(own.points[:, 0], own.ln_weights))
-    return own.times(ln_factors).smoothed().times(-ln_factors)
+    ln_weights, shape = pareto_smoothed(own.ln_weights + ln_factors)
+    return Weighted(own.points, ln_weights - ln_factors), shape
 
 
 def _ln_target(cells: Cells, tilts: Mapping[int, FloatArray], points: FloatArray) -> FloatArray:

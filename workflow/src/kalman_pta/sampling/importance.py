@@ -55,7 +55,7 @@ class Weighted:
         return Weighted(self.points, self.ln_weights + ln_factors)
 
     def smoothed(self) -> "Weighted":
-        return Weighted(self.points, pareto_smoothed(self.ln_weights))
+        return Weighted(self.points, pareto_smoothed(self.ln_weights)[0])
 
     def joined(*parts: "Weighted") -> "Weighted":
         points = np.concatenate([each.points for each in parts])
@@ -73,29 +73,30 @@ def systematic(weights: FloatArray, count: int, rng: np.random.Generator) -> Int
     return np.searchsorted(cumulative[:-1], marks, side="right")
 
 
-def pareto_smoothed(ln_weights: FloatArray) -> FloatArray:
+def pareto_smoothed(ln_weights: FloatArray) -> tuple[FloatArray, float]:
     """With the largest weights replaced by the quantiles of a generalised Pareto fitted to them.
 
     One lucky draw then cannot swing an estimate (Vehtari et al. 2024). That has a small bias, so
-    weights whose variance is finite are left as they are.
+    weights whose variance is finite are left as they are. Also gives the tail's shape k, which is
+    infinite if it cannot be fitted.
     """
     count = min(len(ln_weights) // 5, round(3 * math.sqrt(len(ln_weights))))
     order = np.argsort(ln_weights, kind="stable")[-count - 1 :]
     weights = np.exp(ln_weights[order] - ln_weights[order[-1]])
     excess = weights[1:] - weights[0]
     if count < _FEWEST_SMOOTHED or not np.median(excess) > _HOPELESS:
-        return ln_weights
+        return ln_weights, math.inf
     # For each ratio of the shape k to the scale, the likeliest k has a closed form.
     ratios = np.geomspace(1e-3, 30, 120) / np.median(excess)
     shapes = np.log1p(np.outer(ratios, excess)).mean(axis=1)
     best = (np.log(ratios / shapes) - shapes).argmax()
-    if shapes[best] < _HEAVY_TAIL:
-        return ln_weights
+    if (shape := float(shapes[best])) < _HEAVY_TAIL:
+        return ln_weights, shape
     beyond = 1 - (np.arange(count) + 0.5) / count
-    fitted = weights[0] + np.expm1(-shapes[best] * np.log(beyond)) / ratios[best]
+    fitted = weights[0] + np.expm1(-shape * np.log(beyond)) / ratios[best]
     smoothed = ln_weights.copy()
     smoothed[order[1:]] = ln_weights[order[-1]] + np.log(fitted.clip(max=1))
-    return smoothed
+    return smoothed, shape
 
 
 def weigh(target: LnDensity, proposal: Mixture, uniforms: FloatArray) -> Weighted:
