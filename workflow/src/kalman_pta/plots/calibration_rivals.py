@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, NullLocator, ScalarFormatter
 
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.plots.style import COLOURS, GREY, PAGE, new_figure
 from kalman_pta.standard import RIVAL_TITLES
+
+_TICKS = (-100, -30, -10, -3, -1, 0, 1, 3, 10, 30, 100)
 
 
 def draw(counts: pd.DataFrame, binaries: pd.DataFrame, artefacts: pd.DataFrame) -> Figure:
@@ -25,6 +28,9 @@ def draw(counts: pd.DataFrame, binaries: pd.DataFrame, artefacts: pd.DataFrame) 
         axes.axhspan(-DECISIVE, DECISIVE, color=GREY, alpha=0.15, linewidth=0)
         axes.set_title(f"{total - rows['source'].sum()} of {total} detected {what} go to a rival")
         axes.set(xlabel=r"The source's $\ln B$", xscale="log", xlim=(2, None), yscale="asinh")
+        axes.yaxis.set_major_locator(FixedLocator(_TICKS))
+        axes.yaxis.set_major_formatter(ScalarFormatter())
+        axes.yaxis.set_minor_locator(NullLocator())
     left.set_ylabel("Less each rival's")
     right.set_ylabel("Less the best rival's")
     figure.legend(loc="outside upper center", ncols=len(RIVAL_TITLES))
