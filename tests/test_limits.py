@@ -80,22 +80,22 @@ def test_limits_and_bayes_factors_equal_plain_monte_carlo(division, likelihood, 
         )
 
 
-def test_a_cell_whose_weights_have_a_heavy_tail_is_explored_for_longer(monkeypatch):
+def test_a_cell_whose_weights_have_a_heavy_tail_is_searched_by_itself_and_for_longer(monkeypatch):
     cells = cells_of("frequencies", "exact")
 
     def rounds(shape):
-        calls = []
+        calls, steps = [], []
 
         def smoothed(ln_weights):
             calls.append(shape)
             return ln_weights, shape
 
         monkeypatch.setattr("kalman_pta.limits.sample.pareto_smoothed", smoothed)
-        estimates(cells, adaptation_for(cells, np.random.default_rng(0)), 0)
-        return len(calls) / len(cells)
+        estimates(cells, adaptation_for(cells, np.random.default_rng(0)), 0, progress=steps.append)
+        return len(calls) / len(cells), "searching 2 of them one at a time" in steps
 
-    assert rounds(0.6) < 5
-    assert rounds(0.8) == 8
+    assert rounds(0.6) == (pytest.approx(3, abs=1), False)
+    assert rounds(0.8) == (6 + 8, True)
 
 
 def test_a_limit_that_rests_on_one_heavy_draw_has_a_large_error():

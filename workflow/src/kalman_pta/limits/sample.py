@@ -25,6 +25,7 @@ _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 14
 _PATIENT_ROUNDS, _PATIENCE = 6, 1.35
 # Above this Pareto shape, the proposal may yet find more beyond the limit, which no error shows.
 _UNRELIABLE, _ROUNDS_IF_UNRELIABLE = 0.7, 8
+_FEW = 64  # cells. With more, the unreliable ones would take too long to search by themselves
 _GROWTH = 2.5  # of a cell's draws from round to round, in units of 1 / precision²
 _ENOUGH = 0.7  # effective samples, in the same units
 _LEEWAY = 1.6  # the shortfall that a cell may leave with, if it was expected to have none
@@ -53,7 +54,11 @@ def ln_tilts(cells: Cells, tilts: Mapping[int, FloatArray], points: FloatArray) 
 def sample(
     cells: Cells, adaptation: Adaptation, precision: float, effort: int, rng: np.random.Generator
 ) -> dict[int, Sampled]:
-    """Until each limit's error is `precision` of it. A cell that gets no draws is left out."""
+    """Until each limit's error is `precision` of it.
+
+    A cell is left out if it gets no draws, or if it stays unreliable while it shares the proposal
+    with a few others.
+    """
     pending, shortfalls, total = np.ones(len(cells), dtype=bool), np.full(len(cells), np.inf), 0
     shapes = np.full(len(cells), np.inf)
     held: dict[int, Weighted] = {}  # with the limited parameter as the first coordinate
@@ -82,7 +87,10 @@ def sample(
             sound = (
                 shortfalls[n] < _LEEWAY * allowed and estimate.effective_samples > FEWEST_EFFECTIVE
             )
-            if (due and sound) or step == _MOST_ROUNDS:
+            if not reliable and step >= _PATIENT_ROUNDS and 1 < len(cells) <= _FEW:
+                pending[n] = False
+                del held[n]
+            elif (due and sound) or step == _MOST_ROUNDS:
                 found[n], pending[n] = _finished(cells, estimate, own, rng), False
                 del held[n]
             else:
