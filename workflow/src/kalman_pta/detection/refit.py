@@ -79,5 +79,4 @@ def _refitted(series: ToaSeries, wave: FloatArray, seed: int) -> ToaSeries:
 
 def _ln_no_source(fit: Fit) -> float:
     """ln Z(none | θ), with the search's own red noise and background integrated over."""
-    found = ln_no_source(fit.problem.surrogate.exact)
-    return found + (fit.without_source.ln_evidence if fit.without_source else 0)
+    return ln_no_source(fit.problem.surrogate.exact) + fit.null_evidence[0]

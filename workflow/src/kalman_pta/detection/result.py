@@ -127,7 +127,7 @@ class SearchResult:
         if self.rivals:
             lines += _about_rivals(self.rivals)
         if self.galaxy:
-            lines += _about_galaxy(self.galaxy, self.settings["background"] == "hd")
+            lines += _about_galaxy(self.galaxy)
         if self.background:
             lines += _about_background(self, self.background)
         lines += [f"flag: {flag}." for flag in self.flags]
@@ -154,15 +154,13 @@ def _about_rivals(rivals: dict[str, dict[str, Any]]) -> Iterator[str]:
         yield f"  {stated} for {title_of(key, rivals)}, at {each['f_nhz']:.3g} nHz"
 
 
-def _about_galaxy(found: dict[str, Any], hd: bool) -> Iterator[str]:
+def _about_galaxy(found: dict[str, Any]) -> Iterator[str]:
     yield (
         f"95% upper limit on the chirp mass: {found['chirp_mass_upper_limit']:.3g} solar masses "
         f"(h0 = {found['h0_at_limit']:.3g}), under a prior uniform in mass."
     )
     if found["limited_by_prior"]:
         yield f"  That is set by the prior, which ends at {found['largest_chirp_mass']:.3g}."
-    if hd:
-        yield "  The limit uses the common process, without correlations."
 
 
 def _about_background(result: SearchResult, found: dict[str, Any]) -> Iterator[str]:
@@ -184,5 +182,7 @@ def _about_background(result: SearchResult, found: dict[str, Any]) -> Iterator[s
     if result.rivals and result.explanation in result.rivals:
         title = title_of(result.explanation, result.rivals)
         yield f"  These do not allow for {title}, which can pass for a background too."
-    if result.spectrum is not None:
-        yield "  The frequency bins use the common process, without correlations."
+    # A stored result may be from a release whose limits had no correlations.
+    differs = result.settings.get("limits_background", "common") != result.settings["background"]
+    if differs and any(x is not None for x in (result.spectrum, result.limits, result.galaxy)):
+        yield "  Any frequency bins and limits use the common process, without correlations."

@@ -181,6 +181,7 @@ def search(
             "red_noise": ", ".join(sorted(noises)) or "wander",
             "background": background,
             "background_harmonics": harmonics,
+            "limits_background": background,
             "trust": sorted(trust),
             "reading": cautions.by_line(data, "provenance"),
             "cuts": cuts_of(data),

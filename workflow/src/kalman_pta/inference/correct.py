@@ -25,8 +25,9 @@ _FIRST_BATCH = 300  # particles
 _FEWEST = 100  # effective ones, below which a correction is flagged
 _PEAKED = 1.0  # the ln B from which a posterior has too few draws of faint sources
 _PRIOR_DRAWS = 4000  # that then stand for those
-# The figures that a particle keeps: ln w, and then ln w and ln Λ as they are without correlations.
-LN_WEIGHT, LN_UNCORRELATED_WEIGHT, LN_RATIO = range(3)
+# The figures that a particle keeps: ln w, then ln w and ln Λ as they are without correlations, and
+# the ln w that would give the approximate posterior.
+LN_WEIGHT, LN_UNCORRELATED_WEIGHT, LN_RATIO, LN_APPROXIMATE_WEIGHT = range(4)
 _SUMMARY = ("ln_factor", "error", "effective_samples", "steps")
 
 Shortfall = Callable[[Particles], float]  # the factor by which there are too few particles
@@ -85,16 +86,21 @@ def correct(
     ln_evidence: float,
     shortfall: Shortfall,
     rng: np.random.Generator,
-    ln_tilt: LnDensity | None = None,
+    ln_tilt: LnDensity = lambda points: np.zeros(len(points)),
     count: int = _FIRST_BATCH,
     budget: int = BUDGET,
+    ln_peak: float | None = None,
 ) -> Correction:
-    """`sample` and `ln_evidence` are of the approximate posterior, times any `ln_tilt`."""
+    """`sample` and `ln_evidence` are of the approximate posterior, times any `ln_tilt`.
+
+    With a tilt, `ln_peak` is the highest ln B of the parts of the prior that it evens out.
+    """
     model, size, ln_faint = problem.exact_model(), problem.cube.dimensions, -np.inf
     # A common process can mistake a correlated background for a source. With the correlations the
     # posterior moves back to faint sources, which must have draws too. So the particles start from
     # Λ + c min(Λ, 1), with a c that gives the second term the model's `defensive` share.
-    if with_faint := not model.is_common and ln_evidence > _PEAKED:
+    ln_peak = ln_evidence if ln_peak is None else ln_peak
+    if with_faint := not model.is_common and ln_peak > _PEAKED:
         faint = _faint_sources(problem, model, _PRIOR_DRAWS, rng)
         ln_faint = math.log(model.defensive) + ln_evidence - faint.ln_mean
         ln_evidence += math.log1p(model.defensive)
@@ -107,19 +113,19 @@ def correct(
         more = _faint_sources(problem, model, count, rng)
         return found.joined(more.times(math.log(model.defensive / count) - more.ln_mean))
 
-    def ln_approximate(ln_terms: FloatArray) -> FloatArray:
+    def ln_start(ln_terms: FloatArray, ln_tilts: FloatArray) -> FloatArray:
         place = model.approximate.ln_posterior.argmax()
         clipped = (ln_terms[:, place] - model.approximate.ln_posterior[place]).clip(max=0)
-        return np.logaddexp(logsumexp(ln_terms, axis=1), ln_faint + clipped)
+        return np.logaddexp(logsumexp(ln_terms, axis=1) + ln_tilts, ln_faint + clipped)
 
     def start(points: FloatArray) -> FloatArray:
-        heights = ln_approximate(_ln_terms(model, problem.sources(points)))
-        return heights + (ln_tilt(points) if ln_tilt else 0)
+        return ln_start(_ln_terms(model, problem.sources(points)), ln_tilt(points))
 
     def ln_ratio(points: FloatArray, normals: FloatArray) -> FloatArray:
-        ln_terms = _ln_terms(model, sources := problem.sources(points))
+        ln_terms, ln_tilts = _ln_terms(model, sources := problem.sources(points)), ln_tilt(points)
         figures = _figures(model, sources, ln_terms, normals)
-        figures[:, [LN_WEIGHT, LN_UNCORRELATED_WEIGHT]] -= ln_approximate(ln_terms)[:, None]
+        weights = [LN_WEIGHT, LN_UNCORRELATED_WEIGHT, LN_APPROXIMATE_WEIGHT]
+        figures[:, weights] += (ln_tilts - ln_start(ln_terms, ln_tilts))[:, None]
         return figures
 
     particles = Path(start, draws, ln_ratio, model.quantiles).follow(count, shortfall, budget, rng)
@@ -152,7 +158,8 @@ def _figures(
 ) -> FloatArray:
     backgrounds = model.backgrounds(ln_terms, quantiles := ndtr(normals))
     ln_ratios = model.ln_ratios(sources, backgrounds, quantiles)
-    return np.column_stack([ln_ratios + backgrounds.ln_weights[:, None], ln_ratios[:, 1]])
+    ln_weights = ln_ratios + backgrounds.ln_weights[:, None]
+    return np.column_stack([ln_weights, ln_ratios[:, 1], logsumexp(ln_terms, axis=1)])
 
 
 def _faint_sources(

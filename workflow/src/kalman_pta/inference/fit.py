@@ -55,16 +55,22 @@ class Fit:
 
     @property
     def ln_bayes_factor(self) -> float:
-        return self._ln_alike + self.null_noise[0]
+        return self.ln_alike + self.null_noise[0]
 
     @property
-    def _ln_alike(self) -> float:
+    def ln_alike(self) -> float:
         """Of a source against none, with the same noise and background in both.
 
         Each correction's evidence is against no source under a common process, which cancels.
         """
         found = self.correction.ln_evidence if self.correction else self.sample.ln_bayes_factor
-        return found - (self.without_source.ln_evidence if self.without_source else 0)
+        return found - self.null_evidence[0]
+
+    @property
+    def null_evidence(self) -> tuple[float, float]:
+        """ln B of the background against a common process, with no source, and its error."""
+        null = self.without_source
+        return (null.ln_evidence, null.error) if null else (0.0, 0.0)
 
     @property
     def ln_bayes_factor_error(self) -> float:
@@ -78,7 +84,7 @@ class Fit:
         """Under the common process, with the same noise in both models."""
         if self.correction and self.without_source:
             return self.correction.uncorrelated.ln_mean
-        return self._ln_alike
+        return self.ln_alike
 
     @property
     def sources(self) -> FloatArray:

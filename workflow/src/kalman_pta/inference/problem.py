@@ -18,7 +18,6 @@ from kalman_pta.likelihood.surrogate import Surrogate
 from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, silent
-from kalman_pta.physics.noise.correlations import uncorrelated
 from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.noise.spectra import power_law
 
@@ -55,13 +54,11 @@ class Problem:
         return cls(Tabulation.build(exact, cube.priors), cube)
 
     def for_limits(self) -> "Problem":
-        """With a surrogate that is fast over the whole prior, and with no correlations."""
-        surrogate, background = self.surrogate.unfocused(), self.background
+        """With a surrogate that is fast over the whole prior."""
+        surrogate = self.surrogate.unfocused()
         if surrogate.is_exact and _worth_thinning(surrogate.exact):
             surrogate = Approximate.build(surrogate.exact, self.cube)
-        return Problem(
-            surrogate, self.cube, background and replace(background, correlation=uncorrelated)
-        )
+        return Problem(surrogate, self.cube, self.background)
 
     def with_signal(self, signal: Signal) -> "Problem":
         """Another steady wave, with the same priors and noise."""

@@ -35,10 +35,9 @@ def frequency_limits(
     start = initial_mixture(fit.peaks, problem)
     adaptation = Adaptation(start, problem, rng) if fit.sample.ln_bayes_factor < _QUIET else None
     if bins:
-        common = ", with the common process" if problem.background else ""
-        progress(f"searching {bins} frequency bins{common}")
+        progress(f"searching {bins} frequency bins")
         cells = Cells.bins(problem, bins)
-        in_bins = _bins(cells, estimates(cells, adaptation, seed, progress=progress), blind)
+        in_bins = _bins(fit, cells, estimates(cells, adaptation, seed, progress=progress), blind)
         # By now the proposal serves the hardest bins alone, so the search's peaks go back in.
         adaptation = adaptation and Adaptation(start.blended(adaptation.mixture), problem, rng)
     if singles:
@@ -52,15 +51,18 @@ def frequency_limits(
     return in_bins, at_singles
 
 
-def _bins(cells: Cells, found: Sequence[Estimate], blind: Sequence[Bounds]) -> pd.DataFrame:
+def _bins(
+    fit: Fit, cells: Cells, found: Sequence[Estimate], blind: Sequence[Bounds]
+) -> pd.DataFrame:
+    ln_null, null_error = fit.null_evidence
     low, high = np.array([cube.priors.omega for cube in cells.cubes]).T
     return pd.DataFrame(
         {
             "f_nhz": np.sqrt(low * high) / NANOHERTZ,
             "f_low_nhz": low / NANOHERTZ,
             "f_high_nhz": high / NANOHERTZ,
-            "ln_bayes_factor": [each.ln_bayes_factor for each in found],
-            "ln_bayes_factor_error": [each.ln_bayes_factor_error for each in found],
+            "ln_bayes_factor": [each.ln_bayes_factor - ln_null for each in found],
+            "ln_bayes_factor_error": np.hypot([x.ln_bayes_factor_error for x in found], null_error),
             **_limit_columns(found, np.sqrt(low * high), cells.problem.cube),
             "blind_spot": overlap(low, high, blind),
         }
@@ -95,7 +97,7 @@ def spectrum_flags(fit: Fit, bins: pd.DataFrame | None) -> Iterator[str]:
         return
     sound = ~bins["flagged"].to_numpy()
     total = logsumexp(bins["ln_bayes_factor"], b=sound * bins_of(fit.problem.cube, len(bins))[1])
-    excess, allowed = total - fit.ln_common_bayes_factor, 0.3 + 1e-6 * abs(total)
+    excess, allowed = total - fit.ln_alike, 0.3 + 1e-6 * abs(total)
     # Without their flagged ones, the bins may fall short of the whole but cannot pass it.
     if excess > allowed or (sound.all() and excess < -allowed):
         yield f"the frequency bins add up to ln B = {total:.2f}"

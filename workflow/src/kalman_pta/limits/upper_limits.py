@@ -1,7 +1,7 @@
 """Each cell's Bayes factor and upper limit: one sample for all of them, and then its correction.
 
 A cell that the sample serves poorly, as it does those beside a loud source, is searched by itself.
-A background is the common process here.
+Each Bayes factor is against no source under a common process, as a correction's evidence is.
 """
 
 import math
@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from kalman_pta.inference.correct import correct
+from kalman_pta.inference.correct import LN_APPROXIMATE_WEIGHT, correct
 from kalman_pta.inference.find import find_peaks
 from kalman_pta.inference.problem import Problem
 from kalman_pta.likelihood.surrogate import Surrogate
@@ -27,6 +27,7 @@ from kalman_pta.sampling.smc import Particles
 
 PRECISION = 0.033  # the sample's error in a limit, as a share of it
 _OF_CORRECTION = 0.7  # times that. Together they make 4%
+_OF_EVIDENCE = 0.07  # the error that a correction may add to ln B
 _MAXIMA = 20  # of the scan, for a cell by itself
 _PARTICLES, _MOST_CALLS = 0.1, 2.0  # for each cell, in units of 1 / precision²
 _FEW_CELLS = 3  # fewer cells get the particles of this many
@@ -92,13 +93,14 @@ def _corrected(
         return {n: each.estimate for n, each in sampled.items()}
     tilt = partial(ln_tilts, cells, {n: each.tilt for n, each in sampled.items()})
 
-    def exact(particles: Particles) -> dict[int, Estimate]:
-        # Under its tilt, each cell's approximate evidence is one.
-        ln_plain = math.log(len(sampled) / len(particles.points)) - tilt(particles.points)
-        found = {}
+    def exact(particles: Particles, ln_start: float) -> dict[int, Estimate]:
+        ln_plain, found = ln_start - math.log(len(particles.points)) - tilt(particles.points), {}
         for n, rows, values in cells.sorted(particles.points):
+            if n not in sampled:
+                continue
             plain = ln_plain[rows] - math.log(cells.shares[n])
-            unmoved = plain if particles.steps == 1 else None
+            approximate = plain + particles.figures[rows, LN_APPROXIMATE_WEIGHT]
+            unmoved = approximate if particles.steps == 1 else None
             weighted = plain + particles.ln_weights[rows]
             after = Estimate.of(values, weighted, particles.ancestors[rows], unmoved)
             before = None if unmoved is None else Estimate.of(values, unmoved)
@@ -106,17 +108,25 @@ def _corrected(
         return found
 
     def shortfall(particles: Particles) -> float:
-        pairs = [
-            (x.limit_error, sampled[n].estimate.limit_error) for n, x in exact(particles).items()
-        ]
-        total, own = np.square(pairs).T
-        return float(np.max((total - own) / np.maximum(own, precision**2)) / _OF_CORRECTION**2)
+        # An error does not depend on the evidence that the particles started from.
+        found = exact(particles, 0.0)
+        return max(_shortfall(sampled[n].estimate, found[n], precision) for n in found)
 
     points = np.vstack([each.points for each in sampled.values()])
     size = max(len(sampled), _FEW_CELLS) / precision**2
     counts = round(_PARTICLES * size), round(_MOST_CALLS * size)
     start = Weighted(points, np.zeros(len(points)))
-    particles = correct(
-        cells.problem, lambda _: start, 0.0, shortfall, rng, tilt, *counts
-    ).particles
-    return exact(particles)
+    ln_peak = max(each.estimate.ln_bayes_factor for each in sampled.values())
+    ln_total = math.log(len(sampled))  # under its tilt, each cell's approximate evidence is one
+    found = correct(
+        cells.problem, lambda _: start, ln_total, shortfall, rng, tilt, *counts, ln_peak
+    )
+    return exact(found.particles, found.ln_start)
+
+
+def _shortfall(before: Estimate, after: Estimate, precision: float) -> float:
+    """The factor by which a cell has too few particles."""
+    of_limit = after.limit_error**2 - before.limit_error**2
+    of_evidence = after.ln_bayes_factor_error**2 - before.ln_bayes_factor_error**2
+    allowed = _OF_CORRECTION * max(before.limit_error, precision)
+    return max(of_limit / allowed**2, of_evidence / _OF_EVIDENCE**2)
