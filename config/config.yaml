@@ -12,6 +12,7 @@ loud_realisations: 20 # the source at loud_h0, in different noise
 calibration_injections: 50 # the source, every sigma and every phase drawn from the priors
 null_realisations: 20 # the same with no source
 background_realisations: 20 # TOAs with a background and no source, searched as under timing
+spectrum_realisations: 20 # for each spectrum, TOAs drawn and fitted as under timing.background_fit
 binary_injections: 20 # TOAs with a binary, all drawn from the priors under timing
 noise_pulsars: 50 # pulsars whose noise is drawn from the priors of its fit
 noise_nulls: 10 # arrays with no noise values, fitted and then searched as under timing
@@ -84,6 +85,7 @@ timing:
   # fit_noise: none # or all, to fit each pulsar's noise first, or missing, for those with no values
   noise_terms: null # changes to that fit, as in {J1713+0747_dmexp_1: fit, efac: [0.5, 3]}
   background_harmonics: null # null gives 14
+  spectrum: power-law # of the background, or free, with an amplitude at each harmonic
   dm_units: auto # of dispersion noise: auto, enterprise or temponest
   equad: auto # whether EFAC scales EQUAD: auto, tempo2 (it does) or temponest
   clock_dir: null # a folder of clock files, to read par files without a network
@@ -98,6 +100,7 @@ timing:
     red_index: [0, 7] # uniform
     background: [1e-18, 1e-11]
     background_index: [13/3, 13/3] # uniform; equal bounds fix it
+    log10_rho: [-10, -4] # uniform, for spectrum: free
     chirp_mass: [1e7, 1e10] # these three are for model: binary
     distance_mpc: null # of a known galaxy, with sky and omega fixed, for a limit on the mass
     reference_mjd: null # when a fixed omega holds; null gives the first epoch
@@ -105,6 +108,18 @@ timing:
   single_frequencies: null # for upper limits of their own; null gives as many as the bins
   inject: false # true adds the source above to the residuals first
   artefacts: [] # to add likewise, as in [{kind: clock, f_nhz: 14, seconds: 2e-7}]
+  background_fit: # for the target of that name, which has no source. The keys are as above
+    red_noise: fit
+    background: hd # or common, monopole or dipole: the one whose posterior is written
+    spectrum: power-law
+    background_harmonics: null
+    priors:
+      wander: [1e-22, 1e-15]
+      red_amplitude: [1e-20, 1e-11]
+      red_index: [0, 7]
+      background: [1e-18, 1e-11]
+      background_index: [0, 7]
+      log10_rho: [-10, -4]
   # For the targets significance, sensitivity, sky_limits, candidates and vetting:
   null_realisations: 100 # data sets with the array's own noise and no source
   false_alarm_rate: 0.05 # at which an injection counts as detected

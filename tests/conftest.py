@@ -39,8 +39,8 @@ def server(tmp_path, monkeypatch):
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that the workers finish together."""
     slowest = (
-        "tempo2 install workflow manual slurm all_targets background whole_model binaries search "
-        "noise_fit noise_likelihood vetting rivals "
+        "tempo2 install workflow manual slurm all_targets background background_fit whole_model "
+        "binaries search noise_fit noise_likelihood vetting rivals "
         "interruptions cli noise screening bilby sky limits chirps integrals distances noise_terms "
         "significance par_files"
     )

@@ -157,10 +157,15 @@ def ln_mean_exp(values):
     return logsumexp(values) - np.log(np.size(values))
 
 
+def power_law_variances(span, harmonics, amplitude, index):
+    year, frequencies = 365.25 * 86_400, np.arange(1, harmonics + 1) / span
+    return amplitude**2 * (frequencies * year) ** -index * year**3 / (12 * np.pi**2 * span)
+
+
 def power_law_covariance(times, others, span, amplitude, index, harmonics):
     """Σ P cos 2πf(t - t′), as the real part of a product of complex waves."""
-    year, frequencies = 365.25 * 86_400, np.arange(1, harmonics + 1) / span
-    power = amplitude**2 * (frequencies * year) ** -index * year**3 / (12 * np.pi**2 * span)
+    frequencies = np.arange(1, harmonics + 1) / span
+    power = power_law_variances(span, harmonics, amplitude, index)
     first, second = (np.exp(2j * np.pi * np.outer(each, frequencies)) for each in (times, others))
     return (first * power @ second.conj().T).real
 

@@ -10,7 +10,6 @@ from scipy.signal import lfilter
 from scipy.special import logsumexp, softmax
 
 from kalman_pta.noise_fitting.chain import Chain
-from kalman_pta.noise_fitting.convergence import effective_sizes
 from kalman_pta.noise_fitting.measurements import has_dmx
 from kalman_pta.noise_fitting.model import Model
 from kalman_pta.noise_fitting.options import checked_terms
@@ -19,6 +18,7 @@ from kalman_pta.noise_fitting.selection import select
 from kalman_pta.physics.noise.parameters import Uniform
 from kalman_pta.physics.noise.wideband import Wideband
 from kalman_pta.physics.observations import ToaSeries
+from kalman_pta.sampling.convergence import effective_sizes
 from reference import power_law_covariance
 
 DAY, K = 86_400, 1 / 2.41e-4

@@ -14,7 +14,7 @@ from kalman_pta.physics.noise.correlations import uncorrelated
 from kalman_pta.physics.noise.parameters import LogUniform
 from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.noise.spectra import power_law
-from reference import DenseArray, chirp, chirps, midpoints, polarisations
+from reference import DenseArray, chirp, chirps, midpoints, polarisations, power_law_variances
 from samples import PULSARS, prior_draws
 
 YEAR, HARMONICS, LEVELS = 365.25 * 86_400, 5, [0.1, 0.5, 0.9]
@@ -77,12 +77,6 @@ def shares_below(draws, posterior):
     return [shares[values < each].sum() for each in np.quantile(posterior, LEVELS)]
 
 
-def variances(dense, count, amplitude, index):
-    """Of a power law's harmonics."""
-    frequencies = np.arange(1, count + 1) / dense.span
-    return amplitude**2 * (frequencies * YEAR) ** -index * YEAR**3 / (12 * np.pi**2 * dense.span)
-
-
 def test_the_reference_s_rows_of_chirps_equal_its_tensor_formula():
     rng, direction = np.random.default_rng(0), PULSARS[0].direction
     sources = np.column_stack([prior_draws(PRIORS, 5, rng), rng.uniform(*PRIORS.chirp_mass, 5)])
@@ -108,7 +102,9 @@ def plain_binary(hd, blocks, mass_factor=1.0):
     def noises(rng):
         amplitudes = np.exp(rng.uniform(*np.log(PRIORS.red_amplitude), (NOISES, count, 1)))
         indices = rng.uniform(*PRIORS.red_index, (NOISES, count, 1))
-        red = np.tensordot(variances(dense, 30, amplitudes, indices).reshape(NOISES, -1), own, 1)
+        red = np.tensordot(
+            power_law_variances(dense.span, 30, amplitudes, indices).reshape(NOISES, -1), own, 1
+        )
         levels = np.exp(rng.uniform(*np.log(PRIORS.background), NOISES))
         return levels, red + np.multiply.outer(levels**2, shared)
 
@@ -180,7 +176,9 @@ def plain_earth_term(knees, strength):
         levels, knee = (
             a * (b / a) ** x for (a, b), x in zip((STEADY.background, knees), shares, strict=True)
         )
-        powers = variances(dense, HARMONICS, levels, 13 / 3) / (1 + (knee / frequencies) ** 4)
+        powers = power_law_variances(dense.span, HARMONICS, levels, 13 / 3) / (
+            1 + (knee / frequencies) ** 4
+        )
         return levels, np.tensordot(powers, shapes, 1)
 
     return Plain.of(dense, waves, noises, 40)

@@ -12,10 +12,10 @@ from kalman_pta.experiments.setup import candidates_of, check_target, prepared, 
 from kalman_pta.experiments.supervision import plain_errors, supervise
 from kalman_pta.io.text.config import overrides_as_typed
 from kalman_pta.io.download import is_url
-from kalman_pta.io.stored.folders import NOISE_FILES, VETTING_FILES
+from kalman_pta.io.stored import folders
 from kalman_pta.io.timing.inputs import input_files, residuals_files
 from kalman_pta.locations import PACKAGE
-from kalman_pta.standard import MODELS, single_frequencies_of
+from kalman_pta.standard import MODELS, SPECTRA, single_frequencies_of
 from kalman_pta.vetting.tasks import task_names
 
 # Snakemake pastes this into shell commands as it is, which fails on a path with spaces.
@@ -60,6 +60,7 @@ FIGURE_TABLES = {
     "calibration_bias": ["calibration_bias"],
     "calibration_detection": ["calibration_detection"],
     "calibration_background": ["analyses/background", "calibration_background"],
+    "calibration_spectrum": ["calibration_spectrum"],
     "calibration_binary": ["calibration_binary", "calibration_binary_by_mass"],
     "calibration_noise": [
         *("calibration_noise_pp", "calibration_noise"),
@@ -79,6 +80,7 @@ TABLE_TARGETS = {
     "coverage": ["coverage.csv"],
     "reproduction": ["reproduction.csv"],
 }
+FOLDER_TARGETS = ("timing", "noise_fits", "background_fit", "vetting")
 SEARCH, NOISE, VETTING = RESULTS / "search", RESULTS / "noise_fits", RESULTS / "vetting"
 SEARCHED = "series" if TIMING["fit_noise"] == "none" else "fitted"  # the stage of the array
 VETTED = SEARCHED.replace("fitted", "refitted")  # a search fits again beside its candidate
@@ -88,6 +90,7 @@ OPTIONAL = [
     *(["correlations"] if TIMING["background"] != "none" else []),
 ]
 BACKGROUND_SCORES = TABLES / "analyses" / "background.csv"
+SPECTRUM_SCORES = [TABLES / "analyses" / f"spectrum-{kind}.csv" for kind in SPECTRA]
 BINARY_SCORES = [TABLES / "analyses" / f"binaries-{model}.csv" for model in MODELS]
 NOISE_SCORES = [TABLES / "analyses" / f"noise-{kind}.csv" for kind in plan.NOISE_TRIALS]
 RIVAL_SCORES = [TABLES / "analyses" / f"rivals-{kind}.csv" for kind in plan.RIVAL_TRIALS]
@@ -111,9 +114,11 @@ def files_of(target):
     if target == "timing":
         return [SEARCH / "summary.json", SEARCH / "report.html", *search_figures()]
     if target == "noise_fits":
-        return [NOISE / name for name in NOISE_FILES]
+        return [NOISE / name for name in folders.NOISE_FILES]
+    if target == "background_fit":
+        return background_files()
     if target == "vetting":
-        return [VETTING / name for name in VETTING_FILES]
+        return [VETTING / name for name in folders.VETTING_FILES]
     if target == "follow_up":
         return [RESULTS / "follow_up" / "realisations" / "0"]
     if target in TABLE_TARGETS:
@@ -163,6 +168,7 @@ def scores(experiment, model=config["model"]):
 def all_scores():
     found = [scores(experiment, model) for model, experiment in plan.analyses_for(config)]
     found += [BACKGROUND_SCORES] * ("calibration_background" in config["targets"])
+    found += SPECTRUM_SCORES * ("calibration_spectrum" in config["targets"])
     found += NOISE_SCORES * ("calibration_noise" in config["targets"])
     found += RIVAL_SCORES * ("calibration_rivals" in config["targets"])
     needed = {*config["targets"], *["significance"] * ("sensitivity" in config["targets"])}
@@ -276,6 +282,15 @@ def vetting_rows(wildcards):
     check("vetting")
     names = task_names(TIMING["scrambles"], config["batch_size"])
     return expand(rules.vetting_task.output[0], task=names)
+
+
+def background_files():
+    free = TIMING["background_fit"]["spectrum"] == "free"
+    names = (
+        *folders.BACKGROUND_FILES,
+        *(folders.CEFFYL_FILES if free else folders.POWER_LAW_FILES),
+    )
+    return [RESULTS / "background_fit" / name for name in names]
 
 
 def search_numbers():

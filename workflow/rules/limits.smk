@@ -62,7 +62,9 @@ rule timing_candidate:
         runtime=growing(60),
     params:
         candidate=lambda wildcards: asdict(CANDIDATES[int(wildcards.number)]),
-        settings=timing_settings("priors", "background", "background_harmonics", "trust")
+        settings=timing_settings(
+            "priors", "background", "background_harmonics", "spectrum", "trust"
+        )
         | settings("seed", "live_points"),
         positions=TIMING["random_positions"],
         code=code("timing_candidate"),

@@ -29,7 +29,7 @@ rule noise_folder:
         series=timing_files("series"),
         fits=timing_files("noise/all"),
     output:
-        [NOISE / name for name in NOISE_FILES],
+        [NOISE / name for name in folders.NOISE_FILES],
     log:
         LOGS / "noise_folder.log",
     conda:

@@ -28,7 +28,7 @@ rule vetting_folder:
         tasks=vetting_rows,
         search=rules.timing_search.output.summary,
     output:
-        [VETTING / name for name in VETTING_FILES],
+        [VETTING / name for name in folders.VETTING_FILES],
         directory(VETTING / "search"),
     log:
         LOGS / "vetting_folder.log",

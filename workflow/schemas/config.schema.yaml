@@ -49,6 +49,7 @@ properties:
         - calibration_bias
         - calibration_detection
         - calibration_background
+        - calibration_spectrum
         - calibration_binary
         - calibration_noise
         - calibration_rivals
@@ -56,6 +57,7 @@ properties:
         - follow_up
         - timing
         - noise_fits
+        - background_fit
         - vetting
         - significance
         - sensitivity
@@ -68,6 +70,7 @@ properties:
   calibration_injections: {<<: *count, default: 50}
   null_realisations: {<<: *count, default: 20}
   background_realisations: {<<: *count, default: 20}
+  spectrum_realisations: {<<: *count, minimum: 2, default: 20}
   binary_injections: {<<: *count, default: 20}
   noise_pulsars: {<<: *count, minimum: 2, default: 50}
   noise_nulls: {<<: *count, default: 10}
@@ -140,7 +143,8 @@ properties:
       noise_terms: {type: [object, "null"], default: null}
       red_noise: {enum: [wander, power-law, fit], default: wander}
       background: {default: none}
-      background_harmonics: {type: [integer, "null"], minimum: 1, maximum: 100, default: null}
+      spectrum: &spectrum {enum: [power-law, free], default: power-law}
+      background_harmonics: &harmonics {type: [integer, "null"], minimum: 1, maximum: 100, default: null}
       dm_units: {enum: [auto, enterprise, temponest], default: auto}
       equad: {enum: [auto, tempo2, temponest], default: auto}
       clock_dir: *paths
@@ -154,12 +158,13 @@ properties:
         properties:
           omega: {<<: *bounds, default: [6.283e-9, 6.283e-7]}
           h0: {<<: *bounds, default: [1.0e-18, 1.0e-11]}
-          wander: {<<: *bounds, default: [1.0e-22, 1.0e-15]}
+          wander: &wander {<<: *bounds, default: [1.0e-22, 1.0e-15]}
           sky: *sky
-          red_amplitude: {<<: *bounds, default: [1.0e-20, 1.0e-11]}
-          red_index: {<<: *indices, default: [0, 7]}
-          background: {<<: *bounds, default: [1.0e-18, 1.0e-11]}
+          red_amplitude: &red_amplitude {<<: *bounds, default: [1.0e-20, 1.0e-11]}
+          red_index: &red_index {<<: *indices, default: [0, 7]}
+          background: &background {<<: *bounds, default: [1.0e-18, 1.0e-11]}
           background_index: {<<: *indices, default: [4.333333333333333, 4.333333333333333]}
+          log10_rho: &log10_rho {<<: *indices, default: [-10, -4]}
           chirp_mass: *masses
           distance_mpc: *optional
           reference_mjd: *optional
@@ -177,6 +182,22 @@ properties:
             f_nhz: {type: number, default: null}
             seconds: {type: number, default: null}
             pulsar: *path
+      background_fit:
+        <<: *section
+        properties:
+          red_noise: {enum: [wander, power-law, fit], default: fit}
+          background: {default: hd}
+          spectrum: *spectrum
+          background_harmonics: *harmonics
+          priors:
+            <<: *section
+            properties:
+              wander: *wander
+              red_amplitude: *red_amplitude
+              red_index: *red_index
+              background: *background
+              background_index: {<<: *indices, default: [0, 7]}
+              log10_rho: *log10_rho
       null_realisations: {<<: *count, default: 100}
       false_alarm_rate: {<<: *positive, maximum: 0.5, default: 0.05}
       sensitivity_frequencies: {<<: *count, maximum: 1000, default: 8}

@@ -11,6 +11,7 @@ from kalman_pta.version import __version__
 
 _HOMES = {
     "Artefact": "physics.artefacts",
+    "BackgroundFit": "background.result",
     "BilbyLikelihood": "detection.bilby_likelihood",
     "Distance": "physics.distances",
     "InputError": "errors",
@@ -22,9 +23,11 @@ _HOMES = {
     "SearchResult": "detection.result",
     "Source": "physics.source",
     "Vetting": "vetting.result",
+    "fit_background": "background.fit",
     "fit_noise": "noise_fitting.array",
     "from_enterprise": "io.timing.toas",
     "inject": "physics.simulation",
+    "read_background_fit": "io.stored.background_fits",
     "read_distances": "io.text.distances",
     "read_frequencies": "io.text.frequencies",
     "read_noise_fit": "io.stored.noise_fits",
@@ -36,6 +39,7 @@ _HOMES = {
     "select": "io.selection",
     "simulate": "physics.simulation",
     "vet": "vetting.vet",
+    "write_background_fit": "plots.background_folder",
     "write_frequencies": "io.text.frequencies",
     "write_noise_fit": "plots.noise_folder",
     "write_result": "plots.search_folder",

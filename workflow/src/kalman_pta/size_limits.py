@@ -17,3 +17,13 @@ def check_size(where: object, pulsars: int, points: int = 0) -> None:
     for count, limit, what in ((pulsars, MAX_PULSARS, "pulsars"), (points, MAX_POINTS, "points")):
         if count > limit:
             raise InputError(f"{where}: {count:,} {what} is over the limit of {limit:,}.")
+
+
+def check_fourier_bytes(size: float, harmonics: int) -> None:
+    """Refuse a background whose matrices, one for each node of every pulsar, would not fit."""
+    if size > MAX_TABLE_BYTES:
+        raise InputError(
+            f"background: {harmonics} harmonics would take {size / 2**30:,.1f} GiB in this array, "
+            f"over the limit of {MAX_TABLE_BYTES // 2**30} GiB. Use fewer, or narrow the priors on "
+            "the red noise."
+        )

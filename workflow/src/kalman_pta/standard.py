@@ -18,19 +18,23 @@ RIVAL_TITLES = {
     "one_pulsar": "one pulsar's wobble",
     "incoherent": "an incoherent line",
 }
+SPECTRA = ("power-law", "free")  # of a background
 NOISE_FITS = ("none", "missing", "all")  # the pulsars whose noise is fitted before a search
 
 
 class _Backgrounds(Iterable[str]):
     """The choices of a background. Their module needs NumPy, so it is imported on first use."""
 
+    def __init__(self, in_search: bool) -> None:
+        self._in_search = in_search
+
     def __iter__(self) -> Iterator[str]:
-        from kalman_pta.physics.noise.correlations import CORRELATIONS
+        from kalman_pta.physics.noise.correlations import CORRELATIONS, SYSTEMATICS
 
-        return iter(["none", *CORRELATIONS])
+        return iter(["none", *CORRELATIONS] if self._in_search else CORRELATIONS | SYSTEMATICS)
 
 
-BACKGROUNDS = _Backgrounds()
+BACKGROUNDS, MEASURED_BACKGROUNDS = _Backgrounds(in_search=True), _Backgrounds(in_search=False)
 
 
 class Default(str):

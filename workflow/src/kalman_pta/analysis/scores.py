@@ -72,4 +72,4 @@ def flagged(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """The analyses that cannot be vouched for, under the names of their tables."""
     everything = pd.concat(tables, names=["experiment"]).reset_index("experiment")
     columns = ["experiment", "index", "seed", "ln_bayes_factor", "flags"]
-    return everything.loc[everything["flags"] != "", columns]
+    return everything[everything["flags"] != ""].reindex(columns=columns)

@@ -1,1 +1,1 @@
-"""Is there a background, and is it correlated as gravitational waves would be?"""
+"""What is the background itself? Its spectrum and its correlations, with no source."""

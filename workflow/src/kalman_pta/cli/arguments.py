@@ -5,7 +5,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
-from kalman_pta.standard import BACKGROUNDS, MODELS, NOISE_FITS, Default
+from kalman_pta.standard import (
+    BACKGROUNDS,
+    MEASURED_BACKGROUNDS,
+    MODELS,
+    NOISE_FITS,
+    SPECTRA,
+    Default,
+)
 from kalman_pta.version import __version__
 from kalman_pta.vetting.tasks import SCRAMBLES
 
@@ -34,6 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     _search(command("search", "search a table of frequencies, or a folder of times of arrival"))
     _vet(command("vet", "search times of arrival, and run a referee's tests of the candidate"))
+    _background(command("background", "measure the background's spectrum and correlations"))
     _noise(command("noise", "fit each pulsar's noise to its times of arrival"))
     _inspect(command("inspect", "show how each pulsar of a data release is read"))
     _simulate(command("simulate", "write synthetic data that search can read"))
@@ -43,7 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
         "preset",
         nargs="?",
         help="paper, paper-exact, timing, significance, calibration, calibration-background, "
-        "calibration-binary, calibration-noise or calibration-rivals",
+        "calibration-spectrum, calibration-binary, calibration-noise or calibration-rivals",
     )
     _force(init)
     command("run", "run the workflow in the current folder; all arguments go to Snakemake")
@@ -85,7 +93,7 @@ def _search(parser: argparse.ArgumentParser, bins: str = "20 for TOAs, else 0") 
         default=[],
         metavar="NAME=LO:HI",
         help="bounds for omega (rad/s), h0, chirp_mass, and sigma (frequencies), or for TOAs "
-        "wander, red_amplitude, red_index, background and background_index",
+        "wander, red_amplitude, red_index, background, background_index and log10_rho",
     )
     add("--band", metavar="LO:HI", help="the frequencies to search, in nHz")
     add("--fix-frequency", metavar="NHZ", help="search one frequency, in nHz")
@@ -142,12 +150,23 @@ def _search(parser: argparse.ArgumentParser, bins: str = "20 for TOAs, else 0") 
         help="one of %(choices)s: fit none (the default), a spectrum common to all pulsars, or "
         "that with correlations, such as Hellings and Downs's",
     )
+    _noise_model(add)
+    _artefact(add)
+
+
+def _noise_model(add: Callable[..., object]) -> None:
+    """The flags that `search` and `background` share."""
     add("--background-harmonics", type=int, metavar="N", help="of the span (default: 14)")
+    add(
+        "--spectrum",
+        choices=SPECTRA,
+        help="the background's: a power law (the default), or free at each harmonic",
+    )
     add(
         "--trust",
         action="append",
         metavar="PULSAR",
-        help="search a pulsar even if its residuals look misread",
+        help="use a pulsar even if its residuals look misread",
     )
     add(
         "--fit-noise",
@@ -156,7 +175,27 @@ def _search(parser: argparse.ArgumentParser, bins: str = "20 for TOAs, else 0") 
         "or of all",
     )
     _term(add)
-    _artefact(add)
+
+
+def _background(parser: argparse.ArgumentParser) -> None:
+    _fit(parser)
+    parser.add_argument(
+        "--prior",
+        action="append",
+        default=[],
+        metavar="NAME=LO:HI",
+        help="bounds for background, background_index (default: 0:7), log10_rho, red_amplitude, "
+        "red_index and wander",
+    )
+    add = _reading(parser, red_noise="fit").add_argument
+    add(
+        "--background",
+        choices=MEASURED_BACKGROUNDS,
+        metavar="KIND",
+        help="one of %(choices)s: the correlations whose posterior is written (default: hd)",
+    )
+    _noise_model(add)
+    parser.set_defaults(red_noise="fit", background="hd", spectrum="power-law")
 
 
 def _vet(parser: argparse.ArgumentParser) -> None:
@@ -171,13 +210,17 @@ def _vet(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _noise(parser: argparse.ArgumentParser) -> None:
+def _fit(parser: argparse.ArgumentParser) -> None:
     _folders(parser)
     add = parser.add_argument
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the fit")
     _force(parser)
     add("--seed", type=int, default=1, help="(default: 1)")
-    _term(add)
+
+
+def _noise(parser: argparse.ArgumentParser) -> None:
+    _fit(parser)
+    _term(parser.add_argument)
     _reading(parser)
 
 
@@ -211,8 +254,10 @@ def _folders(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _reading(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
-    """The flags that `search`, `noise` and `inspect` share."""
+def _reading(
+    parser: argparse.ArgumentParser, red_noise: str = "wander"
+) -> "argparse._ArgumentGroup":
+    """The flags of every command that reads a release. `red_noise` is that command's default."""
     add = parser.add_argument
     add("--exclude", action="append", default=[], metavar="PULSAR", help="leave a pulsar out")
     add("--cores", type=int, metavar="N", help="(default: all that are available)")
@@ -252,7 +297,8 @@ def _reading(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
     add(
         "--red-noise",
         choices=["wander", "power-law", "fit"],
-        help="track spin wandering (the default), use the release's power laws, or fit power laws",
+        help="track spin wandering, use the release's power laws, or fit power laws "
+        f"(default: {red_noise})",
     )
     add(
         "--dm-units",

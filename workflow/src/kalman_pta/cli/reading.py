@@ -1,12 +1,23 @@
-"""What `search`, `noise` and `inspect` share in reading times of arrival."""
+"""What the commands share in reading times of arrival."""
 
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from kalman_pta.cli.values import frequencies_from
+from kalman_pta.errors import InputWarning
+from kalman_pta.numerics.progress import Progress
 from kalman_pta.physics.cuts import Cuts
+from kalman_pta.physics.observations import ToaSeries
+
+if TYPE_CHECKING:
+    from kalman_pta.background.result import BackgroundFit
+    from kalman_pta.noise_fitting.result import NoiseFit
+
+Fitted = TypeVar("Fitted", "NoiseFit", "BackgroundFit")
 
 FLAGGED = 3  # the exit status of a command that wrote a result but cannot vouch for it
 READING = ("noise", "red_noise", "dm_units", "equad", "clock_dir", "par")
@@ -30,6 +41,25 @@ def cuts_from(arguments: Namespace) -> Cuts:
     return Cuts.checked(
         arguments.from_mjd, arguments.to_mjd, band, arguments.backend, arguments.only
     )
+
+
+def read_folders(arguments: Namespace, progress: Progress) -> tuple[Sequence[ToaSeries], list[str]]:
+    """The pulsars, and any warnings about their files."""
+    from kalman_pta.io.timing.toas import read_toas
+
+    with warnings.catch_warnings(record=True) as caught:
+        options = reading_options(arguments) | asdict(cuts_from(arguments))
+        rest = {"exclude": arguments.exclude, "cores": arguments.cores, "progress": progress}
+        data = read_toas(arguments.data, **options, **rest)
+    progress(f"read {sum(len(series.mjd) for series in data):,} TOAs of {len(data)} pulsars")
+    return data, [str(each.message) for each in caught if each.category is InputWarning]
+
+
+def with_reading(fit: Fitted, arguments: Namespace, notes: Sequence[str]) -> Fitted:
+    """A fit that says how its data were read."""
+    inputs = {"path": as_text(arguments.data), "exclude": arguments.exclude}
+    settings = fit.settings | {"input": inputs | reading_options(arguments)}
+    return replace(fit, warnings=tuple(dict.fromkeys([*notes, *fit.warnings])), settings=settings)
 
 
 def files_used(data: Sequence[object]) -> Iterator[str]:

@@ -37,11 +37,19 @@ from kalman_pta.standard import STANDARD, Default
 if TYPE_CHECKING:
     from kalman_pta.detection.result import SearchResult
 
-_TOA_PRIORS = ("wander", "red_amplitude", "red_index", "background", "background_index")
+_TOA_PRIORS = (
+    "wander",
+    "red_amplitude",
+    "red_index",
+    "background",
+    "background_index",
+    "log10_rho",
+)
 _TOA_FLAGS = (
     *READING,
     "background",
     "background_harmonics",
+    "spectrum",
     "trust",
     "fit_noise",
     "term",
@@ -110,6 +118,7 @@ def searched(
             progress=progress,
             background=arguments.background or "none",
             background_harmonics=arguments.background_harmonics,
+            spectrum=arguments.spectrum or "power-law",
             trust=arguments.trust or (),
             fit_noise=arguments.fit_noise or "none",
             noise_terms=terms_from(arguments.term),
@@ -186,6 +195,7 @@ def _check(arguments: Namespace, chosen: dict[str, Any], source: Source | None) 
         fits_red_noise=arguments.red_noise == "fit",
         background=arguments.background or "none",
         background_harmonics=arguments.background_harmonics,
+        spectrum=arguments.spectrum or "power-law",
         distances=bool(arguments.distances) and not (source and source.chirp_mass),
     )
 

@@ -70,6 +70,7 @@ def prepared(
     red_noise: str | None,
     background: str,
     distances: Mapping[str, Distance] | None,
+    spectrum: str = "power-law",
 ) -> tuple[Sequence[Series], Priors]:
     """The data with the chosen noise and distances, and priors that are fit for them."""
     data, priors = with_red_noise(data, red_noise), priors or default_priors(data)
@@ -83,11 +84,17 @@ def prepared(
         fits_red_noise=any(series.fits_red_noise for series in toas),
         background=background,
         distances=distances is not None,
+        spectrum=spectrum,
     )
     if background not in ("none", "common") and len(data) < 2:
         template = "{} correlates pulsars, so it needs two or more. Choose common."
         raise ArgumentError(template, Argument("background", (background,)))
     return with_distances(data, distances), priors
+
+
+def before_noise_fit(red_noise: str | None, fit_noise: str) -> str | None:
+    """Known red noise may be yet to come from the fit. All else is checked before that."""
+    return "wander" if red_noise == "power-law" and fit_noise != "none" else red_noise
 
 
 def with_red_noise(data: Sequence[Series], choice: str | None) -> Sequence[Series]:

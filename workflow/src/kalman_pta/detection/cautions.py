@@ -40,11 +40,15 @@ def by_line(data: Sequence[Series], field: str) -> dict[str, list[str]]:
     return sharing
 
 
-def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
+def about_reading(data: Sequence[Series]) -> Iterator[str]:
     yield from left_out(data).values()
     for note, names in by_line(data, "notes").items():
         everyone = len(names) == len(data) > 6
         yield f"{f'all {len(names)} pulsars' if everyone else ', '.join(names)}: {note}"
+
+
+def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
+    yield from about_reading(data)
     if alias := past_nyquist(priors.omega[1], lattice_step(data)):
         yield alias
 
@@ -156,8 +160,11 @@ def about_background(
     data: Sequence[Series], posterior: pd.DataFrame, priors: Priors, ln_against_none: float
 ) -> Iterator[str]:
     # A posterior that is level down to the lower bound is an upper limit, and passes this.
-    values = np.log(posterior["background"].to_numpy())
-    yield from _cut_off("background", values, np.log(priors.background))
+    if "background" in posterior:
+        values = np.log(posterior["background"].to_numpy())
+        yield from _cut_off("background", values, np.log(priors.background))
+    for name, column in posterior.filter(like="log10_rho").items():
+        yield from _cut_off(str(name), column.to_numpy(), np.array(priors.log10_rho))
     if ln_against_none < -2 * DECISIVE:
         yield "the data reject a background within its prior, and one so strong can hide a source"
     toas = [series for series in data if isinstance(series, ToaSeries)]
@@ -176,7 +183,7 @@ def _cut_off(name: str, values: FloatArray, bounds: FloatArray) -> Iterator[str]
             yield f"{name} piles up at the {side} bound of its prior; widen the prior"
 
 
-def about_pulsars(pulsars: pd.DataFrame, signal: Signal, prior_name: str) -> Iterator[str]:
+def about_own_noise(pulsars: pd.DataFrame, prior_name: str, or_else: str = "") -> Iterator[str]:
     column = "sigma_edge"
     if "red_amplitude_edge" in pulsars:
         column, prior_name = "red_amplitude_edge", "red_amplitude"
@@ -187,11 +194,15 @@ def about_pulsars(pulsars: pd.DataFrame, signal: Signal, prior_name: str) -> Ite
     if names := _listed(pulsars, pulsars[["whiteness_p", "variance_p"]].min(axis=1) < level):
         noise_is_fixed = column == "sigma_edge" and not pulsars["sigma_upper"].any()
         remedy = "use --red-noise fit" if noise_is_fixed else f"widen {prior_name}"
-        remedy += "" if signal.fits_pulsar_terms else ", or fit the pulsar terms"
         yield (
             f"the innovations are not white noise of the stated size for {names}. Noise that "
-            f"the model lacks can pass for a source: check the errors, or {remedy}"
+            f"the model lacks can pass for a source: check the errors, or {remedy}{or_else}"
         )
+
+
+def about_pulsars(pulsars: pd.DataFrame, signal: Signal, prior_name: str) -> Iterator[str]:
+    or_else = "" if signal.fits_pulsar_terms else ", or fit the pulsar terms"
+    yield from about_own_noise(pulsars, prior_name, or_else)
     shares = pulsars["ln_likelihood_ratio"]
     if len(pulsars) < 10 and shares.sum() > 10 * DECISIVE:
         yield "so few pulsars give a loud source many narrow peaks; check with another seed"

@@ -10,10 +10,12 @@ from dataclasses import fields
 import numpy as np
 
 from kalman_pta.errors import Argument, ArgumentError
-from kalman_pta.likelihood.noise.settings import ANY_BACKGROUND, harmonics_of
+from kalman_pta.likelihood.noise.settings import ANY_BACKGROUND, check_choice, harmonics_of
 from kalman_pta.likelihood.priors import Priors
+from kalman_pta.standard import MEASURED_BACKGROUNDS, SPECTRA
 
 _BINARY, _FIT = Argument("model", ("binary",)), Argument("red_noise", ("fit",))
+_POWER_LAW, _FREE = (Argument("spectrum", (each,)) for each in SPECTRA)
 
 
 def check_standard(standard: bool, toas: bool) -> None:
@@ -37,13 +39,19 @@ def check_options(
     background: str,
     background_harmonics: int | None = None,
     distances: bool = False,
+    spectrum: str = "power-law",
 ) -> None:
     """A prior that was `chosen` for something that is not fitted is surely a slip."""
     harmonics_of(background, background_harmonics)
+    check_choice("spectrum", spectrum, SPECTRA)
+    if spectrum == "free" and background == "none":
+        raise ArgumentError("{} needs {}.", _FREE, ANY_BACKGROUND)
     galaxy, fixed = "distance_mpc" in chosen, priors.omega[0] == priors.omega[1]
     frequency, sky = Argument("fixed_frequency"), Argument("priors.sky")
     for names, met, needs in (
         (("background", "background_index"), background != "none", [ANY_BACKGROUND]),
+        (("background", "background_index"), spectrum == "power-law", [_POWER_LAW]),
+        (("log10_rho",), spectrum == "free", [_FREE]),
         (("red_amplitude", "red_index"), fits_red_noise, [_FIT]),
         (("chirp_mass", "distance_mpc", "reference_mjd"), model == "binary", [_BINARY]),
         (("reference_mjd",), fixed, [frequency]),
@@ -62,3 +70,25 @@ def check_options(
     if "h0" in chosen and galaxy:
         template = "{} and {} conflict, as h0 then follows from the mass."
         raise ArgumentError(template, Argument("priors.distance_mpc"), Argument("priors.h0"))
+
+
+def check_background_options(
+    priors: Priors,
+    chosen: Collection[str],
+    *,
+    red_noise: str,
+    background: str,
+    spectrum: str,
+    background_harmonics: int | None,
+) -> None:
+    """Of a fit with no source. Its statistics use the priors of a power law, whatever it fits."""
+    check_choice("background", background, MEASURED_BACKGROUNDS)
+    check_options(
+        priors,
+        set(chosen) & {"wander", "red_amplitude", "red_index", "log10_rho"},
+        model="earth",
+        fits_red_noise=red_noise == "fit",
+        background="common",
+        background_harmonics=background_harmonics,
+        spectrum=spectrum,
+    )

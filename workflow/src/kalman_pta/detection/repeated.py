@@ -44,11 +44,12 @@ class RepeatedSearch:
         priors: Priors,
         background: str,
         background_harmonics: int | None,
+        spectrum: str = "power-law",
     ) -> None:
         span, ordered = Span.of(data), sorted(data, key=lambda series: series.name)
         self._signal = SIGNALS[model]
         self._harmonics = harmonics_of(background, background_harmonics)
-        self._background = searched_background(background, priors, self._harmonics, span)
+        self._background = searched_background(background, priors, self._harmonics, span, spectrum)
         self._orders = [toa_order(series) for series in ordered]
         self.cube = self._signal.cube(priors, span)
         with serial_blas():

@@ -1,6 +1,5 @@
 """What a search returns."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,6 +10,7 @@ import pandas as pd
 
 from kalman_pta.detection.explanation import explanation_of, standing, title_of
 from kalman_pta.detection.sky_density import REGIONS, SkyDensity, rounded_area
+from kalman_pta.detection.wording import about_power_law, odds, qualified, stated
 from kalman_pta.likelihood.band import in_words
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals import seams
@@ -99,11 +99,8 @@ class SearchResult:
             meaning = f"a source is favoured over {null}"
         else:
             meaning = "no detection (B < 10)"
-        if self.noise_doubt:
-            meaning += f", BUT {self.noise_doubt}"
-        elif self.warnings and not self.flags:
-            meaning += ", subject to the warnings below"
-        line = f"{_stated(self.ln_bayes_factor, self.ln_bayes_factor_error)}: {meaning}."
+        meaning = qualified(meaning, self.flags, self.warnings, self.noise_doubt)
+        line = f"{stated(self.ln_bayes_factor, self.ln_bayes_factor_error)}: {meaning}."
         return f"{line} {standing(self.ln_bayes_factor, rivals)}" if rivals else line
 
     @property
@@ -134,24 +131,11 @@ class SearchResult:
         return "\n".join(lines + [f"warning: {warning}." for warning in self.warnings])
 
 
-def _stated(ln_bayes_factor: float, error: float) -> str:
-    """A small error is given as the last digit's, since 0.00 would claim that there is none."""
-    return f"ln B = {ln_bayes_factor:.2f} ± {max(error, 0.01):.2f}"
-
-
-def _odds(ln_bayes_factor: float) -> str:
-    if abs(ln_bayes_factor) > math.log(1e4):
-        ratio = f"1e{abs(ln_bayes_factor) / math.log(10):.0f}"
-    else:
-        ratio = f"{float(f'{math.exp(abs(ln_bayes_factor)):.2g}'):g}"
-    return f"{ratio} to 1 {'on' if ln_bayes_factor > 0 else 'against'}"
-
-
 def _about_rivals(rivals: dict[str, dict[str, Any]]) -> Iterator[str]:
     yield "Its rivals, each against no wave:"
     for key, each in rivals.items():
-        stated = _stated(each["ln_bayes_factor"], each["ln_bayes_factor_error"])
-        yield f"  {stated} for {title_of(key, rivals)}, at {each['f_nhz']:.3g} nHz"
+        height = stated(each["ln_bayes_factor"], each["ln_bayes_factor_error"])
+        yield f"  {height} for {title_of(key, rivals)}, at {each['f_nhz']:.3g} nHz"
 
 
 def _about_galaxy(found: dict[str, Any]) -> Iterator[str]:
@@ -166,19 +150,20 @@ def _about_galaxy(found: dict[str, Any]) -> Iterator[str]:
 def _about_background(result: SearchResult, found: dict[str, Any]) -> Iterator[str]:
     sentence = _PREFERRED[found["preferred"]]
     heights = {"source": result.ln_bayes_factor, "background": found.get("ln_odds")}
-    odds = [f"{_odds(x)} a {name}" for name, x in heights.items() if x is not None and x < DECISIVE]
-    yield f"{sentence}, at B ≥ 10." + f" The odds are {', and '.join(odds)}." * bool(odds)
-    for name, digits in (("amplitude", ".2e"), ("index", ".2f")):
-        lower, median, upper = (f"{value:{digits}}" for value in found[name].values())
-        interval = f"90% interval {lower} to {upper}" if lower != upper else "fixed"
-        yield f"  background {name}: {median} ({interval})"
+    short = [
+        f"{odds(x)} {'on' if x > 0 else 'against'} a {name}"
+        for name, x in heights.items()
+        if x is not None and x < DECISIVE
+    ]
+    yield f"{sentence}, at B ≥ 10." + f" The odds are {', and '.join(short)}." * bool(short)
+    yield from about_power_law(found)
     for key, pair in (
         ("common", "a common process against none"),
         ("hd", "Hellings-Downs against common"),
     ):
         if (value := found.get(f"ln_bayes_factor_{key}")) is not None:
             error = found[f"ln_bayes_factor_{key}_error"]
-            yield f"  {_stated(value, error)} for {pair}, with no source"
+            yield f"  {stated(value, error)} for {pair}, with no source"
     if result.rivals and result.explanation in result.rivals:
         title = title_of(result.explanation, result.rivals)
         yield f"  These do not allow for {title}, which can pass for a background too."

@@ -5,12 +5,18 @@ from functools import partial
 
 import pandas as pd
 
-from kalman_pta.background.evidence import background_of
-from kalman_pta.background.impostor import may_be_background
-from kalman_pta.background.pairs import pair_correlations
 from kalman_pta.detection import cautions
-from kalman_pta.detection.arguments import check_search, prepared, with_band, with_red_noise
+from kalman_pta.detection.arguments import (
+    before_noise_fit,
+    check_search,
+    prepared,
+    with_band,
+    with_red_noise,
+)
+from kalman_pta.detection.background import background_of
 from kalman_pta.detection.explanation import about_rivals
+from kalman_pta.detection.impostor import may_be_background
+from kalman_pta.detection.pairs import pair_correlations
 from kalman_pta.detection.refit import against_null_noise, beside_candidate
 from kalman_pta.detection.result import SearchResult
 from kalman_pta.detection.rivals import rivals_of
@@ -59,6 +65,7 @@ def search(
     band: Bounds | None = None,
     fit_noise: str = _NONE,
     noise_terms: Terms = None,
+    spectrum: str = "power-law",
     _compressed: Mapping[str, Compressed | None] | None = None,
     _rivals: bool = True,
 ) -> SearchResult:
@@ -88,10 +95,8 @@ def search(
     check_fit_options(fit_noise := chosen("fit_noise", fit_noise, standard), noise_terms)
     harmonics, cores = harmonics_of(background, background_harmonics), cores or available_cores()
     priors = priors if band is None else with_band(data, priors, band)
-    # Known red noise may be yet to come from the fit. All else is checked before that.
-    known = red_noise == "power-law" and fit_noise != "none"
     data, priors = prepared(
-        data, model, priors, "wander" if known else red_noise, background, distances
+        data, model, priors, before_noise_fit(red_noise, fit_noise), background, distances, spectrum
     )
     data = with_fitted_noise(data, fit_noise, noise_terms, seed, cores, progress)
     data = with_red_noise(data, red_noise)

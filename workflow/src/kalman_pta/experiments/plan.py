@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from kalman_pta.io.text.config import Config
 from kalman_pta.physics.pulsars import Pulsar
+from kalman_pta.standard import SPECTRA
 
 # The scaling experiment crosses these strains with these multiples of the measurement error.
 SCALING_STRAINS = (1e-14, 5e-14, 2e-13, 1e-12)
@@ -33,12 +34,13 @@ TIMING_READING = (
     "equad",
     "clock_dir",
 )
-TIMING_SEARCH = ("model", "priors", "background", "background_harmonics")  # keys under `timing`
+# The keys under `timing` that every search of times of arrival depends on.
+TIMING_SEARCH = ("model", "priors", "background", "background_harmonics", "spectrum")
 SENSITIVITY_GRID = ("sensitivity_frequencies", "sensitivity_strains", "sensitivity_snr")
 NOISE_TRIALS = {"pulsars": "noise_pulsars", "nulls": "noise_nulls", "sources": "noise_injections"}
 RIVAL_TRIALS = {"binaries": "rival_binaries", "artefacts": "rival_artefacts"}
 TIMING_TARGETS = (
-    *("timing", "noise_fits", "vetting"),
+    *("timing", "noise_fits", "background_fit", "vetting"),
     *("significance", "sensitivity", "sky_limits", "candidates"),
 )
 _SEARCHES_PER_MAP = 4  # about what one bin's map of the sky costs
@@ -86,6 +88,7 @@ def batch_names(config: Config, experiment: str, most: int | None = None) -> lis
     sizes = _SIZE_KEYS | {"background": "background_realisations", "binaries": "binary_injections"}
     sizes |= {f"noise {kind}": key for kind, key in NOISE_TRIALS.items()}
     sizes |= {f"rivals {kind}": key for kind, key in RIVAL_TRIALS.items()}
+    sizes |= {f"spectrum {kind}": "spectrum_realisations" for kind in SPECTRA}
     count = config[sizes[experiment]] if experiment in sizes else scaling
     return _batches(count, 1 if config["method"] == "joint" else config["batch_size"], most)
 

@@ -6,11 +6,12 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache, partial
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from kalman_pta.analysis.false_alarms import alarms_allowed
-from kalman_pta.detection.options import changed, check_options
+from kalman_pta.detection.options import changed, check_background_options, check_options
 from kalman_pta.errors import Argument, ArgumentError, InputError, InputWarning
 from kalman_pta.experiments.bands import apply_bands, band_warnings, check_form, misplaced_band
 from kalman_pta.experiments.plan import TIMING_CUTS, TIMING_TARGETS, analyses_for, evenly_chosen
@@ -32,7 +33,7 @@ from kalman_pta.physics.cuts import Cuts
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
 from kalman_pta.size_limits import check_size
-from kalman_pta.standard import STANDARD
+from kalman_pta.standard import BACKGROUNDS, STANDARD
 
 
 @cache
@@ -68,7 +69,8 @@ def prepared(
 
     @contextmanager
     def blaming(*key: str) -> Iterator[None]:
-        above = "timing." * (key[0] == "timing")
+        sections = takewhile(lambda name: name in ("timing", "background_fit"), key)
+        above = "".join(f"{name}." for name in sections)
         try:
             yield
         except ArgumentError as error:
@@ -84,15 +86,21 @@ def prepared(
         check_omega("source.omega", result["source"]["omega"])
     with blaming("schedule"):
         schedule = Schedule(**result["schedule"])
-    for key, section in ((("priors",), result["priors"]), (("timing", "priors"), timing["priors"])):
-        for name, bounds in section.items():
-            with blaming(*key, name):
+    for key, section in (
+        ((), result),
+        (("timing",), timing),
+        (("timing", "background_fit"), timing["background_fit"]),
+    ):
+        for name, bounds in section["priors"].items():
+            with blaming(*key, "priors", name):
                 priors_of({name: bounds})
     with blaming("priors"):
         priors, model = priors_of(result["priors"]), result["model"]
         check_options(priors, changed(priors), model=model, fits_red_noise=False, background="none")
     with blaming("timing"):
         _check_timing(result)
+    with blaming("timing", "background_fit"):
+        _check_background_fit(result)
     with blaming("timing", "artefacts"):
         artefacts_of(timing["artefacts"])
     for name, wrong, cause in (*_conflicts(result), *_timing_conflicts(result)):
@@ -167,7 +175,7 @@ def check_target(config: Config, target: str) -> None:
     for wrong, need in (
         (not pulsars, "timing.folder"),
         (simulated and len(pulsars) < 2, "two or more pulsars, to fit a background"),
-        (target == "vetting" and len(pulsars) < 2, "two or more pulsars"),
+        (target in ("vetting", "background_fit") and len(pulsars) < 2, "two or more pulsars"),
         (target == "candidates" and not timing["candidates"], "timing.candidates, a table"),
         (target == "sky_limits" and not timing["frequency_bins"], "timing.frequency_bins above 0"),
         (target == "sky_limits" and priors.sky, "the whole sky: unset timing.priors.sky"),
@@ -212,7 +220,16 @@ def _check_timing(config: Config) -> None:
         background=timing["background"],
         background_harmonics=timing["background_harmonics"],
         distances=bool(timing["distances"]) and not other_use,
+        spectrum=timing["spectrum"],
     )
+
+
+def _check_background_fit(config: Config) -> None:
+    model = dict(config["timing"]["background_fit"])
+    priors = priors_of(model.pop("priors"))
+    # The calibration fits both spectra, whichever one is named.
+    model |= {"spectrum": "free"} if "calibration_spectrum" in config["targets"] else {}
+    check_background_options(priors, changed(priors), **model)
 
 
 def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
@@ -234,6 +251,20 @@ def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         "targets",
         "calibration_noise" in config["targets"] and not fitted,
         "targets: calibration_noise needs timing.red_noise: fit.",
+    )
+    for kind in ("background", "binary", "noise", "rivals"):
+        yield (
+            "targets",
+            f"calibration_{kind}" in config["targets"] and timing["spectrum"] == "free",
+            f"targets: calibration_{kind} simulates a power law. Unset timing.spectrum.",
+        )
+    own = timing["background_fit"]
+    yield (
+        "targets",
+        "calibration_spectrum" in config["targets"]
+        and (own["red_noise"] != "fit" or own["background"] not in BACKGROUNDS),
+        "targets: calibration_spectrum needs red_noise: fit, and background: common or hd, under "
+        "timing.background_fit.",
     )
     for target in ("calibration_binary", "calibration_rivals"):
         yield (

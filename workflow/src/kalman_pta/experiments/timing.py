@@ -46,7 +46,7 @@ def configured_search(
 
 
 def repeated_search(data: Sequence[ToaSeries], settings: Config) -> RepeatedSearch:
-    background = settings["background"], settings["background_harmonics"]
+    background = settings["background"], settings["background_harmonics"], settings["spectrum"]
     return RepeatedSearch(data, settings["model"], priors_of(settings["priors"]), *background)
 
 

@@ -22,7 +22,7 @@ from kalman_pta.sampling.space import LnDensity
 BUDGET = 24_000  # calls of the exact likelihood, after which no more batches are begun
 PRECISION = 0.04  # that is sought in the log of an evidence
 _FIRST_BATCH = 300  # particles
-_FEWEST = 100  # effective ones, below which a correction is flagged
+FEWEST = 100  # effective ones, below which a correction is flagged
 _PEAKED = 1.0  # the ln B from which a posterior has too few draws of faint sources
 _PRIOR_DRAWS = 4000  # that then stand for those
 # The figures that a particle keeps: ln w, then ln w and ln Λ as they are without correlations, and
@@ -67,7 +67,7 @@ class Correction:
 
     def flags(self, goal: str) -> list[str]:
         effective = self.particles.effective_families
-        if effective >= _FEWEST:
+        if effective >= FEWEST:
             return []
         return [f"the correction {goal} has only {effective:.0f} effective samples"]
 
@@ -77,7 +77,7 @@ class Correction:
 
 def imprecision(particles: Particles, precision: float = PRECISION) -> float:
     """The shortfall of a correction that is only for an evidence."""
-    return max((particles.ln_mean_error / precision) ** 2, _FEWEST / particles.effective_families)
+    return max((particles.ln_mean_error / precision) ** 2, FEWEST / particles.effective_families)
 
 
 def correct(
@@ -136,13 +136,10 @@ def correct_without_source(problem: Problem, rng: np.random.Generator) -> Correc
     """Its evidence is the Bayes factor of the exact model's background against the common one."""
     model = problem.exact_model()
 
-    def nothing(count: int) -> Weighted:
-        return Weighted(np.empty((count, 0)), np.zeros(count))
+    def ln_ratio(normals: FloatArray) -> FloatArray:
+        return _figures(model, nothing := normals[:, :0], _ln_terms(model, nothing), normals)
 
-    def ln_ratio(points: FloatArray, normals: FloatArray) -> FloatArray:
-        return _figures(model, points, _ln_terms(model, points), normals)
-
-    path = Path(lambda points: np.zeros(len(points)), nothing, ln_ratio, model.quantiles)
+    path = Path.of_normals(ln_ratio, model.quantiles)
     return Correction(model, path.follow(_FIRST_BATCH, imprecision, BUDGET, rng), 0.0)
 
 

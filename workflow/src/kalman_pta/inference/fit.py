@@ -24,6 +24,7 @@ from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.exact import TOLERANCE, Exact
 from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.progress import Progress, counter, silent
@@ -167,16 +168,32 @@ def build_problem(
 
     Part of an array has the whole's `span`, if Φ0 and the harmonics are to mean the same.
     """
-    span, ordered = span or Span.of(data), sorted(data, key=lambda series: series.name)
     signal, harmonics = SIGNALS[model], len(background.frequencies) if background else 0
-    cube = signal.cube(priors, span)
+    cube = signal.cube(priors, span := span or Span.of(data))
+    settings = harmonics, free_slope, cores, progress, compressed, span
+    exact = build_exact(data, signal, cube.priors, *settings)
+    return Problem.of(exact, cube, background, progress=progress)
+
+
+def build_exact(
+    data: Sequence[Series],
+    signal: Signal,
+    priors: Priors,
+    harmonics: int,
+    free_slope: bool = True,
+    cores: int = 1,
+    progress: Progress = silent,
+    compressed: Mapping[str, Compressed | None] | None = None,
+    span: Span | None = None,
+) -> Exact:
+    """With the pulsars in order of name."""
+    span, ordered = span or Span.of(data), sorted(data, key=lambda series: series.name)
     tick = counter(progress, f"filtering {len(data)} pulsars", len(data))
     models = spread(lambda series: linear_model(series, span, free_slope), ordered, cores)
     if signal.fits_pulsar_terms:
         check_strain(models, priors)
     done = [compressed[series.name] for series in ordered] if compressed else None
-    exact = Exact.build(models, cube.priors, signal, harmonics, cores, done, tick)
-    return Problem.of(exact, cube, background, progress=progress)
+    return Exact.build(models, priors, signal, harmonics, cores, done, tick)
 
 
 def fit(

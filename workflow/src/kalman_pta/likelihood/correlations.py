@@ -15,11 +15,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from kalman_pta.likelihood import coupled
-from kalman_pta.likelihood.exact import Exact
+from kalman_pta.likelihood.exact import TOLERANCE, Exact
 from kalman_pta.likelihood.modes import Background
 from kalman_pta.likelihood.per_pulsar import Draws
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.threads import spread
+from kalman_pta.physics.noise.correlations import Correlation, correlation_matrix
+
+# Thresholds, tried in turn, below which a mode enters the determinant only to second order.
+_WEAK = (0.1, 0.05, 0.03, 0.01, 0.003, 0.001, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +65,17 @@ class Projected:
         waves = spread(wave, range(len(draws) if sources.size else 0), exact.cores)
         return cls.of(exact, background, np.column_stack([each.nodes for each in draws]), waves)
 
-    def rescale(self, scales: FloatArray) -> FloatArray:
-        """Go over to another spectrum for each draw, and give the ln ratios of that step."""
+    def rescale(self, scales: FloatArray, before: float = 1.0) -> FloatArray:
+        """Go over to another spectrum for each draw, and give the ln ratios of that step.
+
+        `before` is the scale that C has the columns at, so that D = s² - before².
+        """
         ln_ratios = np.zeros(len(scales))
-        for draw in np.flatnonzero(~np.isclose(scales, 1, rtol=1e-9).all(axis=1)):
+        for draw in np.flatnonzero(~np.isclose(scales, before, atol=0, rtol=1e-9).all(axis=1)):
             s, matrices, z = scales[draw], self.matrices[draw], self.vectors[draw]
-            change = np.eye(len(s)) + matrices * (s**2 - 1)
+            change = np.eye(len(s)) + matrices * (s**2 - before**2)
             solved = np.linalg.solve(change, np.concatenate([matrices, z[..., None]], axis=2))
-            fit = np.vdot(z * (s**2 - 1), solved[..., -1])
+            fit = np.vdot(z * (s**2 - before**2), solved[..., -1])
             ln_ratios[draw] = (fit - np.linalg.slogdet(change)[1].sum()) / 2
             matrices[:], z[:] = solved[..., :-1] * np.outer(s, s), solved[..., -1] * s
         return ln_ratios
@@ -88,6 +95,23 @@ class Projected:
         return np.array(spread(one, range(len(self.vectors)), cores))
 
     def pair_sums(self) -> FloatArray:
-        """z·z' over tr(R R') for each pair, summed over the draws. Their ratio estimates Γ."""
+        """z·z' over tr(R R'), each indexed [draw, pair]. Their ratio estimates Γ."""
         flat = self.matrices.reshape(*self.vectors.shape[:2], -1)
-        return np.array([(each @ each.mT).sum(axis=0) for each in (self.vectors, flat)])
+        first, second = np.triu_indices(flat.shape[1], 1)
+        return np.array([(each @ each.mT)[:, first, second] for each in (self.vectors, flat)])
+
+
+class Correlator:
+    """It has the cheapest determinant that has been right on every draw that was checked."""
+
+    def __init__(self, correlation: Correlation, exact: Exact) -> None:
+        self.matrix, self._weak = correlation_matrix(correlation, exact.directions), list(_WEAK)
+
+    def __call__(self, projected: Projected, check: bool, cores: int = 1) -> FloatArray:
+        """A `check` of the first draw can make later calls differ from earlier by the tolerance."""
+        if check:
+            first = projected.at(slice(1))
+            (right,) = first.ln_correlated(self.matrix)
+            while abs(first.ln_correlated(self.matrix, self._weak[0])[0] - right) > TOLERANCE:
+                self._weak.pop(0)
+        return projected.ln_correlated(self.matrix, self._weak[0], cores)

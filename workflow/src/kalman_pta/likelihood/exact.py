@@ -72,6 +72,10 @@ class Exact:
         return self.pulsars[0].model.span.duration
 
     @property
+    def directions(self) -> FloatArray:
+        return np.array([each.model.direction for each in self.pulsars])
+
+    @property
     def algebras(self) -> list[Diagonalised]:
         """The diagonalised covariances of the pulsars that are compressed, as fitted ones are."""
         return [each.algebra for each in self.pulsars if isinstance(each, OnGrid)]

@@ -18,11 +18,11 @@ from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
 from kalman_pta.likelihood.approximate import Approximate
-from kalman_pta.likelihood.correlations import Projected
-from kalman_pta.likelihood.exact import CHUNK, TOLERANCE
+from kalman_pta.likelihood.correlations import Correlator, Projected
+from kalman_pta.likelihood.exact import CHUNK
 from kalman_pta.likelihood.noise.rule import pick
 from kalman_pta.numerics.arrays import FloatArray, IntArray
-from kalman_pta.physics.noise.correlations import correlation_matrix, uncorrelated
+from kalman_pta.physics.noise.correlations import uncorrelated
 from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.noise.spectra import power_law
 
@@ -31,8 +31,6 @@ from kalman_pta.physics.noise.spectra import power_law
 _DEFENSIVE, _SLIGHTLY_DEFENSIVE = 0.1, 0.005
 # Those follow the posterior's cube root, and fall as the cube of the distance beyond its nodes.
 _FLATTENING, _TAIL = 3.0, 3.0
-# Thresholds, tried in turn, below which a mode enters the determinant only to second order.
-_WEAK = (0.1, 0.05, 0.03, 0.01, 0.003, 0.001, 0.0)
 
 
 class Backgrounds(NamedTuple):
@@ -52,7 +50,7 @@ class ExactModel:
         self.defensive = _SLIGHTLY_DEFENSIVE if self.is_common else _DEFENSIVE
         self._of_background = 1 if self.is_power_law else len(process.free)
         self.quantiles = self._of_background + self.exact.signal.quantiles * len(self.exact.pulsars)
-        rule, self._weak = approximate.grid.rule, list(_WEAK)
+        rule, self._correlator = approximate.grid.rule, Correlator(process.correlation, self.exact)
         self._grid = np.array([rule.values(node) for node in range(len(rule.weights))])
         self._scales = np.array(
             [self.exact.common.scales(self.exact.duration, x) for x in approximate.backgrounds]
@@ -98,22 +96,8 @@ class ExactModel:
             projected = Projected.under(exact, reference, sources[rows], draws)
             found[rows] += projected.rescale(scales)[:, None]
             if self.process.correlation is not uncorrelated:
-                found[rows, 0] += self._ln_correlated(projected, check=n == 0)
+                found[rows, 0] += self._correlator(projected, n == 0, exact.cores)
         return found
-
-    def _ln_correlated(self, projected: Projected, check: bool) -> FloatArray:
-        """With the cheapest determinant that has been right on every draw that was checked.
-
-        One draw of each call is, so a later call can differ from an earlier by the tolerance.
-        """
-        directions = np.array([each.model.direction for each in self.exact.pulsars])
-        matrix = correlation_matrix(self.process.correlation, directions)
-        if check:
-            first = projected.at(slice(1))
-            (right,) = first.ln_correlated(matrix)
-            while abs(first.ln_correlated(matrix, self._weak[0])[0] - right) > TOLERANCE:
-                self._weak.pop(0)
-        return projected.ln_correlated(matrix, self._weak[0], self.exact.cores)
 
     def _nearest_to(self, values: FloatArray) -> tuple[IntArray, FloatArray]:
         """The places, and their distances in about the standard deviations that data would give."""

@@ -22,6 +22,7 @@ from kalman_pta.kalman.reduction import PulsarTable, wave_columns
 from kalman_pta.likelihood.noise.interface import Noise
 from kalman_pta.likelihood.noise.power_law import PowerLaw
 from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.cholesky import packed
 from kalman_pta.numerics.jit import compiled
 from kalman_pta.numerics.memo import Memo
 
@@ -183,6 +184,21 @@ class Diagonalised:
             matrices[chosen] = (weighted @ turned).reshape(-1, size, size)
             vectors[chosen] = (gains * (left[chosen] @ transform.T)) @ turned
         return matrices, vectors
+
+    def fourier_products(self, signals: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Fᵀ C⁻¹ F and Fᵀ C⁻¹ (d - signal) at every node, with no background in C.
+
+        F holds the background's sinusoids, at unit amplitude. The signals are whitened, and the
+        vectors are indexed [node, signal, sinusoid].
+        """
+        modes, left = self.modes(NO_BACKGROUND), (self.data - signals)[:, : self.reach]
+        matrices, vectors = [], []
+        for transform, part in zip(modes.transforms, self.rule.rows, strict=True):
+            turned = transform @ self._sinusoids
+            weighted = modes.gains[part, :, None] * turned
+            matrices.append(packed(turned.T @ weighted))
+            vectors.append(left @ transform.T @ weighted)
+        return np.concatenate(matrices), np.concatenate(vectors)
 
     def absorbers(self, background: Background, node: int | None) -> FloatArray:
         """The rows of U, where C⁻¹ = I - UᵀU: the background's, or those that one node adds."""

@@ -1,6 +1,7 @@
 """Find the nodes of the background's rule that matter, without visiting all of them."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ Score = Callable[[Background], FloatArray]
 
 _MARGIN = 9.0  # ln of the ratio to the best node, beyond which no more are visited
 _LEEWAY = 2.0  # times its expected share, that a node at the edge may have
+_LARGEST_ERROR = 0.1  # that the quadrature may have in ln B
 _FIRST_VISITS = 8  # along a row, and half as many across the rows
 
 
@@ -38,6 +40,17 @@ class NoiseGrid:
     @property
     def ln_evidences(self) -> FloatArray:
         return logsumexp(self.ln_masses, axis=0)
+
+    @property
+    def likeliest(self) -> Background:
+        """With no source."""
+        return self.rule.values(int((self.ln_masses[:, 0] - np.log(self.rule.weights)).argmax()))
+
+    def error(self, exact: Exact) -> float:
+        """How far ln Z with no source moves, with another quadrature and with finer pulsars."""
+        ln_masses, peak = self.ln_masses[:, 0], self.likeliest
+        own, finer = (x.ln_noise(peak) - x.ln_noise(NO_BACKGROUND) for x in (exact, exact.finer))
+        return math.hypot(self.rule.interpolated_sum(ln_masses) - logsumexp(ln_masses), own - finer)
 
     def at_edge(self, nodes: IntArray, shares: FloatArray) -> float:
         """How much more of a posterior than was expected lies beside nodes that were left out."""
@@ -81,6 +94,11 @@ def background_grid(exact: Exact, score: Score, margin: float = _MARGIN) -> Nois
 
     rule = exact.common.resolved_rule(exact.common_variances, ln_masses)
     return grids[-1] if grids and grids[-1].rule is rule else _explored(rule, score, margin)
+
+
+def grid_flags(error: float) -> Iterator[str]:
+    if not error < _LARGEST_ERROR:
+        yield f"the sum over backgrounds is off by {error:.2g} in ln B"
 
 
 def ln_no_source(exact: Exact) -> float:

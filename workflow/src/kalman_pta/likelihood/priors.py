@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ _PLAUSIBLE = {
     "background": (1e-30, 1e-9),
     "background_index": (0, 10),
     "chirp_mass": MASSES,
+    "log10_rho": (-20, -2),
 }
 _MEGAPARSECS = (1e-3, 1e6)
 DECISIVE = math.log(10)  # the paper's threshold for a detection, in ln B
@@ -38,8 +39,8 @@ class Priors:
 
     The angles are isotropic, with ψ in [0, π/2), unless `sky` fixes (α, δ) in radians.
 
-    The last three are for binaries. `distance_mpc` is a known galaxy's luminosity distance, from
-    which h0 then follows. A fixed `omega` holds at `reference_mjd`, or else at the first epoch.
+    For binaries, `distance_mpc` is a known galaxy's luminosity distance, from which h0 then
+    follows. A fixed `omega` holds at `reference_mjd`, or else at the first epoch.
     """
 
     omega: Bounds = (1e-9, 5.19e-6)  # rad/s, up to the Nyquist limit of weekly data
@@ -54,6 +55,7 @@ class Priors:
     chirp_mass: Bounds = (1e7, 1e10)  # solar masses
     distance_mpc: float | None = None
     reference_mjd: float | None = None
+    log10_rho: Bounds = (-10.0, -4.0)  # uniform, at each frequency of a free spectrum. ρ is in s
 
     def __post_init__(self) -> None:
         for name, (least, most) in _PLAUSIBLE.items():
@@ -65,6 +67,8 @@ class Priors:
                 hint = "The prior is log-uniform; give its bounds and not their logarithms."
                 if name.endswith("index"):
                     hint = "It is the γ of a spectrum that falls as f^-γ."
+                elif name == "log10_rho":
+                    hint = "It is the logarithm of a Fourier coefficient's size in seconds."
                 elif name == "omega" and low > 0:
                     hint = f"{OMEGA_UNIT} To give nHz, use --band or band."
                 raise InputError(f"{where} must lie within {least:g} to {most:g}. {hint}")
@@ -82,6 +86,11 @@ class Priors:
     def for_toas(cls) -> "Priors":
         """The defaults for times of arrival: 1 to 100 nHz, and the strains of real arrays."""
         return cls(omega=(6.283e-9, 6.283e-7), h0=(1e-18, 1e-11))
+
+    @classmethod
+    def for_background(cls) -> "Priors":
+        """The same with the background's index free, as `fit_background` has by default."""
+        return replace(cls.for_toas(), background_index=(0.0, 7.0))
 
 
 def priors_of(section: Mapping[str, Any]) -> Priors:

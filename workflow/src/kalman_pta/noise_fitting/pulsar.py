@@ -7,7 +7,6 @@ import pandas as pd
 
 from kalman_pta.io.timing.noise_values import FITTED_SPAN
 from kalman_pta.noise_fitting.chain import Chain
-from kalman_pta.noise_fitting.convergence import effective_sizes
 from kalman_pta.noise_fitting.measurements import has_dmx
 from kalman_pta.noise_fitting.model import Model
 from kalman_pta.noise_fitting.options import Setting
@@ -20,6 +19,7 @@ from kalman_pta.noise_fitting.tracking import tracked
 from kalman_pta.numerics.arrays import BoolArray, FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.physics.observations import ToaSeries
+from kalman_pta.sampling.convergence import effective_sizes
 
 _SETTLING, _ROUND, _MOST_SWEEPS = 50, 100, 3000
 _ENOUGH, _TOO_FEW = 100, 50  # effective samples: at which a chain stops, and below which it fails

@@ -17,6 +17,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # because their contents are part of the cache's path.
 SHARED_FILES = (
     "numerics/jit.py",
+    "numerics/cholesky.py",
     "numerics/elementary.py",
     "physics/waveform.py",
     "physics/units.py",

@@ -1,5 +1,7 @@
 """The PP plot."""
 
+from itertools import cycle
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -19,7 +21,7 @@ def draw_panel(axes: Axes, curves: pd.DataFrame, heading: str = "") -> None:
     for sigmas in (1, 2, 3):
         low, high = bands[f"lower_{sigmas}_sigma"], bands[f"upper_{sigmas}_sigma"]
         axes.fill_between(bands["level"], low, high, color="black", alpha=0.08, linewidth=0)
-    for (name, curve), colour in zip(groups, (*COLOURS, *MORE_COLOURS), strict=False):
+    for (name, curve), colour in zip(groups, cycle((*COLOURS, *MORE_COLOURS)), strict=False):
         drawn, p = curve["drawn"].iloc[0], curve["p_value"].iloc[0]
         symbol = f"${SYMBOLS[name]}$" if name in SYMBOLS else name
         text = f"{symbol}: {_p_value(p)}" + ("" if drawn else " (fixed)")

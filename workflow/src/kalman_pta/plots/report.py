@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import jinja2
 import pandas as pd
+from matplotlib.figure import Figure
 
 from kalman_pta.detection.explanation import title_of
 from kalman_pta.io.files import write_text
 from kalman_pta.io.stored.results import summary_of
 from kalman_pta.physics.units import NANOHERTZ
+from kalman_pta.plots.style import save
 from kalman_pta.standard import RIVAL_TITLES
 
 if TYPE_CHECKING:
@@ -29,10 +31,19 @@ def write_report(result: "SearchResult", figures: Sequence[Path], path: Path) ->
         path,
         result,
         {name: summary[name] for name in ("settings", "diagnostics", "versions")},
-        result.explanation,
+        result.explanation in RIVAL_TITLES,
         images={each.stem: base64.b64encode(each.read_bytes()).decode() for each in figures},
         intervals=pd.DataFrame(result.intervals).T.reset_index(names="parameter"),
     )
+
+
+def saved_images(figures: Mapping[str, Figure], folder: Path) -> dict[str, str]:
+    """Save each as a PNG file, and give it as a page embeds it."""
+    images = {}
+    for name, figure in figures.items():
+        save(figure, path := folder / f"{name}.png", dpi=150)
+        images[name] = base64.b64encode(path.read_bytes()).decode()
+    return images
 
 
 def rivals_table(result: "SearchResult") -> pd.DataFrame | None:
@@ -50,7 +61,7 @@ def write_page(
     path: Path,
     result: Any,
     parts: Mapping[str, Mapping[str, Any]],
-    explanation: str = "none",
+    dismissed: bool = False,
     **more: Any,
 ) -> None:
     """Of a result with a verdict, flags and warnings. The `parts` are listed at the end."""
@@ -63,7 +74,7 @@ def write_page(
     page = templates.get_template(f"{kind}.html").render(
         result=result,
         headline=headline,
-        dismissed=explanation in RIVAL_TITLES,
+        dismissed=dismissed,
         details="\n".join(details),
         parts={name: list(_leaves(part)) for name, part in parts.items()},
         **more,

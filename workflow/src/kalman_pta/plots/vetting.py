@@ -16,10 +16,14 @@ _BINS = 25
 
 
 def draw_dropout(vetting: Vetting) -> Figure:
-    figure, axes = _by_pulsar(vetting.dropout, "ln_dropout_factor", ascending=False)
+    return dropout_figure(vetting.dropout)
+
+
+def dropout_figure(table: pd.DataFrame) -> Figure:
+    figure, axes = _by_pulsar(table, "ln_dropout_factor", ascending=False)
     axes.axhspan(-SUPPORT, SUPPORT, color=GREY, alpha=0.15, lw=0, label="Within a factor of 3 of 1")
     axes.set_ylabel("ln of the dropout factor")
-    if vetting.dropout["ln_dropout_factor"].abs().max() > _LINEAR:
+    if table["ln_dropout_factor"].abs().max() > _LINEAR:
         axes.set_yscale("symlog", linthresh=1)
     return _with_legend(figure)
 

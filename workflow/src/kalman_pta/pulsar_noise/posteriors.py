@@ -1,4 +1,4 @@
-"""Go back to each pulsar once the source's posterior is known."""
+"""Go back to each pulsar once the posterior of the source, or of the background, is known."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from kalman_pta.inference.fit import Fit
+from kalman_pta.inference.posterior import PULSAR_ROWS
+from kalman_pta.kalman.model import LinearModel
+from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.modes import Background
 from kalman_pta.likelihood.per_pulsar import Draws
 from kalman_pta.likelihood.priors import log_uniform
@@ -52,18 +55,50 @@ def follow_up(fit: Fit, draws: Sequence[Draws], seed: int) -> FollowUp:
         )
         named = dict(zip(exact.signal.own_parameters, draws[n].own.T, strict=True))
         own = _Drawn(draws[n].ln_ratios, pulsar.rule.spread(draws[n].nodes, ln_masses, rng), named)
-        noisy, sigma, common = with_noise(
-            model, pulsar.noise, np.median(own.noise, axis=1), exact.common, np.array(background)
-        )
-        tracked = track(noisy, waves[model.name], sigma, rng, common)
+        checks, tracking = _checked(exact, n, own.noise, background, waves[model.name], rng)
         row, table = _described(pulsar, own)
-        checks = {name: getattr(tracked, name) for name in _CHECKS}
-        row |= checks | _own_power_law(pulsar, own) | _distance(pulsar, own)
-        return row, table, tracked.table
+        return (
+            row | checks | _own_power_law(pulsar, own.noise) | _distance(pulsar, own),
+            table,
+            tracking,
+        )
 
     rows, tables, tracks = zip(*spread(report, range(len(draws)), exact.cores), strict=True)
     stacked = (pd.concat(each, ignore_index=True) for each in (tables, tracks))
     return FollowUp(pd.DataFrame(rows), *stacked)
+
+
+def without_source(exact: Exact, background: Background, seed: int) -> pd.DataFrame:
+    """A row for each pulsar, with its noise and its checks beside this common process."""
+
+    def one(n: int) -> dict[str, object]:
+        pulsar, model = exact.pulsars[n], exact.pulsars[n].model
+        rng, ln_masses = (
+            stream(seed, "follow-up", model.name),
+            exact.algebras[n].ln_posterior(background),
+        )
+        noise = pulsar.rule.sample(ln_masses, PULSAR_ROWS, rng)
+        checks = _checked(exact, n, noise, background, np.zeros(len(model.data)), rng)[0]
+        return _placed(model) | _wandering(pulsar, noise) | checks | _own_power_law(pulsar, noise)
+
+    return pd.DataFrame(spread(one, range(len(exact.pulsars)), exact.cores))
+
+
+def _checked(
+    exact: Exact,
+    n: int,
+    noise: FloatArray,
+    background: Background,
+    wave: FloatArray,
+    rng: np.random.Generator,
+) -> tuple[dict[str, object], pd.DataFrame]:
+    """The tests of pulsar n's innovations, and its tracking, at the median of its noise."""
+    pulsar, typical = exact.pulsars[n], np.median(noise, axis=1)
+    model, sigma, common = with_noise(
+        pulsar.model, pulsar.noise, typical, exact.common, np.array(background)
+    )
+    tracked = track(model, wave, sigma, rng, common)
+    return {name: getattr(tracked, name) for name in _CHECKS}, tracked.table
 
 
 def likeliest_waves(fit: Fit, draws: Sequence[Draws]) -> dict[str, FloatArray]:
@@ -86,16 +121,11 @@ def _likeliest(fit: Fit, draws: Sequence[Draws]) -> tuple[FloatArray, Background
 
 
 def _described(pulsar: Solver, own: _Drawn) -> tuple[dict[str, object], pd.DataFrame]:
-    model, chi, (x, y, z) = pulsar.model, own.signal["chi"], pulsar.model.direction
-    sigma = own.noise[0] * model.wanders
+    model, chi, sigma = pulsar.model, own.signal["chi"], own.noise[0] * pulsar.model.wanders
     row = {
-        "pulsar": model.name,
-        "ra_deg": np.degrees(np.arctan2(y, x)) % 360,
-        "dec_deg": np.degrees(np.arctan2(z, np.hypot(x, y))),
-        "points": len(model.data),
+        **_placed(model),
         "ln_likelihood_ratio": own.ln_ratios.mean(),
-        **_interval("sigma", sigma),
-        "sigma_edge": _edge(pulsar, sigma) if model.wanders else "",
+        **_wandering(pulsar, own.noise),
         **_interval("chi", nearest(chi, compact_centre(np.nan_to_num(chi)), 2 * np.pi)),
     }
     noise = dict(zip(pulsar.noise.names, own.noise, strict=False)) | {"sigma": sigma}
@@ -104,10 +134,25 @@ def _described(pulsar: Solver, own: _Drawn) -> tuple[dict[str, object], pd.DataF
     )
 
 
-def _own_power_law(pulsar: Solver, own: _Drawn) -> dict[str, object]:
+def _placed(model: LinearModel) -> dict[str, object]:
+    x, y, z = model.direction
+    return {
+        "pulsar": model.name,
+        "ra_deg": np.degrees(np.arctan2(y, x)) % 360,
+        "dec_deg": np.degrees(np.arctan2(z, np.hypot(x, y))),
+        "points": len(model.data),
+    }
+
+
+def _wandering(pulsar: Solver, noise: FloatArray) -> dict[str, object]:
+    edge = _edge(pulsar, noise[0]) if pulsar.model.wanders else ""
+    return {**_interval("sigma", noise[0] * pulsar.model.wanders), "sigma_edge": edge}
+
+
+def _own_power_law(pulsar: Solver, noise: FloatArray) -> dict[str, object]:
     if not pulsar.noise.harmonics:
         return {}
-    (amplitude, index), names = own.noise, pulsar.noise.names
+    (amplitude, index), names = noise, pulsar.noise.names
     edge = {f"{names[0]}_edge": _edge(pulsar, amplitude)}
     reach = {"red_harmonics": pulsar.noise.harmonics}
     return {**_interval(names[0], amplitude), **edge, **_interval(names[1], index), **reach}

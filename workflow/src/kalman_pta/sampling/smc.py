@@ -113,6 +113,16 @@ class Path:
     ln_ratio: LnRatio
     normals: int  # how many a particle has
 
+    @classmethod
+    def of_normals(cls, ln_ratio: Callable[[FloatArray], FloatArray], normals: int) -> "Path":
+        """For particles that have no point."""
+        return cls(
+            lambda points: np.zeros(len(points)),
+            lambda count: Weighted(np.empty((count, 0)), np.zeros(count)),
+            lambda _, drawn: ln_ratio(drawn),
+            normals,
+        )
+
     def follow(
         self,
         count: int,

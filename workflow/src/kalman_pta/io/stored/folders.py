@@ -24,7 +24,28 @@ VETTING_FILES = (
     *(f"{name}.{kind}" for name in TABLES for kind in ("csv", "png")),
     *("report.html", SUMMARY),
 )
-_MARKS = ("posterior.csv", "samples.csv", "scrambles.csv")  # of each kind of result
+BACKGROUND_TABLES = {
+    "posterior": "posterior.csv",
+    "spectrum": "spectrum.csv",
+    "pairs": "correlations.csv",
+    "pulsars": "pulsars.csv",
+    "statistic_draws": "optimal_statistic.csv",
+}
+# Only a power law has the first, and only a free spectrum the second.
+POWER_LAW_FILES = ("posterior.png",)
+CEFFYL_FILES = tuple(
+    f"ceffyl/{name}"
+    for name in (
+        *("density.npy", "log10rhogrid.npy", "freqs.npy", "bandwidths.npy"),
+        *("log10rholabels.txt", "pulsar_list.txt"),
+    )
+)
+BACKGROUND_FILES = (
+    *BACKGROUND_TABLES.values(),
+    *("spectrum.png", "correlations.png", "dropout.png", "report.html", SUMMARY),
+)
+# Each kind of result has one of these.
+_MARKS = ("pulsar_posterior.csv", "samples.csv", "scrambles.csv", "optimal_statistic.csv")
 
 
 def check_folder(folder: PathLike, force: bool, names: Sequence[str]) -> None:
@@ -68,15 +89,15 @@ def drafted(folder: PathLike, force: bool, ours: Callable[[], Sequence[str]]) ->
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def read_summary(folder: PathLike, mark: str, kind: str) -> dict[str, Any]:
-    """Of one `kind` of result, which alone has the key `mark`."""
+def read_summary(folder: PathLike, kind: str, *marks: str) -> dict[str, Any]:
+    """Of one `kind` of result, which alone has all of the keys `marks`."""
     path = Path(folder) / SUMMARY
     try:
         summary = json.loads(read_text(path))
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from None
     check_format(path, summary.get("format_version"))
-    if mark not in summary:
+    if not set(marks) <= set(summary):
         raise InputError(f"{path}: it is not the summary of {kind}.")
     return dict(summary)
 

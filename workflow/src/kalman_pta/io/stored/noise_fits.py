@@ -32,7 +32,7 @@ def write_noise_numbers(fit: NoiseFit, folder: Path) -> None:
 
 def read_noise_fit(folder: PathLike) -> NoiseFit:
     """Open what `kalman-pta noise` or `write_noise_fit` stored."""
-    summary = read_summary(folder, "pulsars", "a fit of the noise")
+    summary = read_summary(folder, "a fit of the noise", "pulsars")
     return NoiseFit(
         values=dict(read_noise(Path(folder, FIT_FILE)).values),
         pulsars=summary["pulsars"],

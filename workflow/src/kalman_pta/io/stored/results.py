@@ -101,7 +101,7 @@ def read_result(folder: PathLike) -> "SearchResult":
     """Open what `kalman-pta search` or `write_result` stored."""
     from kalman_pta.detection.result import SearchResult
 
-    summary = read_summary(folder, "diagnostics", "a search")
+    summary = read_summary(folder, "a search", "diagnostics", "ln_bayes_factor")
     stored = set(_TABLES) - set(_OPTIONAL) | _optional_tables(summary)
     tables: dict[str, Any] = dict.fromkeys(_TABLES)
     tables |= {name: read_csv(Path(folder) / f"{name}.csv") for name in stored}

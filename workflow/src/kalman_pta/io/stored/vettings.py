@@ -35,6 +35,6 @@ def read_vetting(folder: PathLike) -> "Vetting":
     """Open what `kalman-pta vet` or `write_vetting` stored."""
     from kalman_pta.vetting.result import Vetting
 
-    read_summary(folder, "tests", "a vetting")
+    read_summary(folder, "a vetting", "tests")
     tables = {name: read_csv(Path(folder, f"{name}.csv")) for name in TABLES}
     return Vetting(read_result(Path(folder, SEARCH)), **tables)

@@ -14,7 +14,7 @@ from kalman_pta.io.files import PathLike, read_text
 from kalman_pta.io.text.cells import parse_ratio, suggestion
 from kalman_pta.io.text.spellings import Key, can_give, spellings
 from kalman_pta.locations import PROJECT
-from kalman_pta.standard import BACKGROUNDS, MODELS
+from kalman_pta.standard import BACKGROUNDS, MEASURED_BACKGROUNDS, MODELS
 
 Config = dict[str, Any]
 
@@ -28,6 +28,7 @@ def config_schema() -> dict[str, Any]:
     keys, timing = schema["properties"], schema["properties"]["timing"]["properties"]
     keys["model"]["enum"] = timing["model"]["enum"] = list(MODELS)
     timing["background"]["enum"] = list(BACKGROUNDS)
+    timing["background_fit"]["properties"]["background"]["enum"] = list(MEASURED_BACKGROUNDS)
     return schema
 
 

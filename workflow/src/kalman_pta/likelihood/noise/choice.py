@@ -5,10 +5,10 @@ from kalman_pta.likelihood.noise.interface import Noise
 from kalman_pta.likelihood.noise.power_law import PowerLaw
 from kalman_pta.likelihood.noise.wandering import Wandering
 from kalman_pta.likelihood.priors import Priors
-from kalman_pta.physics.noise.correlations import CORRELATIONS
+from kalman_pta.physics.noise.correlations import CORRELATIONS, SYSTEMATICS
 from kalman_pta.physics.noise.parameters import LogUniform, Parameter, Uniform
 from kalman_pta.physics.noise.process import Process, harmonics
-from kalman_pta.physics.noise.spectra import power_law
+from kalman_pta.physics.noise.spectra import Spectrum, free_spectrum, power_law
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.timing_noise import RED_HARMONICS
 
@@ -29,14 +29,24 @@ def common_noise(priors: Priors, count: int) -> PowerLaw:
     return PowerLaw(names, priors.background, priors.background_index, count)
 
 
-def searched_background(kind: str, priors: Priors, count: int, span: Span) -> Process | None:
-    """The background that `--background` names, with this many harmonics."""
-    if count == 0:
-        return None
+def searched_background(
+    kind: str, priors: Priors, count: int, span: Span, spectrum: str = "power-law"
+) -> Process | None:
+    """With this many harmonics, which may be none."""
+    return named_background(kind, priors, count, span, spectrum) if count else None
+
+
+def named_background(
+    kind: str, priors: Priors, count: int, span: Span, spectrum: str = "power-law"
+) -> Process:
+    """The one that `--background` and `--spectrum` name."""
     parameters: dict[str, Parameter] = {
         "background": LogUniform(*priors.background),
         "background_index": Uniform(*priors.background_index),
     }
-    return Process(
-        "background", harmonics(span.duration, count), power_law, parameters, CORRELATIONS[kind]
-    )
+    shape: Spectrum = power_law
+    if spectrum == "free":
+        names = (f"log10_rho_{k}" for k in range(1, count + 1))
+        shape, parameters = free_spectrum, dict.fromkeys(names, Uniform(*priors.log10_rho))
+    correlation = (CORRELATIONS | SYSTEMATICS)[kind]
+    return Process("background", harmonics(span.duration, count), shape, parameters, correlation)

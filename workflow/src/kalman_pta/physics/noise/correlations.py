@@ -19,7 +19,19 @@ def hellings_downs(cosine: FloatArray) -> FloatArray:
     return 1.5 * x * np.log(np.where(x > 0, x, 1)) - x / 4 + 0.5
 
 
+def monopole(cosine: FloatArray) -> FloatArray:
+    """As from an error in the clock."""
+    return np.ones_like(cosine)
+
+
+def dipole(cosine: FloatArray) -> FloatArray:
+    """As from an error in the solar system's ephemeris."""
+    return cosine.copy()
+
+
 CORRELATIONS = {"common": uncorrelated, "hd": hellings_downs}  # as `--background` names them
+# These leave a pulsar no part of its own, and so are too far from a common process for a search.
+SYSTEMATICS = {"monopole": monopole, "dipole": dipole}
 
 
 def correlation_matrix(correlation: Correlation, directions: FloatArray) -> FloatArray:

@@ -24,3 +24,10 @@ def power_law(
 ) -> FloatArray:
     """A² (f yr)^-γ yr³ Δf / 12π², as in enterprise."""
     return amplitude**2 / (12 * np.pi**2) * (frequencies * YEAR) ** -index * YEAR**3 * widths
+
+
+def free_spectrum(
+    frequencies: FloatArray, widths: FloatArray, *log10_rho: FloatArray
+) -> FloatArray:
+    """ρ², with a ρ in seconds for each frequency, as in enterprise and ceffyl."""
+    return 100.0 ** np.concatenate(log10_rho, axis=-1)

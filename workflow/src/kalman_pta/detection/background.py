@@ -1,6 +1,5 @@
-"""What the data say of a background: its spectrum and its Bayes factors."""
+"""What a search says of its background: the spectrum and the Bayes factors."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +13,7 @@ from kalman_pta.inference.fit import Fit
 from kalman_pta.inference.posterior import spectra
 from kalman_pta.likelihood.approximate import Approximate
 from kalman_pta.likelihood.modes import NO_BACKGROUND
+from kalman_pta.likelihood.noise_grid import grid_flags
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.numerics.arrays import FloatArray
@@ -21,29 +21,27 @@ from kalman_pta.numerics.streams import stream
 from kalman_pta.sampling.importance import POSTERIOR_ROWS, systematic
 
 _DRAWS = 100  # of the source, with which the need for a background is judged
-_LARGEST_ERROR = 0.1  # that the quadrature may have in ln B
 
 
 @dataclass(frozen=True, eq=False)
-class BackgroundFit:
+class Beside:
     spectra: pd.DataFrame  # for each row of the posterior: its amplitude, and its index if free
     summary: dict[str, Any]
     flags: tuple[str, ...]
 
 
-def background_of(fit: Fit, seed: int) -> BackgroundFit:
+def background_of(fit: Fit, seed: int) -> Beside:
     """Of a fit that has one."""
     if fit.correction is None or fit.posterior.spectra is None:
         raise ValueError("this fit has no background")
     approximate, process = fit.correction.model.approximate, fit.correction.model.process
-    (ln_common, error), rng = common_against_none(approximate), stream(seed, "spectra")
-    factors = {"ln_bayes_factor_common": ln_common, "ln_bayes_factor_common_error": error}
-    flags = (
-        ()
-        if error < _LARGEST_ERROR
-        else (f"the sum over backgrounds is off by {error:.2g} in ln B",)
+    exact, grid, rng = approximate.exact, approximate.grid, stream(seed, "spectra")
+    ln_common, error = (
+        float(grid.ln_evidences[0] - exact.ln_noise(NO_BACKGROUND)),
+        grid.error(exact),
     )
-    ln_background, grid = ln_common, approximate.grid
+    factors = {"ln_bayes_factor_common": ln_common, "ln_bayes_factor_common_error": error}
+    ln_background, flags = ln_common, tuple(grid_flags(error))
     if correlated := fit.without_source:
         alone, ln_background = _spectra(correlated, rng), ln_common + max(correlated.ln_evidence, 0)
         factors |= {
@@ -62,10 +60,13 @@ def background_of(fit: Fit, seed: int) -> BackgroundFit:
         preferred = "both" if ln_background >= DECISIVE else "source"
     found = fit.posterior.spectra
     names = list(process.parameters)
-    summary = {"preferred": preferred, **_intervals(found, names)}
-    summary["without_source"], table = _intervals(alone, names), pd.DataFrame(found, columns=names)
+    summary = {"preferred": preferred, **spectrum_intervals(found, names)}
+    summary["without_source"], table = (
+        spectrum_intervals(alone, names),
+        pd.DataFrame(found, columns=names),
+    )
     kept = [name for name in table if name in process.free or name == table.columns[0]]
-    return BackgroundFit(table[kept], summary | factors | {"ln_odds": ln_background}, flags)
+    return Beside(table[kept], summary | factors | {"ln_odds": ln_background}, flags)
 
 
 def _spectra(correction: Correction, rng: np.random.Generator) -> FloatArray:
@@ -75,29 +76,13 @@ def _spectra(correction: Correction, rng: np.random.Generator) -> FloatArray:
     return spectra(correction, backgrounds, systematic(particles.shares, POSTERIOR_ROWS, rng), rng)
 
 
-def common_against_none(approximate: Approximate) -> tuple[float, float]:
-    """ln B without a source, and how far it moves with another quadrature and finer pulsars."""
-    exact, rule, ln_masses = (
-        approximate.exact,
-        approximate.grid.rule,
-        approximate.grid.ln_masses[:, 0],
-    )
-    ln_evidence, peak = (
-        logsumexp(ln_masses),
-        rule.values(int((ln_masses - np.log(rule.weights)).argmax())),
-    )
-    own, finer = (x.ln_noise(peak) - x.ln_noise(NO_BACKGROUND) for x in (exact, exact.finer))
-    error = math.hypot(rule.interpolated_sum(ln_masses) - ln_evidence, own - finer)
-    return float(ln_evidence - exact.ln_noise(NO_BACKGROUND)), error
-
-
 def _ln_gain_without(approximate: Approximate, sources: FloatArray) -> float:
     """How much higher the source's ln B would be with no background. It is rough when large."""
     beside = logsumexp(approximate.by_background(sources), axis=1)
     return float(logsumexp(approximate.exact(sources, NO_BACKGROUND) - beside, b=1 / len(sources)))
 
 
-def _intervals(values: FloatArray, names: Sequence[str]) -> dict[str, dict[str, float]]:
+def spectrum_intervals(values: FloatArray, names: Sequence[str]) -> dict[str, dict[str, float]]:
     quantiles = np.quantile(values, list(QUANTILES.values()), axis=0).T.tolist()
     # The columns `background` and `background_index` are `amplitude` and `index` in a summary.
     keys = [name.removeprefix("background").lstrip("_") or "amplitude" for name in names]

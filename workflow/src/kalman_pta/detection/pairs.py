@@ -7,7 +7,9 @@ import pandas as pd
 
 from kalman_pta.inference.fit import Fit
 from kalman_pta.likelihood.correlations import Projected
+from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.per_pulsar import Draws
+from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.noise.correlations import hellings_downs
 
 _DRAWS = 200
@@ -22,18 +24,22 @@ def pair_correlations(fit: Fit, draws: Sequence[Draws]) -> pd.DataFrame:
     for background, rows in fit.posterior.chunks(_DRAWS):
         own = [Draws._make(values[rows] for values in each) for each in draws]
         sums.append(Projected.under(exact, background, fit.sources[rows], own).pair_sums())
-    products, information = np.sum(sums, axis=0)
+    return pair_table(exact, np.concatenate(sums, axis=1))
+
+
+def pair_table(exact: Exact, sums: FloatArray) -> pd.DataFrame:
+    """From some draws' `Projected.pair_sums`."""
+    products, information = sums.mean(axis=1)
     names = np.array([pulsar.model.name for pulsar in exact.pulsars])
-    directions = np.array([pulsar.model.direction for pulsar in exact.pulsars])
     pairs = np.triu_indices(len(names), 1)
-    cosines = (directions @ directions.T)[pairs].clip(-1, 1)
+    cosines = (exact.directions @ exact.directions.T)[pairs].clip(-1, 1)
     return pd.DataFrame(
         {
             "pulsar": names[pairs[0]],
             "other_pulsar": names[pairs[1]],
             "angle_deg": np.degrees(np.arccos(cosines)),
-            "correlation": products[pairs] / information[pairs],
-            "correlation_error": np.sqrt(_DRAWS / information[pairs]),
+            "correlation": products / information,
+            "correlation_error": information**-0.5,
             "hellings_downs": hellings_downs(cosines),
         }
     )

@@ -6,14 +6,15 @@ from scipy.stats import rankdata
 
 from kalman_pta.numerics.arrays import FloatArray
 
-_PARTS = 4  # that are compared as if they were chains of their own
 
+def effective_sizes(samples: FloatArray, chains: int = 4) -> FloatArray:
+    """For each column. One that drifts, or sticks in a mode for a time, is worth very few.
 
-def effective_sizes(samples: FloatArray) -> FloatArray:
-    """For each column. One that drifts, or sticks in a mode for a time, is worth very few."""
-    length = len(samples) // _PARTS
-    ranks = rankdata(samples[-_PARTS * length :], axis=0)
-    parts = ndtri((ranks - 0.5) / len(ranks)).reshape(_PARTS, length, -1)
+    The rows are cut into so many equal parts, which are compared as chains of their own.
+    """
+    length = len(samples) // chains
+    ranks = rankdata(samples[-chains * length :], axis=0)
+    parts = ndtri((ranks - 0.5) / len(ranks)).reshape(chains, length, -1)
     means = parts.mean(axis=1, keepdims=True)
     powers = np.abs(np.fft.rfft(parts - means, 2 * length, axis=1)) ** 2
     within = np.fft.irfft(powers, axis=1)[:, :length].mean(axis=0) / length
