@@ -12,7 +12,7 @@ import numpy as np
 
 from kalman_pta.likelihood.approximate import Approximate
 from kalman_pta.likelihood.exact import Exact
-from kalman_pta.likelihood.exact_model import ExactModel
+from kalman_pta.likelihood.exact_model import ExactModel, is_common
 from kalman_pta.likelihood.signals.interface import Cube, Signal, Starts
 from kalman_pta.likelihood.surrogate import Surrogate
 from kalman_pta.likelihood.tabulation import Tabulation
@@ -75,6 +75,11 @@ class Problem:
     def exact_model(self) -> ExactModel:
         """Of a problem whose surrogate is not exact."""
         return ExactModel(cast(Approximate, self.surrogate), self.background or _NO_BACKGROUND)
+
+    @property
+    def is_common(self) -> bool:
+        """Whether any background is the common power law that the surrogate has."""
+        return is_common(self.background or _NO_BACKGROUND)
 
     @property
     def dimensions(self) -> int:

@@ -46,7 +46,7 @@ class ExactModel:
     def __init__(self, approximate: Approximate, process: Process) -> None:
         self.approximate, self.exact, self.process = approximate, approximate.exact, process
         self.is_power_law = process.spectrum is power_law
-        self.is_common = self.is_power_law and process.correlation is uncorrelated
+        self.is_common = is_common(process)
         self.defensive = _SLIGHTLY_DEFENSIVE if self.is_common else _DEFENSIVE
         self._of_background = 1 if self.is_power_law else len(process.free)
         self.quantiles = self._of_background + self.exact.signal.quantiles * len(self.exact.pulsars)
@@ -107,6 +107,10 @@ class ExactModel:
 
         distances = cdist(variances(self.process.scales(values)), variances(self._scales))
         return distances.argmin(axis=1), distances.min(axis=1) / math.sqrt(2)
+
+
+def is_common(process: Process) -> bool:
+    return process.spectrum is power_law and process.correlation is uncorrelated
 
 
 def in_chunks(places: IntArray) -> Iterator[tuple[int, IntArray]]:

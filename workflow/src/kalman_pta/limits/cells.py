@@ -21,18 +21,20 @@ class Cells:
     shares: FloatArray  # of the whole cube
     index: Callable[[FloatArray], IntArray]  # of the cell that each point is in
     limited: str = "h0"
+    with_evidence: bool = False  # whether their Bayes factors are wanted too
 
     @classmethod
-    def one(cls, problem: Problem, limited: str) -> "Cells":
+    def one(cls, problem: Problem, limited: str, with_evidence: bool = False) -> "Cells":
         def index(points: FloatArray) -> IntArray:
             return np.zeros(len(points), dtype=int)
 
-        return cls(problem, [problem.cube], np.ones(1), index, limited)
+        return cls(problem, [problem.cube], np.ones(1), index, limited, with_evidence)
 
     @classmethod
     def bins(cls, problem: Problem, count: int) -> "Cells":
         cubes, shares = bins_of(problem.cube, count)
-        return cls._along_frequency(problem, cubes, np.cumsum(shares)[:-1])
+        found = cls._along_frequency(problem, cubes, np.cumsum(shares)[:-1])
+        return replace(found, with_evidence=True)
 
     @classmethod
     def frequencies(cls, problem: Problem, omegas: FloatArray) -> "Cells":

@@ -86,9 +86,9 @@ class Estimate:
         return bool(few or self.at_edge or not error <= _LARGEST_ERROR)
 
 
-def tilt_of(values: FloatArray, ln_weights: FloatArray) -> FloatArray:
+def tilt_of(values: FloatArray, ln_weights: FloatArray, limit: float | None = None) -> FloatArray:
     """ln of the totals of `ln_tilt`'s two terms, and the limit. Tilted weights add up to one."""
-    limit = Estimate.of(values, ln_weights).limit
+    limit = limit or Estimate.of(values, ln_weights).limit
     return np.array([logsumexp(ln_weights), logsumexp(ln_weights + _ln_tail(values, limit)), limit])
 
 
