@@ -91,8 +91,9 @@ def test_search_equals_dense_monte_carlo_with_and_without_correlations():
             for q in found.posterior["h0"].quantile([0.1, 0.5, 0.9])
         ]
         assert below == pytest.approx([0.1, 0.5, 0.9], abs=0.06)
-        uniform = softmax(expected["common"][2] + np.log(sources[:, 5]))
-        limit = found.spectrum["h0_upper_limit"][0]
+        uniform = softmax(by_source + np.log(sources[:, 5]))
+        limit, ln_bayes_factor = found.spectrum[["h0_upper_limit", "ln_bayes_factor"]].iloc[0]
+        assert ln_bayes_factor == pytest.approx(ln_mean_exp(loud) - ln_mean_exp(silent), abs=0.2)
         assert uniform[sources[:, 5] < limit].sum() == pytest.approx(0.95, abs=0.02)
     assert found.background["ln_bayes_factor_hd"] == pytest.approx(hd - common, abs=0.1)
 
@@ -254,7 +255,7 @@ def test_command_line_fits_and_stores_the_noise_and_the_background(folder, capsy
     assert main(["search", str(folder / "toas"), *words, "--out", str(out)]) == 0
     found, said = kp.read_result(out), capsys.readouterr().out
     assert said.strip() == found.verdict
-    assert "frequency bins use the common process" in said
+    assert "without correlations" not in said
     assert found.background == json.loads((out / "summary.json").read_text())["background"]
     assert {"ln_bayes_factor_common_error", "ln_bayes_factor_hd_error"} < set(found.background)
 

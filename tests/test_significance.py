@@ -133,7 +133,7 @@ def test_p_values_are_uniform_when_there_is_no_source():
         data = kp.simulate(PULSARS[::16], kp.Source(h0=0), schedule=SPARSE, toas=True, **noise)
         settings = settings_of() | {"priors": priors.as_lists(), "seed": seed}
         draws = real_array.noise_draws(real_array.fit_noise(data, settings, cores=1))
-        settings |= {"background": "none", "background_harmonics": None}
+        settings |= {"background": "none", "background_harmonics": None, "spectrum": "power-law"}
         table = real_array.null_batch(data, draws, settings, range(nulls), silent)
         observed.append(repeated_search(data, settings)(data, seed).ln_bayes_factor)
         exceeding.append(significance(observed[-1], table)["exceeding"][0])

@@ -114,7 +114,12 @@ def with_astrometry():
 def test_a_map_of_limits_is_marked_if_its_bin_reaches_into_a_blind_spot():
     priors = kp.Priors(omega=(1e-7, 2.5e-7), h0=(1e-18, 1e-11), wander=(1e-22, 1e-22)).as_lists()
     settings = {"model": "earth", "priors": priors, "background": "none", "trust": [], "seed": 1}
-    settings |= {"background_harmonics": None, "frequency_bins": 2, "sky_nside": 1}
+    settings |= {
+        "background_harmonics": None,
+        "spectrum": "power-law",
+        "frequency_bins": 2,
+        "sky_nside": 1,
+    }
     maps = sky_batch(with_astrometry(), settings, [0, 1], silent)
     yearly = (maps["f_low_nhz"] < YEARLY) & (maps["f_high_nhz"] > YEARLY)
     assert maps["blind_spot"].tolist() == yearly.tolist() == 12 * [False] + 12 * [True]
@@ -155,7 +160,7 @@ def test_bins_must_add_up_to_the_whole_and_flagged_ones_excuse_only_a_shortfall(
 ):
     data = kp.simulate(PULSARS[:2], kp.Source(h0=0), schedule=SCHEDULE)
     cube = SIGNALS["earth"].cube(kp.Priors(omega=(2e-8, 8e-8)), Span.of(data))
-    fit = SimpleNamespace(ln_common_bayes_factor=whole, problem=SimpleNamespace(cube=cube))
+    fit = SimpleNamespace(ln_alike=whole, problem=SimpleNamespace(cube=cube))
     bins = pd.DataFrame({"ln_bayes_factor": np.log([2, 8]), "flagged": flagged})
     assert any(spectrum_flags(fit, bins)) == fails
 

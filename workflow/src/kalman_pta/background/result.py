@@ -40,7 +40,7 @@ class BackgroundFit:
     @property
     def intervals(self) -> dict[str, dict[str, float]]:
         """Medians and central 90% intervals."""
-        return spectrum_intervals(self.posterior.to_numpy(), list(self.posterior))
+        return spectrum_intervals(self.posterior)
 
     @property
     def preferred(self) -> str | None:

@@ -11,7 +11,7 @@ from kalman_pta.inference.problem import Problem
 from kalman_pta.kalman.compression import Compressed, recompressed
 from kalman_pta.kalman.model import LinearModel, linear_model, toa_order
 from kalman_pta.likelihood.exact import Exact
-from kalman_pta.likelihood.noise.choice import searched_background
+from kalman_pta.likelihood.noise.choice import approximating, searched_background
 from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.signals.interface import Cube
@@ -65,7 +65,8 @@ class RepeatedSearch:
             like and recompressed(like, model)
             for like, model in zip(self._compressed, models, strict=True)
         ]
-        return Exact.build(models, self.cube.priors, self._signal, self._harmonics, 1, compressed)
+        priors = approximating(self.cube.priors, self._background)
+        return Exact.build(models, priors, self._signal, self._harmonics, 1, compressed)
 
     def problem(self, exact: Exact, cube: Cube) -> Problem:
         """For a `likelihood`, on all of the prior or a part."""

@@ -157,6 +157,8 @@ def _about_background(result: SearchResult, found: dict[str, Any]) -> Iterator[s
     ]
     yield f"{sentence}, at B ≥ 10." + f" The odds are {', and '.join(short)}." * bool(short)
     yield from about_power_law(found)
+    if result.settings.get("spectrum") == "free":
+        yield "  background spectrum: free at each harmonic"
     for key, pair in (
         ("common", "a common process against none"),
         ("hd", "Hellings-Downs against common"),

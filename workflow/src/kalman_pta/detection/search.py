@@ -80,7 +80,8 @@ def search(
     `priors.omega`.
 
     For times of arrival, `red_noise` takes the place of the choice that the data were read with.
-    `background` is "none", "common", or "hd" for Hellings-Downs correlations.
+    `background` is "none", "common", or "hd" for Hellings-Downs correlations, and its `spectrum` is
+    "power-law", or "free" for an amplitude at each harmonic.
     A pulsar whose residuals look misread stops the search, unless `trust` names it.
     `fit_noise` is "none", "all", or "missing" for the pulsars with no white-noise values: their
     noise is fitted first, as by `fit_noise` with these `noise_terms`, and again beside a candidate.
@@ -107,7 +108,7 @@ def search(
         frequency_bins = min(frequency_bins, 1)
     singles = single_frequencies_of(frequency_bins, single_frequencies, priors.omega)
     signal, trust_warnings = SIGNALS[model], list(screen(data, priors, trust, cores))
-    process = searched_background(background, priors, harmonics, Span.of(data))
+    process = searched_background(background, priors, harmonics, Span.of(data), spectrum)
     fit_to = partial(
         fit_source,
         model=model,
@@ -186,6 +187,7 @@ def search(
             "red_noise": ", ".join(sorted(noises)) or "wander",
             "background": background,
             "background_harmonics": harmonics,
+            "spectrum": spectrum,
             "limits_background": background,
             "trust": sorted(trust),
             "reading": cautions.by_line(data, "provenance"),

@@ -40,7 +40,7 @@ def fit_noise(data: Sequence[ToaSeries], settings: Config, **more: Any) -> Searc
     A source is fitted too, with its pulsar terms, so that a candidate is not taken for noise.
     """
     priors, usual = priors_of(settings["priors"]), Priors()
-    widest: Config = {}
+    widest: Config = {"log10_rho": usual.log10_rho}
     for name in ("red_amplitude", "red_index", "background"):
         bounds = (*getattr(priors, name), *getattr(usual, name))
         widest[name] = min(bounds), max(bounds)

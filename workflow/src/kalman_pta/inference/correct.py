@@ -26,8 +26,9 @@ FEWEST = 100  # effective ones, below which a correction is flagged
 _PEAKED = 1.0  # the ln B from which a posterior has too few draws of faint sources
 _PRIOR_DRAWS = 4000  # that then stand for those
 # The figures that a particle keeps: ln w, then ln w and ln Λ as they are without correlations, and
-# the ln w that would give the approximate posterior.
+# the ln w that would give the approximate posterior. The spectrum's parameters follow.
 LN_WEIGHT, LN_UNCORRELATED_WEIGHT, LN_RATIO, LN_APPROXIMATE_WEIGHT = range(4)
+SPECTRUM = slice(4, None)
 _SUMMARY = ("ln_factor", "error", "effective_samples", "steps")
 
 Shortfall = Callable[[Particles], float]  # the factor by which there are too few particles
@@ -154,9 +155,9 @@ def _figures(
     model: ExactModel, sources: FloatArray, ln_terms: FloatArray, normals: FloatArray
 ) -> FloatArray:
     backgrounds = model.backgrounds(ln_terms, quantiles := ndtr(normals))
-    ln_ratios = model.ln_ratios(sources, backgrounds, quantiles)
+    ln_ratios, values = model.ln_ratios(sources, backgrounds, quantiles)
     ln_weights = ln_ratios + backgrounds.ln_weights[:, None]
-    return np.column_stack([ln_weights, ln_ratios[:, 1], logsumexp(ln_terms, axis=1)])
+    return np.column_stack([ln_weights, ln_ratios[:, 1], logsumexp(ln_terms, axis=1), values])
 
 
 def _faint_sources(

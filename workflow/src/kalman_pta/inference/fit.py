@@ -23,6 +23,7 @@ from kalman_pta.inference.sample import Diagnostics, Sample, sample
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.kalman.model import linear_model
 from kalman_pta.likelihood.exact import TOLERANCE, Exact
+from kalman_pta.likelihood.noise.choice import approximating
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.likelihood.signals.registry import SIGNALS
@@ -30,6 +31,7 @@ from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import serial_blas, spread
+from kalman_pta.physics.noise.correlations import uncorrelated
 from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.observations import Series, Span
 from kalman_pta.sampling import importance
@@ -82,10 +84,13 @@ class Fit:
 
     @property
     def ln_common_bayes_factor(self) -> float:
-        """Under the common process, with the same noise in both models."""
-        if self.correction and self.without_source:
-            return self.correction.uncorrelated.ln_mean
-        return self.ln_alike
+        """Without correlations, and with the same noise in both models."""
+        if not (self.correction and (null := self.without_source)):
+            return self.ln_alike
+        if null.model.process.correlation is uncorrelated:
+            return self.ln_alike
+        ln_null = 0.0 if null.model.is_power_law else null.uncorrelated.ln_mean
+        return self.correction.uncorrelated.ln_mean - ln_null
 
     @property
     def sources(self) -> FloatArray:
@@ -171,7 +176,7 @@ def build_problem(
     signal, harmonics = SIGNALS[model], len(background.frequencies) if background else 0
     cube = signal.cube(priors, span := span or Span.of(data))
     settings = harmonics, free_slope, cores, progress, compressed, span
-    exact = build_exact(data, signal, cube.priors, *settings)
+    exact = build_exact(data, signal, approximating(cube.priors, background), *settings)
     return Problem.of(exact, cube, background, progress=progress)
 
 

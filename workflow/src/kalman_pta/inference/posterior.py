@@ -10,9 +10,9 @@ import numpy as np
 from scipy.special import ndtr, softmax
 from scipy.stats import rankdata
 
-from kalman_pta.inference.correct import LN_RATIO, Correction
+from kalman_pta.inference.correct import LN_RATIO, SPECTRUM, Correction
 from kalman_pta.inference.problem import Problem
-from kalman_pta.likelihood.exact_model import Backgrounds, in_chunks
+from kalman_pta.likelihood.exact_model import in_chunks
 from kalman_pta.likelihood.modes import NO_BACKGROUND, Background
 from kalman_pta.likelihood.per_pulsar import Draws
 from kalman_pta.numerics.arrays import FloatArray, IntArray
@@ -49,11 +49,12 @@ class Posterior:
         distinct, again = np.unique(rows, return_inverse=True)
         sources = problem.sources(particles.points[distinct])
         backgrounds = correction.backgrounds(sources, particles.normals[distinct])
+        nodes = None if backgrounds.nodes is None else backgrounds.nodes[again]
         return cls(
             sources[again],
             worth_of(particles, rows),
             particles.figures[rows, LN_RATIO],
-            spectra(correction, backgrounds, again, rng) if problem.background else None,
+            spectra(correction, rows, nodes, rng) if problem.background else None,
             model.approximate.backgrounds,
             backgrounds.places[again],
             model.by_pulsar(ndtr(particles.normals[rows[:PULSAR_ROWS]])),
@@ -85,12 +86,12 @@ class Posterior:
 
 
 def spectra(
-    correction: Correction, backgrounds: Backgrounds, rows: IntArray, rng: np.random.Generator
+    correction: Correction, rows: IntArray, nodes: IntArray | None, rng: np.random.Generator
 ) -> FloatArray:
-    """The background's parameters in these rows. A node of the grid is spread over its cell."""
-    if backgrounds.nodes is None:
-        return backgrounds.values[rows]
-    grid, nodes = correction.model.approximate.grid, backgrounds.nodes[rows]
+    """The background's parameters in these particles. Any `nodes` are spread over their cells."""
+    if nodes is None:
+        return correction.particles.figures[rows, SPECTRUM]
+    grid = correction.model.approximate.grid
     # One more draw, shared out as the approximate posterior is, gives a shape to the empty nodes.
     smooth = softmax(grid.ln_masses[:, -1 if correction.particles.points.size else 0])
     masses = np.bincount(nodes, minlength=len(smooth)) + smooth + 1e-300

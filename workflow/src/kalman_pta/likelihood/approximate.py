@@ -1,9 +1,8 @@
 """A fast, approximate likelihood, for noise with too many nodes to tabulate or a wave that chirps.
 
 Fitted power laws have hundreds of nodes in each pulsar, at each of many backgrounds. This keeps the
-backgrounds that matter, and at each a few nodes of each pulsar. The background is one more
-coordinate of the cube, or two with a free index. A place is an index into the backgrounds that are
-kept.
+backgrounds that matter, as `places`, and at each a few nodes of each pulsar. The background is one
+more coordinate of the cube, or two with a free index.
 """
 
 import math
@@ -19,15 +18,16 @@ from kalman_pta.kalman.reduction import (
     PulsarTable,
     check_table_bytes,
     check_table_size,
-    free_amplitude_ratio,
     frequency_grid,
     moved,
 )
 from kalman_pta.likelihood import table_spacing
 from kalman_pta.likelihood.exact import Exact, difference, few_of
+from kalman_pta.likelihood.hypotheses import first_grid, grid_beside, loudest_frequency
 from kalman_pta.likelihood.modes import NO_BACKGROUND, Background, Diagonalised
-from kalman_pta.likelihood.noise_grid import NoiseGrid, Score, background_grid
+from kalman_pta.likelihood.noise_grid import NoiseGrid
 from kalman_pta.likelihood.per_pulsar import Draws
+from kalman_pta.likelihood.places import Places
 from kalman_pta.likelihood.ratio import Likelihood, Tabulated
 from kalman_pta.likelihood.signals.interface import Approximator, AtFewNodes, Cube, Signal
 from kalman_pta.likelihood.thinning import thinned
@@ -55,8 +55,8 @@ class Approximate:
     omegas: FloatArray  # of the tables
     trial_omegas: FloatArray  # of the waves that `thinning` tries
     known: FloatArray  # sources that the posterior is known to hold
-    grid: NoiseGrid  # of the background. Its first hypothesis is no source
-    likelihoods: Sequence[AtFewNodes] = ()  # for each of the grid's likely nodes
+    places: Places  # on the background's grid, whose first hypothesis is no source
+    likelihoods: Sequence[AtFewNodes] = ()  # for each place
     tables: Sequence[PulsarTable] = ()
     is_exact = False
 
@@ -65,13 +65,12 @@ class Approximate:
         even = frequency_grid(cube.band, exact.duration, len(exact.pulsars))
         omegas = table_spacing.refined(partial(_extremes, exact), even, cube.priors.h0[1])[0].omegas
         trial_omegas = even[:: _STRIDE if len(even) > 16 * _STRIDE else 1]
-        # Until a source is known, the best wave in each pulsar stands for one.
-        loudest = _loudest_frequency(exact, trial_omegas)
-        grid = _grid_with(exact, partial(_free_gains, exact, loudest))
+        loudest = loudest_frequency(exact, trial_omegas)
+        places = Places(first_grid(exact, loudest), exact)
         nobody = np.empty((0, len(exact.signal.parameters)))
         approximator = exact.signal.approximator(exact.algebras, cube)
         return cls(
-            exact, cube, approximator, omegas, np.union1d(trial_omegas, loudest), nobody, grid
+            exact, cube, approximator, omegas, np.union1d(trial_omegas, loudest), nobody, places
         )._thinned()
 
     def _thinned(self, old: "Approximate | None" = None, good: bool = False) -> "Approximate":
@@ -114,10 +113,14 @@ class Approximate:
                 for_scan = tables
         return replace(self, likelihoods=likelihoods, tables=for_scan)
 
-    @cached_property
+    @property
+    def grid(self) -> NoiseGrid:
+        return self.places.grid
+
+    @property
     def nodes(self) -> IntArray:
         """Of the background's rule, one for each place."""
-        return self.grid.likely
+        return self.places.nodes
 
     @cached_property
     def backgrounds(self) -> list[Background]:
@@ -126,7 +129,7 @@ class Approximate:
     @cached_property
     def ln_posterior(self) -> FloatArray:
         """Of each place, without a source."""
-        return self.grid.ln_masses[self.nodes, 0] - self.grid.ln_evidences[0]
+        return self.places.ln_masses[:, 0] - self.grid.ln_evidences[0]
 
     @property
     def extra_dimensions(self) -> int:
@@ -160,7 +163,7 @@ class Approximate:
     @cached_property
     def _shares(self) -> FloatArray:
         """Of the coordinates, for each place. They follow its posterior, to keep peaks wide."""
-        alone, beside = softmax(self.grid.ln_masses[self.nodes][:, [0, -1]], axis=0).T
+        alone, beside = softmax(self.places.ln_masses[:, [0, -1]], axis=0).T
         return (1 - _BESIDE - _EVEN) * alone + _BESIDE * beside + _EVEN / len(self.nodes)
 
     def _places(self, extra: FloatArray) -> IntArray:
@@ -179,7 +182,7 @@ class Approximate:
         return self.exact.draws(pulsar, sources, background, quantiles)
 
     def at_edge(self, extra: FloatArray, shares: FloatArray) -> float:
-        return self.grid.at_edge(self.nodes[self._places(extra)], shares)
+        return self.places.at_edge(self._places(extra), shares)
 
     def unfocused(self) -> "Approximate":
         return self
@@ -220,7 +223,9 @@ class Approximate:
         if error < 1 or (not steady and np.std(guessed - heights) < 1):
             # Otherwise these sources are not yet the posterior's, and say nothing of what it needs.
             exact = exact.refined(few_of(sources), self.backgrounds[place])
-        at_edge = self.grid.at_edge(self.nodes, softmax(ln_terms, axis=1).mean(axis=0))
+        at_edge = self.places.at_edge(
+            np.arange(len(self.nodes)), softmax(ln_terms, axis=1).mean(axis=0)
+        )
         if exact is self.exact and error < _GOOD_ENOUGH and at_edge < _AT_EDGE:
             return self, error
         before, omegas = logsumexp(ln_terms, axis=1), self.omegas
@@ -232,16 +237,12 @@ class Approximate:
             )
             omegas = np.union1d(omegas, table_spacing.splitting(omegas, near, parts))
 
-        def gains(background: Background) -> FloatArray:
-            # Two hypotheses: the sources as weighted posterior draws, and the best of them alone.
-            found = exact.roughly(known, background)
-            return logsumexp([found - before, found], axis=1)
-
         approximator = self.approximator
         if exact is not self.exact:
             approximator = exact.signal.approximator(exact.algebras, self.cube)
         settings = approximator, omegas, self.trial_omegas, np.vstack([self.known, known])
-        better = Approximate(exact, self.cube, *settings, _grid_with(exact, gains))
+        grid = grid_beside(exact, known, -before, self.backgrounds[place])
+        better = Approximate(exact, self.cube, *settings, Places(grid, exact))
         better = better._thinned(self, error < _GOOD_ENOUGH)
         if not steady:
             # Some of the error is the approximate waveform's, which only the correction removes.
@@ -252,7 +253,8 @@ class Approximate:
     def _likeliest(self, ln_terms: FloatArray) -> int:
         """The place that some sources favour most, for its width in the background's prior."""
         ln_masses = logsumexp(log_softmax(ln_terms, axis=1), axis=0)
-        return int((ln_masses - np.log(self.grid.rule.weights[self.nodes])).argmax())
+        widths = self.grid.rule.weights[self.nodes] / self.places.parts[self.nodes]
+        return int((ln_masses - np.log(widths)).argmax())
 
 
 def _parts(places: IntArray) -> list[IntArray]:
@@ -274,28 +276,3 @@ def _extremes(exact: Exact, omegas: FloatArray) -> list[PulsarTable]:
         return algebra.table(algebra.waves(omegas), NO_BACKGROUND, nodes)
 
     return spread(one, exact.algebras, exact.cores)
-
-
-def _free_gains(exact: Exact, omegas: FloatArray, background: Background) -> FloatArray:
-    """ln Λ at each frequency, if every pulsar could have the wave that suits it best."""
-
-    def one(algebra: Diagonalised) -> FloatArray:
-        table = algebra.table(algebra.waves(omegas), background)
-        return logsumexp(table.ln_weights + free_amplitude_ratio(table), axis=1)
-
-    return np.sum(spread(one, exact.algebras, exact.cores), axis=0)
-
-
-def _loudest_frequency(exact: Exact, omegas: FloatArray) -> FloatArray:
-    """The frequency at which free amplitudes gain most, found so finely that they leave nothing."""
-    gains = _free_gains(exact, omegas, NO_BACKGROUND)
-    best = int(gains.argmax())
-    around = slice(max(best - 1, 0), best + 2)
-    if np.ptp(gains[around]) > 1 + 1e-9 * abs(gains[best]):
-        return _loudest_frequency(exact, np.linspace(omegas[around][0], omegas[around][-1], 9))
-    return omegas[[best]]
-
-
-def _grid_with(exact: Exact, gains: Score) -> NoiseGrid:
-    """The background with no source, and then with each hypothesis of one that has these ln Λ."""
-    return background_grid(exact, lambda each: exact.ln_noise(each) + np.append(0, gains(each)))

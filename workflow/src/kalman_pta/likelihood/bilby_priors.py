@@ -1,6 +1,7 @@
 """The priors as bilby objects."""
 
 import math
+from collections.abc import Iterable
 
 from bilby.core.prior import Cosine, DeltaFunction, LogUniform, Prior, Sine, Uniform
 
@@ -31,6 +32,11 @@ def binary_priors(priors: Priors) -> dict[str, Prior]:
     found = source_priors(priors) | {"chirp_mass": _log_uniform(priors.chirp_mass, "chirp_mass")}
     following = {"h0": priors.distance_mpc, "omega": priors.reference_mjd}
     return {name: prior for name, prior in found.items() if not following.get(name)}
+
+
+def free_spectrum_priors(priors: Priors, names: Iterable[str]) -> dict[str, Prior]:
+    low, high = priors.log10_rho
+    return {x: Uniform(low, high, x) if low < high else DeltaFunction(low, x) for x in names}
 
 
 def background_priors(priors: Priors) -> dict[str, Prior]:

@@ -115,11 +115,15 @@ class Diagonalised:
         reached = np.ascontiguousarray(whitened[:, :, : self.reach])
         return Waves(np.empty(0), reached, beyond, data[:, : self.reach])
 
-    def waves(self, omegas: FloatArray) -> Waves:
-        """Steady ones."""
+    def sinusoids(self, omegas: FloatArray) -> FloatArray:
+        """The coordinates of steady waves, indexed [c or s, wave, coordinate]."""
         centred = self.times - self.model.span.duration / 2
         columns = wave_columns(centred, omegas, self._response, self.model.integrated)
-        waves = (columns.T @ self.root.T).reshape(2, len(omegas), -1)
+        return (columns.T @ self.root.T).reshape(2, len(omegas), -1)
+
+    def waves(self, omegas: FloatArray) -> Waves:
+        """Steady ones."""
+        waves = self.sinusoids(omegas)
         beyond = _pairs(waves[:, :, self.reach :], self.data[self.reach :]).sum(axis=2)
         return Waves(omegas, np.ascontiguousarray(waves[:, :, : self.reach]), beyond)
 

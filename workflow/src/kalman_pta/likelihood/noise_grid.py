@@ -1,13 +1,14 @@
 """Find the nodes of the background's rule that matter, without visiting all of them."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import logsumexp
 
 from kalman_pta.likelihood.exact import Exact
+from kalman_pta.likelihood.fourier import FourierProducts
 from kalman_pta.likelihood.modes import NO_BACKGROUND, Background
 from kalman_pta.likelihood.noise.rule import Rule
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
@@ -17,7 +18,6 @@ from kalman_pta.numerics.threads import spread
 Score = Callable[[Background], FloatArray]
 
 _MARGIN = 9.0  # ln of the ratio to the best node, beyond which no more are visited
-_LEEWAY = 2.0  # times its expected share, that a node at the edge may have
 _LARGEST_ERROR = 0.1  # that the quadrature may have in ln B
 _FIRST_VISITS = 8  # along a row, and half as many across the rows
 
@@ -51,14 +51,6 @@ class NoiseGrid:
         ln_masses, peak = self.ln_masses[:, 0], self.likeliest
         own, finer = (x.ln_noise(peak) - x.ln_noise(NO_BACKGROUND) for x in (exact, exact.finer))
         return math.hypot(self.rule.interpolated_sum(ln_masses) - logsumexp(ln_masses), own - finer)
-
-    def at_edge(self, nodes: IntArray, shares: FloatArray) -> float:
-        """How much more of a posterior than was expected lies beside nodes that were left out."""
-        likely = set(self.likely.tolist())
-        edge = [node for node in likely if not set(self.rule.neighbours(node)) <= likely]
-        expected = np.exp(self.ln_masses[edge] - self.ln_evidences).max(axis=1)
-        found = np.bincount(nodes, shares, len(self.ln_masses))[edge]
-        return float((found - _LEEWAY * expected).clip(0).sum())
 
 
 def _explored(rule: Rule, score: Score, margin: float = _MARGIN) -> NoiseGrid:
@@ -106,5 +98,16 @@ def ln_no_source(exact: Exact) -> float:
     found = sum(spread(lambda pulsar: pulsar.ln_evidence(), exact.pulsars, exact.cores))
     if not exact.common.harmonics:
         return found
+    if exact.common.has_free_index:
+        return found + float(background_grid(exact, summed_products(exact)).ln_evidences[0])
     grid = background_grid(exact, lambda background: np.array([exact.ln_noise(background)]))
     return found + float(grid.ln_evidences[0]) - exact.ln_noise(NO_BACKGROUND)
+
+
+def summed_products(exact: Exact, waves: Sequence[FloatArray] = ()) -> Score:
+    """ln L against no background, and then the same with each of some whitened waves.
+
+    It is twenty times quicker than `Exact` at a new background, and leaves no modes for a source.
+    """
+    products = FourierProducts.of(exact, waves)
+    return lambda each: products.by_pulsar(exact.common.scales(exact.duration, each)).sum(axis=0)

@@ -19,13 +19,14 @@ def as_bilby_json(result: "SearchResult") -> str:
     from bilby.core.result import Result
     from bilby.core.utils import BilbyJsonEncoder
 
-    from kalman_pta.likelihood.bilby_priors import background_priors
+    from kalman_pta.likelihood.bilby_priors import background_priors, free_spectrum_priors
     from kalman_pta.likelihood.priors import Priors
     from kalman_pta.likelihood.signals.registry import SIGNALS
 
     signal, posterior = SIGNALS[result.settings["model"]], result.posterior
     bounds = Priors(**result.settings["priors"])
     shared = {name: each for name, each in background_priors(bounds).items() if name in posterior}
+    shared |= free_spectrum_priors(bounds, posterior.filter(like="log10_rho").columns)
     priors = PriorDict(signal.bilby_priors(bounds) | shared)
     # Column by column, as `reweight` will take it, which includes any that are fixed.
     ln_prior = sum(prior.ln_prob(posterior[name].to_numpy()) for name, prior in priors.items())

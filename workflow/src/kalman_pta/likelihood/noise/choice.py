@@ -1,5 +1,7 @@
 """Which noise models a search has."""
 
+from dataclasses import replace
+
 from kalman_pta.kalman.model import LinearModel
 from kalman_pta.likelihood.noise.interface import Noise
 from kalman_pta.likelihood.noise.power_law import PowerLaw
@@ -27,6 +29,13 @@ def common_noise(priors: Priors, count: int) -> PowerLaw:
     if count == 0:
         return PowerLaw(names, (0.0, 0.0), (0.0, 0.0), 0)
     return PowerLaw(names, priors.background, priors.background_index, count)
+
+
+def approximating(priors: Priors, background: Process | None) -> Priors:
+    """Those of the approximate likelihood, where a power law of any index stands for a free one."""
+    if background and background.spectrum is free_spectrum:
+        return replace(priors, background_index=Priors.for_background().background_index)
+    return priors
 
 
 def searched_background(

@@ -42,6 +42,10 @@ class PowerLaw:
     index: Bounds
     harmonics: int
 
+    @property
+    def has_free_index(self) -> bool:
+        return self.index[0] < self.index[1]
+
     def columns(self, model: LinearModel, times: FloatArray, index: float) -> FloatArray:
         return power_law_columns(times, model.span.duration, 1.0, index, self.harmonics)
 
