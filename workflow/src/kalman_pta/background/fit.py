@@ -101,6 +101,7 @@ def fit_background(
         flags=tuple(found.flags()),
         warnings=(
             *trusted,
+            *found.warnings(),
             *idle_terms(noise_terms, fitted, [series.name for series in array]),
             *cautions.about_reading(array),
             *cautions.about_own_noise(pulsars, "wander"),

@@ -102,4 +102,9 @@ class Measurement:
             gap = abs(sampled.ln_mean - self.common.ln_bayes_factor)
             if not gap < _AGREEMENT * math.hypot(sampled.ln_mean_error, self.grid_error) + 0.02:
                 yield f"the chains and the grid differ by {gap:.2f} in ln B of the common process"
-        yield from grid_flags(self.grid_error)
+        yield from grid_flags(self.grid_error) if self.evidences else ()
+
+    def warnings(self) -> Iterator[str]:
+        """With no Bayes factors, the grid serves the dropout factors alone."""
+        for line in () if self.evidences else grid_flags(self.grid_error):
+            yield f"{line}, and so may the dropout factors be"

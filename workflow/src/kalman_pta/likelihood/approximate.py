@@ -66,7 +66,7 @@ class Approximate:
         omegas = table_spacing.refined(partial(_extremes, exact), even, cube.priors.h0[1])[0].omegas
         trial_omegas = even[:: _STRIDE if len(even) > 16 * _STRIDE else 1]
         loudest = loudest_frequency(exact, trial_omegas)
-        places = Places(first_grid(exact, loudest), exact)
+        places = Places(first_grid(exact, loudest, cube.band), exact)
         nobody = np.empty((0, len(exact.signal.parameters)))
         approximator = exact.signal.approximator(exact.algebras, cube)
         return cls(

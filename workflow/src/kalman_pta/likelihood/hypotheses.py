@@ -13,9 +13,12 @@ from kalman_pta.kalman.reduction import free_amplitude_ratio
 from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.modes import NO_BACKGROUND, Background, Diagonalised
 from kalman_pta.likelihood.noise_grid import NoiseGrid, Score, background_grid, summed_products
+from kalman_pta.likelihood.priors import Bounds
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.threads import spread
 
+# Cycles in the span. A source there, as in a limit's search, makes the background shallower.
+_SLOW = np.array([0.7, 1.5, 2.0])
 _WAVES = 8  # of the known sources, that stand for them all under a free index
 
 
@@ -29,11 +32,13 @@ def loudest_frequency(exact: Exact, omegas: FloatArray) -> FloatArray:
     return omegas[[best]]
 
 
-def first_grid(exact: Exact, loudest: FloatArray) -> NoiseGrid:
+def first_grid(exact: Exact, loudest: FloatArray, band: Bounds) -> NoiseGrid:
     """Until a source is known, the best wave in each pulsar at one frequency stands for one."""
     if not exact.common.has_free_index:
         return background_grid(exact, _with_noise(exact, partial(_free_gains, exact, loudest)))
-    waves = [_best_wave(algebra, loudest) for algebra in exact.algebras]
+    slow = (2 * np.pi * _SLOW / exact.duration).clip(*band)
+    omegas = np.append(np.unique(slow), loudest)[:, None]
+    waves = [np.vstack([_best_wave(each, x) for x in omegas]) for each in exact.algebras]
     return background_grid(exact, _of_waves(exact, waves))
 
 

@@ -69,11 +69,23 @@ def _explored(rule: Rule, score: Score, margin: float = _MARGIN) -> NoiseGrid:
     result = visit({node for row in rows for node in range(row.start, row.stop, stride)})
     while True:
         stride = max(1, stride // 2)
-        around = result.likely if stride == 1 else np.unique(result.ln_masses.argmax(axis=0))
+        around = _frontier(result) if stride == 1 else np.unique(result.ln_masses.argmax(axis=0))
         new = {other for node in around for other in rule.neighbours(node, stride)} - set(found)
         if stride == 1 and not new:
             return result
         result = visit(new)
+
+
+def _frontier(grid: NoiseGrid) -> set[int]:
+    """The likely nodes, and the best so far of each row beside those, where a ridge may go on."""
+    found, rule = set(grid.likely.tolist()), grid.rule
+    for ln_masses, matters in zip(grid.ln_masses.T, grid.matters.T, strict=True):
+        rows = rule.row_of(np.flatnonzero(matters))
+        for row in np.unique([rows - 1, rows + 1]).clip(0, len(rule.indices) - 1):
+            part = slice(*rule.starts[row : row + 2])
+            if np.isfinite(ln_masses[part].max()):
+                found.add(int(part.start + ln_masses[part].argmax()))
+    return found
 
 
 def background_grid(exact: Exact, score: Score, margin: float = _MARGIN) -> NoiseGrid:

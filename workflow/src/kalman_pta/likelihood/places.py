@@ -16,10 +16,10 @@ from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.noise_grid import NoiseGrid
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 
-_MOST = 18  # with a free index. More cost time at once, and fewer in the correction
+_MOST = 24  # with a free index. More cost time at once, and fewer in the correction
 _BESIDE = 0.05  # the weight of a guess at a source, in sharing a place out among its nodes
 _FLATTENING = 0.25  # the power of a node's mass that counts, beside its squared distance
-_LEEWAY = 2.0  # times its expected share, that a place at the edge may have
+_LEEWAY = 2.0  # times its expected share, that a node at the edge may have
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,10 +83,11 @@ class Places:
     def at_edge(self, places: IntArray, shares: FloatArray) -> float:
         """How much more of a posterior than was expected lies beside nodes that were left out."""
         likely = set(self.grid.likely.tolist())
-        outer = [node for node in likely if not set(self.grid.rule.neighbours(node)) <= likely]
-        edge = np.unique(self.nearest[0][outer])
-        expected = np.exp(self.ln_masses[edge] - self.grid.ln_evidences).max(axis=1)
-        found = np.bincount(places, shares, len(self.nodes))[edge]
+        edge = [node for node in likely if not set(self.grid.rule.neighbours(node)) <= likely]
+        expected = np.exp(self.grid.ln_masses[edge] - self.grid.ln_evidences).max(axis=1)
+        found = (
+            np.bincount(places, shares, len(self.nodes))[self.nearest[0][edge]] * self.parts[edge]
+        )
         return float((found - _LEEWAY * expected).clip(0).sum())
 
     def _positions(self, scales: FloatArray) -> FloatArray:

@@ -29,8 +29,9 @@ _KNOTS = 100  # amplitudes at which dξ / d ln A is computed
 _INVISIBLE = 1e-4  # a total ξ below which one node is enough
 _ROWS_PER_INDEX = 1.4  # to begin with
 _FEWEST_ROWS, _MOST_ROWS = 3, 70
-# With at most this share of the posterior in any row, the rows are under 1.5σ apart.
-_FULLEST_ROW = 0.6
+# Rows that are under 1.5σ apart have at most these shares of a posterior in any one and any two.
+_FULLEST_ROW, _FULLEST_PAIR = 0.6, 0.92
+_GROWTH = 1.25  # in the number of rows, at least
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,11 @@ class PowerLaw:
             rule = self._rule(variances, rows, 1)
             if width == 0 or rows == _MOST_ROWS:
                 return rule
-            fullest = max(softmax(rule.by_row(each)).max() for each in ln_masses(rule).T)
-            if fullest <= _FULLEST_ROW:
+            *_, second, first = np.sort(softmax(rule.by_row(ln_masses(rule)), axis=0), axis=0)
+            excess = max(first.max() / _FULLEST_ROW, (first + second).max() / _FULLEST_PAIR)
+            if excess <= 1:
                 return rule
-            rows = min(math.ceil(1.25 * rows * fullest / _FULLEST_ROW), _MOST_ROWS)
+            rows = min(math.ceil(_GROWTH * rows * excess), _MOST_ROWS)
 
     def _rule(self, variances: Callable[[float], FloatArray], rows: int, resolution: int) -> Rule:
         """With this many rows, unless the index is fixed."""
