@@ -107,7 +107,6 @@ def plain_monte_carlo(kind, spectrum, without=None):
         extras = np.tensordot(red, own, 1) + np.tensordot(shared, shapes, 1)
         found.append((values, dense.ln_likelihoods(extras, np.zeros((1, len(dense.fixed))))[0]))
     values, heights = map(np.concatenate, zip(*found, strict=True))
-    assert 1 / (softmax(heights) ** 2).sum() > 300
     return values, heights
 
 
@@ -125,10 +124,14 @@ def test_bayes_factors_equal_plain_monte_carlo():
         shapes = [dense.red(1, index, 30, only=n) for index in midpoints(*PRIORS.red_index, 12)]
         heights = [dense.ln_likelihood(each**2 * shape) for shape in shapes for each in amplitudes]
         none += ln_mean_exp(heights) - white
-    expected = [ln_mean_exp(plain_monte_carlo(kind, "power-law")[1]) - none for kind in KINDS]
-    found = [fitted().correlations[kind]["ln_bayes_factor"] for kind in KINDS]
-    assert np.ptp(expected) > 2
-    assert found == pytest.approx(expected, abs=0.2)
+    found = fitted().correlations
+    assert np.ptp([each["ln_bayes_factor"] for each in found.values()]) > 2
+    for kind in KINDS:
+        heights = plain_monte_carlo(kind, "power-law")[1]
+        error = np.hypot(np.linalg.norm(softmax(heights)), found[kind]["ln_bayes_factor_error"])
+        assert error < 0.15
+        expected = ln_mean_exp(heights) - none
+        assert found[kind]["ln_bayes_factor"] == pytest.approx(expected, abs=3 * error), kind
 
 
 def test_a_dropout_factor_equals_plain_monte_carlo():
@@ -143,6 +146,7 @@ def test_a_dropout_factor_equals_plain_monte_carlo():
 )
 def test_posteriors_equal_plain_monte_carlo(kind, spectrum):
     found, (values, heights) = fitted(kind, spectrum), plain_monte_carlo(kind, spectrum)
+    assert 1 / (softmax(heights) ** 2).sum() > 300
     assert not found.flags
     assert min(found.diagnostics["effective_samples"].values()) >= 1000
     for draws, (name, column) in zip(values.T, found.posterior.items(), strict=True):

@@ -1,12 +1,13 @@
 """Corrected searches, against plain Monte Carlo over every prior with a dense Gaussian."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
+from scipy.stats import qmc
 
 import kalman_pta as kp
 from kalman_pta.inference.fit import fit_source
@@ -14,7 +15,16 @@ from kalman_pta.physics.noise.correlations import uncorrelated
 from kalman_pta.physics.noise.parameters import LogUniform
 from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.noise.spectra import power_law
-from reference import DenseArray, chirp, chirps, midpoints, polarisations, power_law_variances
+from reference import (
+    DenseArray,
+    chirp,
+    chirps,
+    hellings_downs,
+    ln_mean_exp,
+    midpoints,
+    polarisations,
+    power_law_variances,
+)
 from samples import PULSARS, prior_draws
 
 YEAR, HARMONICS, LEVELS = 365.25 * 86_400, 5, [0.1, 0.5, 0.9]
@@ -152,6 +162,15 @@ def dipole(cosine):
     return 0.8 * cosine
 
 
+def earth_terms(dense, priors, rng):
+    sources, parts = prior_draws(priors, WAVES, rng), []
+    for series, times in zip(dense.data, dense.times, strict=True):
+        plus, cross = polarisations(sources, series.direction)
+        phases = np.outer(times, sources[:, 0]) - sources[:, 4]
+        parts.append((plus * np.sin(phases) + cross * np.cos(phases)) / sources[:, 0])
+    return sources[:, 5], np.vstack(parts).T @ dense.keep
+
+
 @cache
 def plain_earth_term(knees, strength):
     """Under a spectrum that turns over between these `knees`, and a dipole of this strength."""
@@ -161,14 +180,6 @@ def plain_earth_term(knees, strength):
         dense.harmonics(HARMONICS, matrix),
         np.arange(1, HARMONICS + 1) / dense.span,
     )
-
-    def waves(rng):
-        sources, parts = prior_draws(STEADY, WAVES, rng), []
-        for direction, times in zip(directions, dense.times, strict=True):
-            plus, cross = polarisations(sources, direction)
-            phases = np.outer(times, sources[:, 0]) - sources[:, 4]
-            parts.append((plus * np.sin(phases) + cross * np.cos(phases)) / sources[:, 0])
-        return sources[:, 5], np.vstack(parts).T @ dense.keep
 
     def noises(rng):
         # One draw in each cell of a grid is as unbiased as free draws, and much less noisy.
@@ -181,7 +192,7 @@ def plain_earth_term(knees, strength):
         )
         return levels, np.tensordot(powers, shapes, 1)
 
-    return Plain.of(dense, waves, noises, 40)
+    return Plain.of(dense, partial(earth_terms, dense, STEADY), noises, 40)
 
 
 @pytest.mark.parametrize(
@@ -207,3 +218,55 @@ def test_a_new_spectrum_or_correlation_gives_the_dense_gaussian_s_evidence(spect
     assert fit.ln_bayes_factor == pytest.approx(plain.ln_bayes_factor, abs=tolerance)
     below = shares_below(plain.background, fit.posterior.spectra[:, 0])
     assert below == pytest.approx(LEVELS, abs=0.06)
+
+
+WIDE = kp.Priors(omega=(3e-8, 4e-8), h0=(2e-15, 3e-13), wander=(1e-30, 1e-30))
+SHAPES = {
+    "power-law": replace(WIDE, background=(1e-15, 1e-13), background_index=(1, 6)),
+    "free": replace(WIDE, log10_rho=(-8, -5.5)),
+}
+
+
+@pytest.mark.parametrize("spectrum", list(SHAPES))
+def test_a_free_index_or_spectrum_and_its_limit_equal_plain_monte_carlo(spectrum):
+    schedule = kp.Schedule(years=12, cadence_days=350, uneven=True, error_s=2e-7)
+    noise = {"schedule": schedule, "sigma": 0, "background": 6e-15}
+    data = kp.simulate(PULSARS[::8], kp.Source(h0=0), toas=True, **noise)
+    priors, dense, count = SHAPES[spectrum], DenseArray(data), 3
+    places = [each.direction for each in data]
+    matrix = np.array([[hellings_downs(a, b) for a in places] for b in places])
+
+    def noises(shapes, rng):
+        shares = qmc.Sobol(count, seed=rng).random(128)
+        if spectrum == "free":
+            values = np.interp(shares, [0, 1], priors.log10_rho)
+            return values[:, -1], np.tensordot(10 ** (2 * values), shapes, 1)
+        levels = np.exp(np.interp(shares[:, :1], [0, 1], np.log(priors.background)))
+        indices = np.interp(shares[:, 1:2], [0, 1], priors.background_index)
+        powers = power_law_variances(dense.span, count, levels, indices)
+        return indices, np.tensordot(powers, shapes, 1)
+
+    common, hd = (
+        Plain.of(dense, partial(earth_terms, dense, priors), partial(noises, shapes), 150)
+        for shapes in (dense.harmonics(count, each) for each in (np.eye(len(data)), matrix))
+    )
+    options = {"background_harmonics": count, "frequency_bins": 1, "single_frequencies": 0}
+    found = kp.search(
+        data, model="earth", priors=priors, background="hd", spectrum=spectrum, **options
+    )
+    assert not found.flags
+    assert found.ln_bayes_factor == pytest.approx(hd.ln_bayes_factor, abs=0.2)
+    expected = (
+        ln_mean_exp(common.silent) - dense.ln_likelihood(),
+        ln_ratio(hd.silent, common.silent),
+    )
+    factors = [found.background[f"ln_bayes_factor_{kind}"] for kind in ("common", "hd")]
+    assert factors == pytest.approx(expected, abs=0.15)
+    below = shares_below(hd.background, found.posterior.iloc[:, -1])
+    assert below == pytest.approx(LEVELS, abs=0.06)
+
+    (h0, shares), (row,) = hd.h0, found.spectrum.itertuples()
+    limit = np.quantile(h0, 0.95, weights=shares * h0, method="inverted_cdf")
+    assert not (row.flagged or row.limited_by_prior)
+    assert abs(row.h0_upper_limit - limit) < 3 * row.h0_upper_limit_error + 0.03 * limit
+    assert row.ln_bayes_factor == pytest.approx(hd.ln_bayes_factor, abs=0.25)

@@ -55,11 +55,22 @@ def noise_cost(data: Sequence[ToaSeries]) -> Cost:
     return cost
 
 
+def spectrum_cost(data: Sequence[ToaSeries]) -> Cost:
+    """Of a free spectrum, once a small array has compiled its kernels."""
+    options = "--spectrum", "free", "--background-harmonics", "10"
+    _cost("background", large_array(3, 100), *options)
+    return _cost("background", data, *options)
+
+
 def search_cost(data: Sequence[ToaSeries], *options: str) -> Cost:
+    return _cost("search", data, *options)
+
+
+def _cost(command: str, data: Sequence[ToaSeries], *options: str) -> Cost:
     """From files to figures, on one core."""
     with tempfile.TemporaryDirectory() as scratch:
         write_toas(data, folder := Path(scratch) / "toas")
-        return process_cost("search", folder, *options, "--cores", 1, "--out", f"{scratch}/out")
+        return process_cost(command, folder, *options, "--cores", 1, "--out", f"{scratch}/out")
 
 
 def compile_kernels(*options: str) -> None:

@@ -56,6 +56,9 @@ def measurements() -> Iterator[Measurement]:
     yield from _commands(paper.frequencies())
     yield from _chirps(array := large.large_array())
     yield from _large_searches(array)
+    seconds = large.spectrum_cost(array).seconds
+    note = "10 frequencies, with correlations, to 1000 effective samples"
+    yield Measurement("kalman-pta background, free", seconds, target_units=10_000, note=note)
     seconds = large.noise_cost(large.raw_array()).seconds
     yield Measurement("kalman-pta noise", seconds, target_units=20_000, note="with its report")
 

@@ -89,7 +89,6 @@ def correct(
     rng: np.random.Generator,
     ln_tilt: LnDensity = lambda points: np.zeros(len(points)),
     count: int = _FIRST_BATCH,
-    budget: int = BUDGET,
     ln_peak: float | None = None,
 ) -> Correction:
     """`sample` and `ln_evidence` are of the approximate posterior, times any `ln_tilt`.
@@ -129,7 +128,7 @@ def correct(
         figures[:, weights] += (ln_tilts - ln_start(ln_terms, ln_tilts))[:, None]
         return figures
 
-    particles = Path(start, draws, ln_ratio, model.quantiles).follow(count, shortfall, budget, rng)
+    particles = Path(start, draws, ln_ratio, model.quantiles).follow(count, shortfall, BUDGET, rng)
     return Correction(model, particles, ln_evidence)
 
 
