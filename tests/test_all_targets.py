@@ -133,6 +133,31 @@ def test_background_workflows_equal_direct_searches(tmp_path):
     assert_outputs_kept("background", outputs(tmp_path / "results/small"))
 
 
+def test_the_background_s_own_workflows_equal_a_direct_fit(tmp_path):
+    data = kp.simulate(PULSARS[::16], kp.Source(h0=0), schedule=SHORT, toas=True, background=1e-13)
+    write_toas(data, tmp_path / "toas")
+    model, priors = {"spectrum": "free", "background_harmonics": 2}, {"red_index": [3, 3]}
+    config = SMALL_CONFIG | {
+        "targets": ["background_fit", "calibration_spectrum"],
+        "timing": {"folder": "toas", "background_fit": model | {"priors": priors}},
+        "pulsar_count": 3,
+        "spectrum_realisations": 2,
+    }
+    snakemake(tmp_path, "--cores", 2, config=config)
+    results = tmp_path / "results/small"
+    expected = kp.fit_background(
+        kp.read_toas(tmp_path / "toas"),
+        priors=replace(kp.Priors.for_background(), **priors),
+        **model,
+    )
+    assert kp.read_background_fit(results / "background_fit").posterior.equals(expected.posterior)
+    assert np.load(results / "background_fit/ceffyl/density.npy").shape[:2] == (1, 2)
+    curves = read_csv(results / "tables/calibration_spectrum.csv")
+    names = ["background", "background_index", "log10_rho_1", "log10_rho_2"]
+    assert curves["parameter"].unique().tolist() == names
+    assert (results / "figures/calibration_spectrum.png").exists()
+
+
 def test_binary_workflows_equal_direct_searches(tmp_path):
     source, schedule = {"omega": 1e-7, "h0": 3e-14, "chirp_mass": 2e9}, kp.Schedule(8, 60)
     data = kp.simulate(PULSARS[::16], kp.Source(h0=0), schedule=schedule, toas=True)

@@ -15,14 +15,17 @@ from kalman_pta.cli.main import main
 from kalman_pta.io.text.pulsar_table import write_pulsars
 from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.kalman.model import linear_model
+from kalman_pta.likelihood.noise.choice import named_background
 from kalman_pta.physics.observations import Span
 from kalman_pta.physics.red_noise import red_process
+from kalman_pta.physics.simulation import Simulation
 from reference import DenseArray, cumulative, ln_mean_exp, midpoints, polarisations
 from samples import PULSARS, prior_draws
 
 SPARSE = kp.Schedule(years=10, cadence_days=60, uneven=True, error_s=2e-7)
 BAND = replace(kp.Priors.for_toas(), omega=(2e-8, 1e-7))
 QUICK = {"frequency_bins": 0, "live_points": 400}
+ONE_BIN = {"frequency_bins": 1, "single_frequencies": 0}
 
 
 def test_search_equals_dense_monte_carlo_with_and_without_correlations():
@@ -151,7 +154,7 @@ def test_a_source_that_the_common_process_makes_of_correlations_goes_with_them()
     data = [each.without_red_noise() for each in data]
     priors = replace(BAND, omega=(1.5e-8, 7e-8), background=fixed)
     found = kp.search(
-        data, model="earth", priors=priors, background="hd", background_harmonics=9, **QUICK
+        data, model="earth", priors=priors, background="hd", background_harmonics=9, **ONE_BIN
     )
     assert found.diagnostics["common_ln_bayes_factor"] > 5
     assert not found.flags
@@ -160,6 +163,7 @@ def test_a_source_that_the_common_process_makes_of_correlations_goes_with_them()
     waves = np.array([0 * dense.residuals, *(dense.wave(kp.Source(*each)) for each in draws)])
     heights = dense.ln_likelihood(dense.red(2e-14, 13 / 3, 9, hd=True), waves)
     assert found.ln_bayes_factor == pytest.approx(ln_mean_exp(heights[1:] - heights[0]), abs=0.25)
+    assert found.spectrum["ln_bayes_factor"][0] == pytest.approx(found.ln_bayes_factor, abs=0.3)
     assert found.posterior["h0"].median() < 1e-14
 
 
@@ -279,6 +283,25 @@ def test_command_line_fits_and_stores_the_noise_and_the_background(folder, capsy
     assert "background" in bilby.read_in_result(out / "bilby_result.json").search_parameter_keys
 
 
+@pytest.mark.system
+def test_a_bump_that_passes_for_a_source_beside_a_power_law_goes_into_a_free_spectrum(tmp_path):
+    pulsars, schedule = PULSARS[::6], replace(SPARSE, uneven=False)
+    quiet = Simulation(pulsars, kp.Source(h0=0), 1, schedule, 0.0)
+    bump = named_background("common", BAND, 5, Span.of(quiet.toas()), "free")
+    bump = bump.with_parameters(**dict(zip(bump.parameters, [-9, -9, -9, -6.8, -9], strict=True)))
+    data = replace(quiet, background=bump).toas()
+    options = {"priors": BAND, "background": "common", "background_harmonics": 5, **QUICK}
+    assert kp.search(data, **options).ln_bayes_factor > 10
+    found = kp.search(data, spectrum="free", **options)
+    assert not found.flags
+    assert found.ln_bayes_factor < 2.3
+    assert found.background["log10_rho_4"]["median"] == pytest.approx(-6.8, abs=0.25)
+    kp.write_result(found, tmp_path)
+    assert "free at each harmonic" in kp.read_result(tmp_path).verdict
+    stored = bilby.read_in_result(tmp_path / "bilby_result.json")
+    assert "log10_rho_5" in stored.search_parameter_keys
+
+
 def test_simulated_files_carry_their_red_noise(folder):
     (series, *_) = kp.read_toas(folder / "toas", red_noise="power-law")
     assert linear_model(series, Span.of([series])).red_columns == 60
@@ -290,6 +313,12 @@ def test_simulated_files_carry_their_red_noise(folder):
     [
         (["--background-harmonics", "5"], "needs --background common or hd"),
         (["--background", "none", "--prior", "background=1e-16:1e-14"], "needs --background"),
+        (["--spectrum", "free"], "--spectrum free needs --background common or hd"),
+        (["--background", "hd", "--prior", "log10_rho=-9:-5"], "needs --spectrum free"),
+        (
+            ["--background", "hd", "--spectrum", "free", "--prior", "background_index=0:7"],
+            "needs --spectrum power-law",
+        ),
         (["--prior", "red_index=1:5"], "needs --red-noise fit"),
         (["--red-noise", "fit", "--prior", "wander=1e-20:1e-18"], "conflict"),
         (["--background", "hd", "--prior", "background=-18:-11"], "logarithms"),

@@ -12,6 +12,7 @@ from scipy.special import softmax
 import kalman_pta as kp
 from kalman_pta.background import optimal_statistic
 from kalman_pta.background.coefficients import Coefficients
+from kalman_pta.background.common import CommonProcess
 from kalman_pta.cli.main import main
 from kalman_pta.inference.fit import build_exact
 from kalman_pta.io.timing.toas import write_toas
@@ -193,6 +194,23 @@ def test_the_scrambles_p_value_is_uniform_without_correlations_and_small_with_th
 
     assert stats.kstest([p_value(False) for _ in range(200)], "uniform").pvalue > 0.01
     assert np.median([p_value(True) for _ in range(10)]) < 0.01
+
+
+@pytest.mark.parametrize("index", [4.3, 4.5, 4.7])
+def test_the_grid_resolves_a_narrow_index_wherever_it_falls_between_rows(index):
+    schedule = kp.Schedule(years=12, cadence_days=100, error_s=1e-8)
+    noise = {"sigma": 0, "background": 5e-14, "background_index": index}
+    data = kp.simulate(PULSARS[::2], kp.Source(h0=0), schedule=schedule, toas=True, **noise)
+    data = [each.without_red_noise() for each in data]
+    priors = replace(kp.Priors.for_background(), background=(1e-14, 1e-13))
+    products = FourierProducts.of(exact := build_exact(data, SIGNALS["earth"], priors, 8))
+    heights = [
+        products.by_pulsar(exact.common.scales(exact.duration, (amplitude, each))).sum()
+        for amplitude in np.exp(midpoints(*np.log(priors.background), 70))
+        for each in midpoints(0, 7, 140)
+    ]
+    found = CommonProcess.of(exact, products).ln_bayes_factor
+    assert found == pytest.approx(ln_mean_exp(heights), abs=0.05)
 
 
 def test_a_clock_error_is_not_taken_for_gravitational_waves():

@@ -72,6 +72,13 @@ def test_numbers_are_read_as_people_write_them(tmp_path):
         ("timing:\n  only: ','", "line 2: timing.only names no pulsar"),
         ("timing:\n  red_noise: fit\n  priors:\n    wander: [1e-20, 1e-18]", "line 4: .*conflict"),
         ("targets: [calibration_background]", "line 1: .*timing.red_noise: fit"),
+        ("timing:\n  spectrum: free", "line 2: timing.spectrum: free needs timing.background"),
+        ("timing:\n  background_fit:\n    background: none", "line 3: .*monopole, dipole"),
+        (
+            "timing:\n  background_fit:\n    priors:\n      log10_rho: [-9, -5]",
+            "line 4: .*needs timing.background_fit.spectrum: free",
+        ),
+        ("targets: [background_fit]", "line 1: .*timing.folder"),
         ("source:\n  chirp_mass: 9.3", "line 1: .*solar masses"),
         ("priors:\n  chirp_mass: [1e8, 1e9]", "line 2: .*needs model: binary"),
         ("timing:\n  priors:\n    distance_mpc: 90", "line 3: .*needs timing.model: binary"),

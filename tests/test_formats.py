@@ -23,6 +23,7 @@ from kalman_pta.io.text.tables import read_csv
 from kalman_pta.noise_fitting.archive import read_pulsar_fit
 from samples import ROOT
 
+RESULTS = ("SearchResult", "NoiseFit", "Vetting", "BackgroundFit")
 FIRST = ROOT / "tests" / "formats" / "1"
 
 
@@ -165,6 +166,30 @@ def test_a_vetting_s_files_open():
     assert read_csv(folder / "positions.csv")["ln_bayes_factor"][0] == -0.22500672900063767
 
 
+def test_a_fit_of_the_background_opens():
+    folder = FIRST.with_name("1-background-fit")
+    power_law, free = (kp.read_background_fit(folder / name) for name in ("power-law", "free"))
+    assert power_law.correlations["hd"]["ln_bayes_factor"] == 0.6369510800877833
+    assert power_law.posterior["background_index"][0] == 3.600557149547925
+    assert power_law.pulsars["ln_dropout_factor"][0] == 0.37458410590392477
+    assert (len(power_law.pairs), len(power_law.statistic_draws)) == (6, 3)
+    assert "Under Hellings-Downs" in power_law.verdict
+    assert (free.correlations, free.preferred) == (None, None)
+    assert free.spectrum["log10_rho_median"][1] == -7.439106491014588
+    assert free.verdict.startswith("The spectrum is measured")
+    assert np.load(folder / "free/ceffyl/density.npy").shape == (1, 2, 1000)
+    search = kp.read_result(folder / "search")
+    assert search.posterior["log10_rho_2"][0] == -6.9072295700064705
+    assert "free at each harmonic" in search.verdict
+
+
+def test_a_stored_search_still_says_that_its_limits_have_no_correlations():
+    found = kp.read_result(FIRST.with_name("1-background") / "search")
+    assert "without correlations" not in found.verdict
+    bins = kp.read_result(FIRST / "search").spectrum
+    assert "without correlations" in replace(found, spectrum=bins).verdict
+
+
 def test_later_formats_and_pickles_are_refused(tmp_path):
     np.savez(tmp_path / "later.npz", format_version=2)
     with pytest.raises(kp.InputError, match="upgrade kalman-pta"):
@@ -178,7 +203,7 @@ def test_docs_list_every_public_name_argument_and_flag():
     rows = dict(re.findall(r"(?m)^\| `(\w+)(.*)", (ROOT / "docs" / "python.md").read_text()))
     assert set(rows) == set(kp.__all__) - {"__version__"}
     for name, row in rows.items():
-        if not name.startswith("Input") and name not in ("SearchResult", "NoiseFit", "Vetting"):
+        if not name.startswith("Input") and name not in RESULTS:
             arguments = [a for a in inspect.signature(getattr(kp, name)).parameters if a[0] != "_"]
             assert re.findall(r"\w+", re.sub(r"=[^,]*", "", row.split(")`")[0])) == arguments
     manual = (ROOT / "docs" / "search.md").read_text()

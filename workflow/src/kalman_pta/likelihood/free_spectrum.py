@@ -39,7 +39,7 @@ def ln_others(projected: Projected, scales: FloatArray) -> FloatArray:
 
 
 @in_place
-def _terms(matrix: FloatArray, z: FloatArray, k: int, change: float) -> tuple[float, float]:
+def _gain(matrix: FloatArray, z: FloatArray, k: int, change: float) -> tuple[float, float]:
     """D zᵀ M⁻¹ z and |M|, for the D of frequency k."""
     j = k + len(z) // 2
     a, b, c = 1 + change * matrix[k, k], change * matrix[k, j], 1 + change * matrix[j, j]
@@ -53,7 +53,7 @@ def _apply(
 ) -> float:
     """Make that change to the rows from frequency `first` on, and give its ln ratio."""
     size, half = len(z), len(z) // 2
-    j, (fit, determinant) = k + half, _terms(matrix, z, k, change)
+    j, (fit, determinant) = k + half, _gain(matrix, z, k, change)
     factor, zk, zj = change / determinant, z[k], z[j]
     a, b, c = 1 + change * matrix[k, k], change * matrix[k, j], 1 + change * matrix[j, j]
     for i in range(size):
@@ -100,7 +100,7 @@ def _freed(
             changes, heights = powers / scales[k] ** 2 - 1, np.zeros(_CELLS)
             for n in range(count):
                 for cell in range(_CELLS):
-                    fit, determinant = _terms(matrices[draw, n], vectors[draw, n], k, changes[cell])
+                    fit, determinant = _gain(matrices[draw, n], vectors[draw, n], k, changes[cell])
                     heights[cell] += (fit - log(determinant)) / 2
             share, density = _picked(heights, quantiles[draw, k])
             values[draw, k] = low + (high - low) * share
