@@ -4,7 +4,7 @@
 
 Give a title, a folder of `kalman-pta background --spectrum free` and a table for each panel. The
 table has the columns of our spectrum.csv. EPTA's and PPTA's can be made from the densities in the
-GitHub repository astrolamb/ceffyl.
+GitHub repository astrolamb/ceffyl. They are compared harmonic by harmonic, at our frequencies.
 """
 
 import sys
@@ -32,7 +32,7 @@ if __name__ == "__main__":
                 (ours, -1, style.BLACK, "Here"),
                 (theirs, 1, style.RED, "Published"),
             ):
-                moved = each.assign(f_nhz=each["f_nhz"] + side * ASIDE * each["f_nhz"][0])
+                moved = each.assign(f_nhz=ours["f_nhz"] + side * ASIDE * ours["f_nhz"][0])
                 axes.errorbar(**medians(moved), color=colour, label=label)
             axes.set_title(title)
             print(title, "less the published:", (ours - theirs).round(2).to_string(), sep="\n")

@@ -16,7 +16,7 @@ from kalman_pta.plots.vetting import dropout_figure
 
 _LEVELS = (0.68, 0.95)
 _BINS = 40
-_SHOWN = [0.002, 0.998]  # quantiles
+_SHOWN, _MARGIN = [0.002, 0.998], 0.1  # quantiles, and the share of their range that is added
 _VIOLIN = 0.45  # the greatest half width, in harmonics
 
 
@@ -27,7 +27,8 @@ def draw_posterior(fit: BackgroundFit) -> Figure:
     amplitude = np.log10(fit.posterior["background"].to_numpy())
     labels = r"Index $\gamma$", r"$\log_{10} A$, at one cycle a year"
     if np.ptp(index) and np.ptp(amplitude):
-        limits = [np.quantile(each, _SHOWN) for each in (index, amplitude)]
+        limits = np.quantile([index, amplitude], _SHOWN, axis=1).T
+        limits += _MARGIN * np.diff(limits) * [-1, 1]
         style = {"plot_datapoints": False, "plot_density": False, "fill_contours": True}
         options = {"range": limits, "bins": _BINS, "smooth": 1.3, "levels": _LEVELS, "quiet": True}
         corner.hist2d(index, amplitude, ax=axes, color=BLUE, **style, **options)
