@@ -12,7 +12,7 @@ enter it to second order.
 
 import numpy as np
 
-from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.jit import compiled
 
 _ROUNDING = 1e-13  # of R's largest entry, below which S needs no more columns
@@ -23,11 +23,8 @@ def ln_ratio(matrices: FloatArray, z: FloatArray, coupling: FloatArray, weak: fl
     """For an X with zeros on its diagonal. A column is weak if its square is at most `weak`."""
     roots, flat = _roots(matrices), matrices.reshape(len(z), -1)
     owners, columns = np.nonzero((roots**2).sum(axis=2) > weak)
-    strong = roots[owners, columns]
-    kept = strong @ strong.T * coupling[owners][:, owners]
-    left_out = np.vdot(coupling**2, flat @ flat.T) - np.vdot(kept, kept)  # of Sᵀ X S, squared
-    np.fill_diagonal(kept, 1.0)
-    ln_determinant = 2 * np.log(np.linalg.cholesky(kept).diagonal()).sum() - left_out / 2
+    higher = _beyond_second_order(roots[owners, columns], owners.copy(), coupling)
+    ln_determinant = higher - np.vdot(coupling**2, flat @ flat.T) / 2
     return float(np.vdot(z, _response(roots, coupling, z)) - ln_determinant) / 2
 
 
@@ -54,6 +51,19 @@ def _times_root(roots: FloatArray, vectors: FloatArray) -> FloatArray:
 
 def _times_transpose(roots: FloatArray, vectors: FloatArray) -> FloatArray:
     return (roots @ vectors[:, :, None])[:, :, 0]
+
+
+@compiled
+def _beyond_second_order(strong: FloatArray, owners: IntArray, coupling: FloatArray) -> float:
+    """ln |I + K| + tr K² / 2, where K is the part of Sᵀ X S in the strong columns."""
+    kept, squares = strong @ strong.T, 0.0
+    for i, owner in enumerate(owners):
+        for j in range(i):
+            kept[i, j] *= coupling[owner, owners[j]]
+            kept[j, i] = kept[i, j]
+            squares += kept[i, j] ** 2
+        kept[i, i] = 1.0
+    return 2 * np.log(np.diag(np.linalg.cholesky(kept))).sum() + squares
 
 
 @compiled

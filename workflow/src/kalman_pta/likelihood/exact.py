@@ -56,12 +56,13 @@ class Exact:
         `tick` is called as each pulsar is done.
         """
         common = common_noise(priors, harmonics)
+        memory = _MEMORY * (2 if common.has_free_index else 1)  # which has twice the places
 
         def one(n: int) -> Solver:
             fine = compressed[n] if compressed else None
             if fine is None:
                 fine = compression(models[n], priors, harmonics, not signal.steady)
-            found = solver(models[n], fine, priors, common, _MEMORY / len(models))
+            found = solver(models[n], fine, priors, common, memory / len(models))
             tick()
             return found
 

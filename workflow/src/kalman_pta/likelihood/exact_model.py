@@ -24,7 +24,6 @@ from kalman_pta.likelihood.approximate import Approximate
 from kalman_pta.likelihood.correlations import Correlator, Projected
 from kalman_pta.likelihood.exact import CHUNK
 from kalman_pta.likelihood.free_spectrum import freed, ln_others
-from kalman_pta.likelihood.noise.rule import pick
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.physics.noise.correlations import uncorrelated
 from kalman_pta.physics.noise.process import Process
@@ -69,23 +68,43 @@ class ExactModel:
             places = self._places.nearest_to(self.process.scales(values))[0]
             return Backgrounds(values, places, np.zeros(len(values)), None)
         rule, (places, distances) = self.approximate.grid.rule, self._places.nearest
-        wide = softmax(ln_terms[:, places] / _FLATTENING - _TAIL * np.log1p(distances), axis=1)
-        narrow = softmax(ln_terms, axis=1)[:, places] * self._places.parts
-        ln_shares = np.log(self.defensive * wide + (1 - self.defensive) * narrow + 1e-300)
-        nodes = pick(ln_shares, rule.strengths, quantiles[:, 0])
-        ln_weights = np.log(rule.weights[nodes]) - ln_shares[np.arange(len(nodes)), nodes]
+        within = places == np.arange(len(self._scales))[:, None]
+        wide, narrow = within / (1 + distances) ** _TAIL, within * self._places.parts
+        nodes, ln_shares = self._picked(ln_terms, wide, narrow, rule.strengths, quantiles[:, 0])
+        ln_weights = np.log(rule.weights[nodes]) - ln_shares
         return Backgrounds(self._places.values[nodes], places[nodes], ln_weights, nodes)
 
     def _places_alone(self, ln_terms: FloatArray, quantiles: FloatArray) -> Backgrounds:
-        wide, narrow = (softmax(ln_terms / each, axis=1) for each in (_FLATTENING, 1))
-        ln_shares = np.log(self.defensive * wide + (1 - self.defensive) * narrow + 1e-300)
-        places = pick(
-            ln_shares, self.approximate.grid.rule.strengths[self.approximate.nodes], quantiles[:, 0]
-        )
-        ln_weights = self._ln_priors[places] - ln_shares[np.arange(len(places)), places]
-        return Backgrounds(
-            np.empty((len(places), len(self.process.parameters))), places, ln_weights, None
-        )
+        strengths = self.approximate.grid.rule.strengths[self.approximate.nodes]
+        itself = np.eye(len(strengths))
+        places, ln_shares = self._picked(ln_terms, itself, itself, strengths, quantiles[:, 0])
+        values = np.empty((len(places), len(self.process.parameters)))
+        return Backgrounds(values, places, self._ln_priors[places] - ln_shares, None)
+
+    def _picked(
+        self,
+        ln_terms: FloatArray,
+        wide: FloatArray,
+        narrow: FloatArray,
+        strengths: FloatArray,
+        quantiles: FloatArray,
+    ) -> tuple[IntArray, FloatArray]:
+        """The node at each quantile, counting from the weakest, and the log of its chance.
+
+        `wide` shares each place out among the nodes for the defensive draws, and `narrow` for the
+        rest.
+        """
+        flat, steep = (softmax(ln_terms / each, axis=1) for each in (_FLATTENING, 1))
+        flat /= flat @ wide.sum(axis=1, keepdims=True)
+        weights = np.hstack([self.defensive * flat, (1 - self.defensive) * steep])
+        order = np.argsort(strengths, kind="stable")
+        parts = np.vstack([wide, narrow]).T[order]
+        ends, ranks = parts.cumsum(axis=0), np.zeros(len(weights), dtype=int)
+        targets = np.maximum(quantiles, 1e-300) * (weights @ ends[-1])
+        for step in 2 ** np.arange(len(order).bit_length())[::-1]:  # a binary search
+            further = (ranks + step).clip(max=len(order) - 1)
+            ranks = np.where(np.vecdot(weights, ends[further - 1]) < targets, further, ranks)
+        return order[ranks], np.log(np.vecdot(weights, parts[ranks]) + 1e-300)
 
     def by_pulsar(self, quantiles: FloatArray) -> FloatArray:
         """The pulsars' own quantiles, indexed [draw, pulsar, unknown]."""
