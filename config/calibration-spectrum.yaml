@@ -3,7 +3,7 @@
 name: calibration-spectrum
 seed: 1
 targets: [calibration_spectrum]
-spectrum_realisations: 100
+spectrum_realisations: 300
 batch_size: 5
 pulsar_count: 10
 schedule:
