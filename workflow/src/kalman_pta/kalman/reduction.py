@@ -10,6 +10,7 @@ whatever the number of epochs. Nothing above this table knows which kind of data
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import wrightomega
@@ -40,7 +41,7 @@ class PulsarTable:
     ln_noise: FloatArray  # each node's log likelihood without a source
     products: FloatArray  # indexed [Ω, product, node]
 
-    @property
+    @cached_property
     def ln_weights(self) -> FloatArray:
         """The nodes' log posterior probabilities without a source."""
         joint = self.ln_noise + np.log(self.prior_weights)
@@ -59,10 +60,20 @@ def moved(tables: Sequence[PulsarTable], directions: FloatArray) -> list[PulsarT
 
 def free_amplitude_ratio(table: PulsarTable) -> FloatArray:
     """The largest ln Λ over all A and B, the pulsar's Fp statistic. Indexed [Ω, node]."""
-    yc, ys, cc, ss, cs = table.products.transpose(1, 0, 2)
-    ridge = 1e-12 * (cc + ss) + 1e-100
-    cc, ss = cc + ridge, ss + ridge
-    return (yc * yc * ss - 2 * yc * ys * cs + ys * ys * cc) / (2 * (cc * ss - cs * cs))
+    return _largest_ratios(np.ascontiguousarray(table.products))
+
+
+@compiled
+def _largest_ratios(products: FloatArray) -> FloatArray:
+    found = np.empty((len(products), products.shape[2]))
+    for n in range(len(products)):
+        each, out = products[n], found[n]
+        for k in range(len(out)):
+            yc, ys, cs = each[YC, k], each[YS, k], each[CS, k]
+            ridge = 1e-12 * (each[CC, k] + each[SS, k]) + 1e-100
+            cc, ss = each[CC, k] + ridge, each[SS, k] + ridge
+            out[k] = (yc * yc * ss - 2 * yc * ys * cs + ys * ys * cc) / (2 * (cc * ss - cs * cs))
+    return found
 
 
 def check_table_size(frequencies: float, nodes: int) -> None:

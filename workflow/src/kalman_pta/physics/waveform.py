@@ -116,9 +116,26 @@ def redshifts(
     integrated: bool,
 ) -> FloatArray:
     """The same for sources that are one to a row. Indexed [source, time]."""
-    terms = np.hstack([amplitudes(source, direction[None]) for source in sources])
+    (a, b), omegas = _of_each(sources, np.array([direction])), sources[:, OMEGA].copy()
     if chi is not None:
-        terms = with_pulsar_term(terms[0], terms[1], chi)
-    (a, b), omega = terms[:, :, None], sources[:, OMEGA, None]
-    cos, sin = np.cos(omega * times), np.sin(omega * times)
-    return (a * sin - b * cos) / omega if integrated else a * cos + b * sin
+        a, b = with_pulsar_term(a, b, chi)
+    a, b = (-b / omegas, a / omegas) if integrated else (a, b)
+    return _sinusoids(a, b, omegas, np.array(times, dtype=float))
+
+
+@compiled
+def _of_each(sources: FloatArray, direction: FloatArray) -> FloatArray:
+    found = np.empty((2, len(sources)))
+    for n, source in enumerate(sources):
+        found[0, n], found[1, n] = amplitudes(source, direction)[:, 0]
+    return found
+
+
+@compiled
+def _sinusoids(a: FloatArray, b: FloatArray, omegas: FloatArray, times: FloatArray) -> FloatArray:
+    found = np.empty((len(omegas), len(times)))
+    for n in range(len(omegas)):
+        for k in range(len(times)):
+            sin, cos = sincos(omegas[n] * times[k])
+            found[n, k] = a[n] * cos + b[n] * sin
+    return found
