@@ -19,6 +19,7 @@ noise_nulls: 10 # arrays with no noise values, fitted and then searched as under
 noise_injections: 10 # the same with a source, drawn from the priors under timing
 rival_binaries: 10 # arrays like the binary_injections, to weigh the source against its rivals
 rival_artefacts: 12 # the same with a clock error, an ephemeris error or a wobble in its place
+source_realisations: 20 # TOAs with none to three sources in turn, all drawn from the priors under timing
 batch_size: 10 # analyses in one job; it does not change the results
 
 # The array
@@ -39,6 +40,7 @@ source: # angles in radians
   h0: 5e-15
   iota: 1.0
   chirp_mass: null # in solar masses, for a source that chirps; null keeps it steady
+other_sources: [] # more beside it, with the same keys and defaults, as in [{omega: 2e-7, alpha: 4}]
 strain_range: [1e-15, 1e-12] # of the strains, and of the rival_binaries and rival_artefacts
 loud_h0: 1e-12
 background_amplitude: 2.4e-15 # of the background_realisations
@@ -55,6 +57,7 @@ real_residuals: null # a .feather, .par or .csv file, to show beside the synthet
 
 # The search
 model: earth # as in the paper; pulsar also fits the pulsar terms, and binary a chirp too
+sources: 1 # the most that follow_up fits together. The other targets fit one
 method: fast # or joint, the paper's fit of all 7 + 3N parameters, which takes hours
 band: null # the frequencies to search in nHz, as in [3, 70], in place of priors.omega
 priors: # log-uniform between these bounds; the angles are isotropic
@@ -83,6 +86,7 @@ timing:
   # red_noise: wander # or power-law, for the release's own, or fit, for unknown power laws
   # background: none # or common, a spectrum that all pulsars share, or hd, which correlates it
   # fit_noise: none # or all, to fit each pulsar's noise first, or missing, for those with no values
+  sources: 1 # the most to fit together, for as long as one more reaches B ≥ 10
   noise_terms: null # changes to that fit, as in {J1713+0747_dmexp_1: fit, efac: [0.5, 3]}
   background_harmonics: null # null gives 14
   spectrum: power-law # of the background, or free, with an amplitude at each harmonic
@@ -106,7 +110,7 @@ timing:
     reference_mjd: null # when a fixed omega holds; null gives the first epoch
   frequency_bins: 20 # for ln B and upper limits against frequency
   single_frequencies: null # for upper limits of their own; null gives as many as the bins
-  inject: false # true adds the source above to the residuals first
+  inject: false # true adds the sources above to the residuals first
   artefacts: [] # to add likewise, as in [{kind: clock, f_nhz: 14, seconds: 2e-7}]
   background_fit: # for the target of that name, which has no source. The keys are as above
     red_noise: fit

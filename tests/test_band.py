@@ -180,7 +180,7 @@ def test_a_config_warns_of_its_band_and_its_tables(load, tmp_path, capsys):
 
 def test_the_workflow_s_result_names_an_injection_outside_the_priors():
     settings = {"priors": {"omega": [1e-7, 2e-7], "h0": [1e-14, 1e-12]}, **QUICK}
-    band, strain = configured_search(DATA, settings | {"injected": {"omega": 5e-7}}).warnings
+    band, strain = configured_search(DATA, settings | {"injected": [{"omega": 5e-7}]}).warnings
     assert "outside the band" in band
     assert strain == "the injected h0, 5e-15, is outside its prior of 1e-14 to 1e-12"
 

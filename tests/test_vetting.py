@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 import kalman_pta as kp
 from kalman_pta.analysis.significance import with_trials
 from kalman_pta.cli.main import main
-from kalman_pta.inference.fit import rough_evidence
+from kalman_pta.inference.fit import rough_sample
 from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.numerics.progress import silent
 from kalman_pta.numerics.ranks import p_value
@@ -189,7 +189,8 @@ def test_a_scramble_equals_a_search_of_pulsars_that_are_really_there(model, back
     moved = [replace(x, direction=place) for x, place in zip(data, places, strict=True)]
     expected = case.fitted(case.problem_of(moved), "moved").ln_bayes_factor
     assert abs(expected - case.search.ln_bayes_factor) > 1
-    assert rough_evidence(case.problem.scrambled(places), rng) == pytest.approx(expected, abs=0.3)
+    found = rough_sample(case.problem.scrambled(places), rng).ln_mean
+    assert found == pytest.approx(expected, abs=0.3)
 
 
 def test_a_coherent_wave_beats_its_scrambles_and_its_random_positions():

@@ -69,6 +69,7 @@ FIGURE_TABLES = {
     "calibration_rivals": [
         *("calibration_rivals", "analyses/rivals-binaries", "analyses/rivals-artefacts")
     ],
+    "calibration_sources": ["calibration_sources", "calibration_sources_pp"],
     "significance": ["analyses/timing-nulls", "significance"],
     "sensitivity": ["sensitivity", "sensitivity_limits"],
     "sky_limits": ["sky_limits"],
@@ -94,6 +95,8 @@ SPECTRUM_SCORES = [TABLES / "analyses" / f"spectrum-{kind}.csv" for kind in SPEC
 BINARY_SCORES = [TABLES / "analyses" / f"binaries-{model}.csv" for model in MODELS]
 NOISE_SCORES = [TABLES / "analyses" / f"noise-{kind}.csv" for kind in plan.NOISE_TRIALS]
 RIVAL_SCORES = [TABLES / "analyses" / f"rivals-{kind}.csv" for kind in plan.RIVAL_TRIALS]
+SOURCE_SCORES = TABLES / "analyses" / "sources-arrays.csv"
+SOURCES = [config["source"], *config["other_sources"]]
 BINARY = config["model"] == "binary"  # which needs more time and memory
 SLOWNESS = 4 if TIMING["model"] == "binary" else 1  # of a search of times of arrival
 TIMING_SCORES = {
@@ -171,6 +174,7 @@ def all_scores():
     found += SPECTRUM_SCORES * ("calibration_spectrum" in config["targets"])
     found += NOISE_SCORES * ("calibration_noise" in config["targets"])
     found += RIVAL_SCORES * ("calibration_rivals" in config["targets"])
+    found += [SOURCE_SCORES] * ("calibration_sources" in config["targets"])
     needed = {*config["targets"], *["significance"] * ("sensitivity" in config["targets"])}
     found += [path for target, path in TIMING_SCORES.items() if target in needed]
     return found + BINARY_SCORES * ("calibration_binary" in config["targets"])
@@ -305,4 +309,5 @@ def search_numbers():
 
 
 def search_figures():
-    return [SEARCH / f"{name}.png" for name in ["corner", "pulsars", "tracking", "sky", *OPTIONAL]]
+    names = ["corner", "pulsars", "tracking", "sky", *["sources"] * (TIMING["sources"] > 1)]
+    return [SEARCH / f"{name}.png" for name in [*names, *OPTIONAL]]

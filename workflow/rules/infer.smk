@@ -61,10 +61,10 @@ rule follow_up_search:
     threads: 1
     resources:
         mem_mb=growing(1500 + 4500 * BINARY),
-        runtime=growing(10 + 20 * BINARY),
+        runtime=growing((10 + 20 * BINARY) * config["sources"]),
     params:
         data=lambda wildcards: plan.simulation_settings(config, wildcards.experiment),
-        settings=settings("model", "priors", "seed", "live_points"),
+        settings=settings("model", "sources", "priors", "seed", "live_points"),
         code=code("follow_up_search"),
     script:
         "../scripts/follow_up_search.py"

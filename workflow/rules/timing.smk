@@ -17,7 +17,7 @@ rule timing_data:
         timing=timing_settings(*plan.TIMING_READING),
         tables=timing_settings("distances"),
         files=read(release_files),
-        injection=TIMING["inject"] and settings("source", "seed"),
+        injection=TIMING["inject"] and {"sources": SOURCES} | settings("seed"),
         artefacts=TIMING["artefacts"] and timing_settings("artefacts") | settings("seed"),
         code=code("timing_data"),
     script:
@@ -62,13 +62,14 @@ rule timing_search:
     threads: 4
     resources:
         mem_mb=growing(4000),
-        runtime=growing(30 * SLOWNESS),
+        runtime=growing(30 * SLOWNESS * TIMING["sources"]),
     params:
         settings=timing_settings(
-            *plan.TIMING_SEARCH, "frequency_bins", "single_frequencies", "trust", "artefacts"
+            *plan.TIMING_SEARCH,
+            *("sources", "frequency_bins", "single_frequencies", "trust", "artefacts"),
         )
         | settings("seed", "live_points")
-        | {"injected": TIMING["inject"] and config["source"]},
+        | {"injected": TIMING["inject"] and SOURCES},
         code=code("timing_search"),
     script:
         "../scripts/timing_search.py"

@@ -53,6 +53,7 @@ properties:
         - calibration_binary
         - calibration_noise
         - calibration_rivals
+        - calibration_sources
         - performance
         - follow_up
         - timing
@@ -77,6 +78,7 @@ properties:
   noise_injections: {<<: *count, minimum: 2, default: 10}
   rival_binaries: {<<: *count, default: 10}
   rival_artefacts: {<<: *count, default: 12}
+  source_realisations: {<<: *count, minimum: 4, default: 20}
   batch_size: {<<: *count, maximum: 1000, default: 10}
 
   pulsar_table: {type: string, minLength: 1, default: config/pulsars.csv}
@@ -86,7 +88,7 @@ properties:
   psrcat_db: *path
   pulsar_count: {<<: *count, type: [integer, "null"], default: null}
 
-  source:
+  source: &source
     <<: *section
     properties:
       omega: {<<: *positive, default: 5.0e-7}
@@ -97,6 +99,7 @@ properties:
       h0: {type: number, minimum: 0, default: 5.0e-15}
       iota: {type: number, default: 1.0}
       chirp_mass: *optional
+  other_sources: {type: array, items: *source, maxItems: 100, default: []}
   strain_range: {<<: *bounds, default: [1.0e-15, 1.0e-12]}
   loud_h0: {<<: *positive, default: 1.0e-12}
   background_amplitude: {<<: *positive, maximum: 1.0e-9, default: 2.4e-15}
@@ -114,6 +117,7 @@ properties:
   real_residuals: *path
 
   model: {default: earth}
+  sources: &sources {type: integer, minimum: 1, maximum: 8, default: 1}
   method: {enum: [fast, joint], default: fast}
   band: *band
   priors:
@@ -150,6 +154,7 @@ properties:
       clock_dir: *paths
       trust: {type: array, items: {type: string}, default: []}
       model: {default: pulsar}
+      sources: *sources
       standard: {type: boolean, default: false}
       distances: *path
       band: *band

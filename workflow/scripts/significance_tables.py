@@ -18,7 +18,10 @@ with job(snakemake):
     noise_flags = [
         f"the fit of the noise: {flag}" for flag in read_result(snakemake.input.noise).flags
     ]
-    summary = significance(observed.ln_bayes_factor, nulls, [*observed.flags, *noise_flags])
+    # The nulls are searched for one source.
+    counts = observed.source_counts
+    ln_bayes_factor = counts[1]["ln_bayes_factor"] if counts else observed.ln_bayes_factor
+    summary = significance(ln_bayes_factor, nulls, [*observed.flags, *noise_flags])
     write_csv(nulls, snakemake.output.nulls)
     write_csv(summary, snakemake.output.summary)
     print(in_words(summary), file=sys.stderr)

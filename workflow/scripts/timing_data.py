@@ -18,7 +18,8 @@ with job(snakemake) as progress:
     if path := snakemake.params.tables["distances"]:
         data = with_distances(data, read_distances(path))
     if injection := snakemake.params.injection:
-        data = inject(data, Source(**injection["source"]), seed=injection["seed"])
+        sources = [Source(**each) for each in injection["sources"]]
+        data = inject(data, sources, seed=injection["seed"])
     if added := snakemake.params.artefacts:
         for artefact in artefacts_of(added["artefacts"]):
             data = inject(data, artefact, seed=added["seed"])

@@ -13,5 +13,5 @@ if TYPE_CHECKING:
 
 with job(snakemake) as progress:
     check_vetting(data := read_array(snakemake.input.series))
-    case = Case(data, read_result(Path(snakemake.input.search).parent), snakemake.threads)
+    case = Case.of(data, read_result(Path(snakemake.input.search).parent), snakemake.threads)
     write_csv(run_task(case, snakemake.wildcards.task, progress), snakemake.output[0])

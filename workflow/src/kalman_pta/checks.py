@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 from kalman_pta.errors import Argument, ArgumentError, InputError
 from kalman_pta.physics.observations import Series
-from kalman_pta.size_limits import MIN_EPOCHS, check_size
+from kalman_pta.size_limits import MAX_SOURCES, MIN_EPOCHS, check_size
 
 _RANGES = {
     "seed": (0, 2**63),
     "live_points": (400, 100_000),
     "frequency_bins": (0, 1000),
     "single_frequencies": (0, 1000),
+    "sources": (1, MAX_SOURCES),
     "scrambles": (0, 1_000_000),
     "cores": (1, 4096),
 }

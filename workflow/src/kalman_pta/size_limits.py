@@ -8,6 +8,7 @@ MAX_FILE_BYTES = 2**30  # of one file, once unpacked
 MAX_TABLE_BYTES = 2**32  # of the frequency table
 MAX_GRID_POINTS = 4_000  # of one compressed pulsar
 MAX_COMPRESSION_BYTES = 2**31  # of its TOAs × those points
+MAX_SOURCES = 8  # that are fitted together
 MIN_EPOCHS = 5  # for each pulsar
 MJD_RANGE = (30_000, 100_000)  # the years 1941 to 2132
 

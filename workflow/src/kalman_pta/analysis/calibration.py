@@ -118,6 +118,25 @@ def background_summary(arrays: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([row])
 
 
+def source_tables(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """From the rows of arrays with several sources, and of the sources that were found in them."""
+    arrays, sources = (
+        rows[chosen].dropna(axis=1, how="all")
+        for chosen in (rows["source"] == 0, rows["source"] > 0)
+    )
+    arrays = arrays.astype(dict.fromkeys(("seed", "injected", "found", "false"), int))
+    arrays["flags"] = rows["flags"].fillna("")
+    found = pd.crosstab(arrays["injected"], arrays["found"])
+    found = found.reindex(columns=range(found.index.max() + 2), fill_value=0)
+    marks = pd.DataFrame(
+        {"arrays": 1, "false": arrays["false"] > 0, "flagged": arrays["flags"] != ""}
+    )
+    counts = marks.groupby(arrays["injected"]).sum().join(found.add_prefix("found_"))
+    ranked = {"background": arrays} | ({"sources": sources} if len(sources) else {})
+    curves = side_by_side(pp_curves, ranked, "of")
+    return {"arrays": arrays, "sources": sources, "counts": counts.reset_index(), "curves": curves}
+
+
 def noise_summary(nulls: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
     """One row on arrays whose noise was fitted before their search."""
     fitted, true = (sources[f"ln_bayes_factor{end}"] >= DECISIVE for end in ("", "_true_noise"))

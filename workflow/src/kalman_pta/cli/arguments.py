@@ -51,7 +51,8 @@ def build_parser() -> argparse.ArgumentParser:
         "preset",
         nargs="?",
         help="paper, paper-exact, timing, significance, calibration, calibration-background, "
-        "calibration-spectrum, calibration-binary, calibration-noise or calibration-rivals",
+        "calibration-spectrum, calibration-binary, calibration-noise, calibration-rivals or "
+        "calibration-sources",
     )
     _force(init)
     command("run", "run the workflow in the current folder; all arguments go to Snakemake")
@@ -95,6 +96,13 @@ def _search(parser: argparse.ArgumentParser, bins: str = "20 for TOAs, else 0") 
         help="bounds for omega (rad/s), h0, chirp_mass, and sigma (frequencies), or for TOAs "
         "wander, red_amplitude, red_index, background, background_index and log10_rho",
     )
+    add(
+        "--sources",
+        type=int,
+        default=1,
+        metavar="N",
+        help="fit up to this many together, for as long as one more reaches B ≥ 10 (default: 1)",
+    )
     add("--band", metavar="LO:HI", help="the frequencies to search, in nHz")
     add("--fix-frequency", metavar="NHZ", help="search one frequency, in nHz")
     add("--fix-sky", metavar="RA,DEC", help="search one position, in degrees or hh:mm:ss,dd:mm:ss")
@@ -115,7 +123,7 @@ def _search(parser: argparse.ArgumentParser, bins: str = "20 for TOAs, else 0") 
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="add a source to the data first; the names and defaults are simulate's --source",
+        help="add sources to the data first; the names and defaults are simulate's --source",
     )
     add("--seed", type=int, default=1, help="(default: 1)")
     add(
@@ -334,7 +342,7 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="NAME=VALUE",
         help="omega (rad/s), alpha, delta, psi, phi0, h0, iota, or chirp_mass for a source that "
-        "chirps (default: the paper's source)",
+        "chirps (default: the paper's source); a second source's are 2.omega and so on",
     )
     add("--sigma", type=float, help="every pulsar's wandering, in s^-3/2 (default: the paper's)")
     add("--years", type=float, default=10.0, help="(default: 10)")

@@ -16,10 +16,10 @@ from kalman_pta.cli.values import (
     flag,
     omega_from,
     sky_from,
-    source_from,
+    sources_from,
     terms_from,
 )
-from kalman_pta.detection.options import check_options, check_standard
+from kalman_pta.detection.options import check_options, check_sources, check_standard
 from kalman_pta.errors import ArgumentError, InputError, InputWarning
 from kalman_pta.io.selection import select
 from kalman_pta.io.stored.results import check_destination
@@ -60,7 +60,9 @@ _COUNTS = ("seed", "live_points", "frequency_bins", "single_frequencies", "cores
 
 def run(arguments: Namespace) -> int:
     with shown_progress() as progress:
-        refuse = partial(check_destination, arguments.out, arguments.force)
+        refuse = partial(
+            check_destination, arguments.out, arguments.force, sources=arguments.sources
+        )
         result = searched(arguments, progress, lambda: refuse(_optional_tables(arguments)))
         from kalman_pta.plots.search_folder import write_result
 
@@ -85,9 +87,9 @@ def searched(
     _expand_standard(arguments)
     with warnings.catch_warnings(record=True) as caught:
         chosen = _chosen_priors(arguments)
-        source = source_from("--inject", arguments.inject) if arguments.inject else None
+        injected = sources_from("--inject", arguments.inject) if arguments.inject else []
         artefacts = artefacts_from(arguments.artefact)
-        _check(arguments, chosen, source)
+        _check(arguments, chosen, injected)
         distances = read_distances(arguments.distances) if arguments.distances else None
         check_out()
         data, options = _read(arguments, progress)
@@ -98,17 +100,19 @@ def searched(
     for line in files_used(data):
         progress(line)
     from kalman_pta.detection.arguments import default_priors
-    from kalman_pta.detection.injection import outside_priors
+    from kalman_pta.detection.injection import with_injected
     from kalman_pta.detection.search import search
     from kalman_pta.physics.simulation import inject
 
     priors = replace(default_priors(data), **chosen)
-    for added in filter(None, [source, *artefacts]):
+    additions: list[Any] = [injected, *artefacts]
+    for added in filter(None, additions):
         data = inject(data, added, seed=arguments.seed, distances=distances)
     with compiling_noted(progress):
         result = search(
             data,
             model=arguments.model,
+            sources=arguments.sources,
             priors=priors,
             seed=arguments.seed,
             live_points=arguments.live_points,
@@ -125,10 +129,10 @@ def searched(
             distances=distances if arguments.model == "binary" else None,
         )
     notes = [str(each.message) for each in caught if each.category is InputWarning]
-    notes += outside_priors(source, priors, arguments.model) if source else ()
+    result = with_injected(result, injected)
     inputs = {"path": as_text(arguments.data), "exclude": arguments.exclude, **options}
     inputs |= {"distances": str(arguments.distances)} if arguments.distances else {}
-    settings: dict[str, Any] = {"input": inputs, "injected": source and source.as_dict()}
+    settings: dict[str, Any] = {"input": inputs}
     settings |= {"artefacts": list(map(asdict, artefacts))} if artefacts else {}
     return replace(
         result,
@@ -179,7 +183,7 @@ def _chosen_priors(arguments: Namespace) -> dict[str, Any]:
     return chosen | {name: value for name, value in galaxy.items() if value is not None}
 
 
-def _check(arguments: Namespace, chosen: dict[str, Any], source: Source | None) -> None:
+def _check(arguments: Namespace, chosen: dict[str, Any], injected: Sequence[Source]) -> None:
     """All that can be refused before the data are read."""
     if not arguments.data[0].is_dir():
         for name in (name for name in _TOA_FLAGS if getattr(arguments, name) is not None):
@@ -187,6 +191,7 @@ def _check(arguments: Namespace, chosen: dict[str, Any], source: Source | None) 
     elif arguments.pulsars:
         raise InputError(f"--pulsars does not apply to {arguments.data[0]}, a folder of TOAs.")
     check_counts(**{name: getattr(arguments, name) for name in _COUNTS})
+    check_sources(arguments.sources, Priors(**chosen))
     check_fit_options(arguments.fit_noise or "none", terms_from(arguments.term))
     check_options(
         Priors(**chosen),
@@ -196,7 +201,7 @@ def _check(arguments: Namespace, chosen: dict[str, Any], source: Source | None) 
         background=arguments.background or "none",
         background_harmonics=arguments.background_harmonics,
         spectrum=arguments.spectrum or "power-law",
-        distances=bool(arguments.distances) and not (source and source.chirp_mass),
+        distances=bool(arguments.distances) and not any(each.chirp_mass for each in injected),
     )
 
 

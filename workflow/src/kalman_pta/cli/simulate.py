@@ -3,7 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
-from kalman_pta.cli.values import artefacts_from, check_new, flag, frequencies_from, source_from
+from kalman_pta.cli.values import artefacts_from, check_new, flag, frequencies_from, sources_from
 from kalman_pta.errors import InputError
 from kalman_pta.io.text.frequencies import write_frequencies
 from kalman_pta.io.text.pulsar_table import read_pulsars
@@ -36,20 +36,22 @@ def run(arguments: Namespace) -> None:
         uneven=arguments.uneven,
         **(error if arguments.error is not None else {}),
     )
-    source, pulsars = source_from("--source", arguments.source), read_pulsars(arguments.pulsars)
+    sources, pulsars = sources_from("--source", arguments.source), read_pulsars(arguments.pulsars)
     more = _toa_options(arguments)
     artefacts = artefacts_from(more.pop("artefact", None))
     options = {"seed": arguments.seed, "schedule": schedule, "sigma": arguments.sigma}
-    data: Any = simulate(pulsars, source, toas=arguments.toas, **options, **more)
+    data: Any = simulate(pulsars, sources, toas=arguments.toas, **options, **more)
     for artefact in artefacts:
         data = inject(data, artefact, seed=arguments.seed)
     if arguments.toas:
         write_toas(data, out, with_values=not arguments.without_values)
     else:
         write_frequencies(data, out)
-    values = ", ".join(f"{name}={value}" for name, value in source.as_dict().items())
-    print(f"Wrote {len(pulsars)} pulsars to {out}, with Source({values}).")
-    print(f"The source's frequency is {source.omega / NANOHERTZ:.4g} nHz.")
+    values = (", ".join(f"{k}={v}" for k, v in each.as_dict().items()) for each in sources)
+    listed = " and ".join(f"Source({each})" for each in values)
+    print(f"Wrote {len(data)} pulsars to {out}, with {listed}.")
+    whose = "source's frequency is" if len(sources) == 1 else "sources' frequencies are"
+    print(f"The {whose} {' and '.join(f'{each.omega / NANOHERTZ:.4g}' for each in sources)} nHz.")
 
 
 def _toa_options(arguments: Namespace) -> dict[str, Any]:

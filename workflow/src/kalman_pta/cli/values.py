@@ -35,7 +35,8 @@ def assignments(
             hint = _about_omega(option) if about_frequency else suggestion(name, names)
             raise InputError(f"{option} {word}: the name must be one of {', '.join(names)}.{hint}")
         if name in found:
-            raise InputError(f"{option} {word}: {name} is given twice.")
+            more = f" A second source has 2.{name}." * (form == "VALUE")
+            raise InputError(f"{option} {word}: {name} is given twice.{more}")
         try:
             found[name] = [parse_ratio(part) for part in text.split(":")]
         except ValueError:
@@ -82,11 +83,23 @@ def frequencies_from(option: str, text: str, form: str, usual: str) -> list[floa
     return found
 
 
-def source_from(option: str, words: Sequence[str]) -> Source:
-    given = assignments(option, words, BINARY_PARAMETERS, "VALUE")
-    source = Source(**{name: value for name, (value,) in given.items()})
-    check_omega(f"{option} omega", source.omega)
-    return source
+def sources_from(option: str, words: Sequence[str]) -> list[Source]:
+    """NAME=VALUE is the first's, and 2.NAME=VALUE the second's."""
+    by_number: dict[int, list[str]] = {} if words else {1: []}
+    for word in words:
+        numbered = re.fullmatch(r"([0-9]{1,4})\.(.*)", word)
+        number, own = (int(numbered[1]), numbered[2]) if numbered else (1, word)
+        by_number.setdefault(number, []).append(own)
+    if sorted(by_number) != list(range(1, len(by_number) + 1)):
+        numbers = ", ".join(map(str, sorted(by_number)))
+        raise InputError(f"{option}: the sources are numbered {numbers}, and not 1, 2 and so on.")
+    found = []
+    for number, own_words in sorted(by_number.items()):
+        where = f"{option} (source {number})" if len(by_number) > 1 else option
+        given = assignments(where, own_words, BINARY_PARAMETERS, "VALUE")
+        found.append(Source(**{name: value for name, (value,) in given.items()}))
+        check_omega(f"{where} omega", found[-1].omega)
+    return found
 
 
 def artefacts_from(words: Sequence[str] | None) -> list[Artefact]:

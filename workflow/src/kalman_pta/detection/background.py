@@ -8,9 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
-from kalman_pta.inference.correct import Correction, correct_without_source
+from kalman_pta.detection.sources import Sources
+from kalman_pta.inference.correct import (
+    LN_APPROXIMATE_WEIGHT,
+    LN_WEIGHT,
+    Correction,
+    correct_without_source,
+)
 from kalman_pta.inference.fit import Fit
 from kalman_pta.inference.posterior import spectra
+from kalman_pta.inference.several.together import Together
 from kalman_pta.likelihood.approximate import Approximate
 from kalman_pta.likelihood.modes import NO_BACKGROUND
 from kalman_pta.likelihood.noise_grid import grid_flags
@@ -32,12 +39,12 @@ class Beside:
     flags: tuple[str, ...]
 
 
-def background_of(fit: Fit, seed: int) -> Beside:
-    """Of a fit that has one."""
-    if fit.correction is None or fit.posterior.spectra is None:
+def background_of(fit: Fit, found: Sources, seed: int) -> Beside:
+    """Beside all of the sources. `fit` is the search for one, and must have a background."""
+    if fit.correction is None or (draws := found.solution.posterior.spectra) is None:
         raise ValueError("this fit has no background")
     model, rng = fit.correction.model, stream(seed, "spectra")
-    exact, grid, process = model.exact, model.approximate.grid, model.process
+    exact, grid, process = model.exact, model.places.grid, model.process
     ln_grid, error = float(grid.ln_evidences[0] - exact.ln_noise(NO_BACKGROUND)), grid.error(exact)
     ln_spectrum, spectrum_error = _against_power_law(fit, seed)
     factors = _named("common", ln_grid + ln_spectrum, math.hypot(error, spectrum_error))
@@ -48,14 +55,17 @@ def background_of(fit: Fit, seed: int) -> Beside:
     ln_background = ln_grid + max(ln_spectrum, ln_null)
     preferred = "background" if ln_background >= DECISIVE else "noise"
     if fit.ln_bayes_factor >= DECISIVE:
-        ln_background = ln_grid + _ln_gain_with(fit, fit.correction)
-        ln_background -= _ln_gain_without(model.approximate, fit.sources[:_DRAWS])
+        if found.several and found.several.together:
+            ln_background = ln_grid - _ln_loss_of_several(found.several.together, rng)
+        else:
+            ln_background = ln_grid + _ln_gain_with(fit, fit.correction)
+            ln_background -= _ln_gain_without(fit.problem.approximate, fit.sources[:_DRAWS])
         preferred = "both" if ln_background >= DECISIVE else "source"
     if fit.without_source:
         alone = _spectra(fit.without_source, rng)
     else:
         alone = grid.rule.sample(grid.ln_masses[:, 0], POSTERIOR_ROWS, rng).T
-    table = pd.DataFrame(fit.posterior.spectra, columns=list(process.parameters))
+    table = pd.DataFrame(draws, columns=list(process.parameters))
     summary: dict[str, Any] = {"preferred": preferred, **spectrum_intervals(table)}
     summary["without_source"] = spectrum_intervals(pd.DataFrame(alone, columns=table.columns))
     kept = [name for name in table if name in process.free or name != "background_index"]
@@ -97,6 +107,17 @@ def _ln_gain_without(approximate: Approximate, sources: FloatArray) -> float:
     """How much higher the source's ln B would be with no background. It is rough when large."""
     beside = logsumexp(approximate.by_background(sources), axis=1)
     return float(logsumexp(approximate.exact(sources, NO_BACKGROUND) - beside, b=1 / len(sources)))
+
+
+def _ln_loss_of_several(together: Together, rng: np.random.Generator) -> float:
+    """The two in one, from each particle's own estimate of Λ under the whole background."""
+    particles, exact = together.correction.particles, together.joint.model.exact
+    rows = systematic(particles.shares, _DRAWS, rng)
+    beside = particles.figures[rows, LN_WEIGHT] - particles.figures[rows, LN_APPROXIMATE_WEIGHT]
+    quantiles = rng.random((_DRAWS, len(exact.pulsars), exact.signal.quantiles))
+    sources = together.joint.sources(particles.points[rows])
+    without = sum(each.ln_ratios for each in exact.draws_of_all(sources, NO_BACKGROUND, quantiles))
+    return float(logsumexp(without - beside, b=1 / _DRAWS))
 
 
 def spectrum_intervals(table: pd.DataFrame) -> dict[str, dict[str, float]]:

@@ -69,7 +69,7 @@ class BilbyLikelihood(bilby.Likelihood):
             # Only the exact likelihood is used, and bilby may have to pickle what is kept.
             self._tables, self._ln_silent = (
                 None,
-                float(problem.exact_model().approximate.grid.ln_evidences[0]),
+                float(problem.approximate.grid.ln_evidences[0]),
             )
 
     def log_likelihood(self, parameters: Any = None) -> float:

@@ -1,12 +1,14 @@
 """Warnings about a result that was computed correctly, but under assumptions that may not hold."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from kalman_pta.detection.arguments import usual_bands
 from kalman_pta.errors import listed
+from kalman_pta.inference.several.count import Count
+from kalman_pta.inference.several.without import groups_of
 from kalman_pta.likelihood.band import in_words
 from kalman_pta.likelihood.noise.reach import harmonic_choices
 from kalman_pta.likelihood.priors import DECISIVE, Bounds, Priors
@@ -115,6 +117,22 @@ def about_distances(data: Sequence[Series], pulsars: pd.DataFrame) -> Iterator[s
     low, high = np.array([priors[name].at(np.array([-_FAR, _FAR])) for name in pulsars["pulsar"]]).T
     if names := _listed(pulsars, ~pulsars["distance_kpc_median"].between(low, high)):
         yield f"the source needs a distance over {_FAR:g}σ from its prior for {names}"
+
+
+def of_each(warnings: Iterable[Iterable[str]]) -> Iterator[str]:
+    """Each source's, with its number if there are several."""
+    found = list(map(list, warnings))
+    for number, own in enumerate(found, 1):
+        yield from (f"for source {number}, " * (len(found) > 1) + warning for warning in own)
+
+
+def about_neighbours(several: Count | None, signal: Signal, duration: float) -> Iterator[str]:
+    groups = groups_of(several, duration) if several and not signal.fits_pulsar_terms else []
+    for group in (each for each in groups if len(each) > 1):
+        yield (
+            f"sources {' and '.join(str(k + 1) for k in group)} are within a cycle of each other, "
+            "and may be one whose pulsar terms this model lacks. Search again with --model pulsar"
+        )
 
 
 def about_source(posterior: pd.DataFrame, ln_bayes_factor: float, priors: Priors) -> Iterator[str]:

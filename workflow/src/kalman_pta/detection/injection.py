@@ -1,14 +1,27 @@
-"""Warnings about an injected source that the search's priors leave out."""
+"""Record the injected sources in a result, with warnings of any that its priors leave out."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from kalman_pta.likelihood.band import OMEGA_UNIT, in_words, within
-from kalman_pta.likelihood.priors import Priors
+from kalman_pta.likelihood.priors import Priors, priors_of
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import NANOHERTZ
 
+if TYPE_CHECKING:
+    from kalman_pta.detection.result import SearchResult
+
 _SAME_PLACE = math.radians(1)
+
+
+def with_injected(result: "SearchResult", sources: Sequence[Source]) -> "SearchResult":
+    priors, model = priors_of(result.settings["priors"]), result.settings["model"]
+    missed = [warning for each in sources for warning in outside_priors(each, priors, model)]
+    known: dict[str, object] = {"injected": sources[0].as_dict() if sources else None}
+    known |= {"other_injected": [each.as_dict() for each in sources[1:]]} if sources[1:] else {}
+    return replace(result, warnings=(*missed, *result.warnings), settings=result.settings | known)
 
 
 def outside_priors(source: Source, priors: Priors, model: str) -> Iterator[str]:

@@ -9,6 +9,7 @@ from dataclasses import fields
 
 import numpy as np
 
+from kalman_pta.checks import check_counts
 from kalman_pta.errors import Argument, ArgumentError
 from kalman_pta.likelihood.noise.settings import ANY_BACKGROUND, check_choice, harmonics_of
 from kalman_pta.likelihood.priors import Priors
@@ -22,6 +23,13 @@ def check_standard(standard: bool, toas: bool) -> None:
     if standard and not toas:
         template = "{} is for times of arrival. For frequencies, give {}."
         raise ArgumentError(template, Argument("standard"), _BINARY)
+
+
+def check_sources(sources: int, priors: Priors) -> None:
+    check_counts(sources=sources)
+    if sources > 1 and priors.omega[0] == priors.omega[1]:
+        template = "{} tells sources apart by their frequencies, so it conflicts with {}."
+        raise ArgumentError(template, Argument("sources"), Argument("fixed_frequency"))
 
 
 def changed(priors: Priors) -> set[str]:

@@ -1,11 +1,9 @@
 """How well each pair of pulsars is correlated, to set beside the Hellings-Downs curve."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.fit import Fit
+from kalman_pta.inference.posterior import Solution
 from kalman_pta.likelihood.correlations import Projected
 from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.per_pulsar import Draws
@@ -15,15 +13,15 @@ from kalman_pta.physics.noise.correlations import hellings_downs
 _DRAWS = 200
 
 
-def pair_correlations(fit: Fit, draws: Sequence[Draws]) -> pd.DataFrame:
+def pair_correlations(solution: Solution) -> pd.DataFrame:
     """The optimal statistic's estimate for each pair, in units of the common process's power.
 
     Its sums are taken over posterior draws of the noise, each with its source subtracted.
     """
-    exact, sums = fit.problem.surrogate.exact, []
-    for background, rows in fit.posterior.chunks(_DRAWS):
-        own = [Draws._make(values[rows] for values in each) for each in draws]
-        sums.append(Projected.under(exact, background, fit.sources[rows], own).pair_sums())
+    exact, sums = solution.exact, []
+    for background, rows in solution.posterior.chunks(_DRAWS):
+        own = [Draws._make(values[rows] for values in each) for each in solution.pulsars]
+        sums.append(Projected.under(exact, background, solution.sources[rows], own).pair_sums())
     return pair_table(exact, np.concatenate(sums, axis=1))
 
 

@@ -48,7 +48,7 @@ def beside_candidate(
         return again
 
     with serial_blas():
-        waves = likeliest_waves(first, first.posterior.pulsars(first.problem, seed))
+        waves = likeliest_waves(first.solution(seed))
         new = {each.name: each for each in spread(one, fitted, exact.cores)}
     second = search(data := [new.get(each.name, each) for each in data])
     with serial_blas():

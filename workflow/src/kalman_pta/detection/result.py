@@ -1,7 +1,7 @@
 """What a search returns."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +19,10 @@ from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import NANOHERTZ
 
+SOURCE_KEYS = (
+    *("ln_bayes_factor", "ln_bayes_factor_error", "explanation", "rivals"),
+    *("intervals", "sky_areas_deg2"),
+)
 _PREFERRED = {
     "noise": "Neither a source nor a background is established",
     "background": "A background is favoured, and a source beside it is not established",
@@ -50,6 +54,9 @@ class SearchResult:
     blind_spots_nhz: list[list[float]] | None = field(default_factory=list)
     noise_doubt: str | None = None  # if the noise values are missing, or far from the data
     rivals: dict[str, dict[str, Any]] | None = None  # of a detection in times of arrival
+    source_counts: list[dict[str, Any]] | None = None  # which an older stored result lacks
+    # For each further source: its ln B with the error, its posterior and its rivals.
+    _others: Sequence[dict[str, Any]] = field(default=(), repr=False)
     _likelihoods: pd.DataFrame | None = field(default=None, repr=False)  # samples, with their ln Λ
     _toas: Sequence[ToaSeries] = field(default=(), repr=False)  # with the noise fitted last
 
@@ -57,6 +64,22 @@ class SearchResult:
     def explanation(self) -> str:
         """It is "none" with no detection, a rival that beats the source by B ≥ 10, or "source"."""
         return explanation_of(self.ln_bayes_factor, self.rivals)
+
+    @cached_property
+    def _further(self) -> list["SearchResult"]:
+        """This result as each further source would have it."""
+        return [replace(self, **each, _others=()) for each in self._others]
+
+    @property
+    def sources(self) -> list[dict[str, Any]]:
+        """Those that are detected, loudest first. The other attributes describe the loudest."""
+        detected = [self, *self._further] if self.ln_bayes_factor >= DECISIVE else []
+        return [{key: getattr(each, key) for key in SOURCE_KEYS} for each in detected]
+
+    @property
+    def posteriors(self) -> list[pd.DataFrame]:
+        """`posterior`, and then each further source's. Row n of them all is one draw."""
+        return [each.posterior for each in (self, *self._further)]
 
     @cached_property
     def _sky(self) -> SkyDensity | None:
@@ -84,8 +107,8 @@ class SearchResult:
             for name, values in columns.items()
         }
 
-    @property
-    def _headline(self) -> str:
+    def _headline(self, number: int = 1, count: int = 1) -> str:
+        """Of one source among `count`."""
         rivals = self.rivals or {}
         if self.flags:
             meaning = "FLAGGED, do not rely on this result"
@@ -94,6 +117,8 @@ class SearchResult:
             title = title_of(self.explanation, rivals)
             where = " in this direction" * bool(self.settings["priors"].get("sky"))
             meaning = f"NOT a source{where}, as {title} fits better, by {lead:.1f} in ln B"
+        elif count > 1:
+            meaning = f"source {number} of {count} is favoured over the model without it"
         elif self.ln_bayes_factor >= DECISIVE:
             null = "noise and a background" if self.background else "noise alone"
             meaning = f"a source is favoured over {null}"
@@ -106,23 +131,16 @@ class SearchResult:
     @property
     def verdict(self) -> str:
         """The result in a few lines, for a person."""
-        lines = [self._headline]
+        count = 1 + len(self._others)
+        lines = [self._headline(1, count)]
         asked = [omega / NANOHERTZ for omega in self.settings["priors"]["omega"]]
         lines.append(f"The band searched is {in_words(self.settings.get('band_nhz', asked))}.")
         if self.ln_bayes_factor >= DECISIVE:
-            width = max(6, *map(len, intervals := self.intervals))
-            lines.append(f"  {'':{width}}{'median':>13}   90% interval")
-            for name, interval in intervals.items():
-                lower, median, upper = interval.values()
-                aside = f"   (f = {median / NANOHERTZ:.5g} nHz)" if name == "omega" else ""
-                lines.append(f"  {name:{width}}{median:13.6g}   {lower:.6g} to {upper:.6g}{aside}")
-            if areas := self.sky_areas_deg2:
-                listed = (
-                    f"{share}% within {rounded_area(area)} deg²" for share, area in areas.items()
-                )
-                lines.append(f"  on the sky: {', '.join(listed)}")
-        if self.rivals:
-            lines += _about_rivals(self.rivals)
+            lines += _about_source(self, count)
+        for number, other in enumerate(self._further, 2):
+            lines += [other._headline(number, count), *_about_source(other, count)]
+        if len(self.source_counts or ()) > 2:
+            lines.append(_about_counts(self.source_counts or ()))
         if self.galaxy:
             lines += _about_galaxy(self.galaxy)
         if self.background:
@@ -131,8 +149,24 @@ class SearchResult:
         return "\n".join(lines + [f"warning: {warning}." for warning in self.warnings])
 
 
-def _about_rivals(rivals: dict[str, dict[str, Any]]) -> Iterator[str]:
-    yield "Its rivals, each against no wave:"
+def _about_counts(counts: Sequence[dict[str, Any]]) -> str:
+    steps = np.diff([each["ln_bayes_factor"] for each in counts])
+    listed = (f"{odds(x)} {'on' if x > 0 else 'against'} {n}" for n, x in enumerate(steps, 1))
+    return f"The odds of each count of sources, against one fewer: {', '.join(listed)}."
+
+
+def _about_source(source: SearchResult, count: int) -> Iterator[str]:
+    width = max(6, *map(len, intervals := source.intervals))
+    yield f"  {'':{width}}{'median':>13}   90% interval"
+    for name, interval in intervals.items():
+        lower, median, upper = interval.values()
+        aside = f"   (f = {median / NANOHERTZ:.5g} nHz)" if name == "omega" else ""
+        yield f"  {name:{width}}{median:13.6g}   {lower:.6g} to {upper:.6g}{aside}"
+    if areas := source.sky_areas_deg2:
+        listed = (f"{share}% within {rounded_area(area)} deg²" for share, area in areas.items())
+        yield f"  on the sky: {', '.join(listed)}"
+    if rivals := source.rivals or {}:
+        yield f"Its rivals, each against {'no wave' if count == 1 else 'the model without it'}:"
     for key, each in rivals.items():
         height = stated(each["ln_bayes_factor"], each["ln_bayes_factor_error"])
         yield f"  {height} for {title_of(key, rivals)}, at {each['f_nhz']:.3g} nHz"
@@ -166,8 +200,8 @@ def _about_background(result: SearchResult, found: dict[str, Any]) -> Iterator[s
         if (value := found.get(f"ln_bayes_factor_{key}")) is not None:
             error = found[f"ln_bayes_factor_{key}_error"]
             yield f"  {stated(value, error)} for {pair}, with no source"
-    if result.rivals and result.explanation in result.rivals:
-        title = title_of(result.explanation, result.rivals)
+    beaten = (x for x in (result, *result._further) if x.explanation in (x.rivals or ()))
+    for title in dict.fromkeys(title_of(x.explanation, x.rivals or {}) for x in beaten):
         yield f"  These do not allow for {title}, which can pass for a background too."
     # A stored result may be from a release whose limits had no correlations.
     differs = result.settings.get("limits_background", "common") != result.settings["background"]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -16,20 +17,24 @@ from kalman_pta.detection.arguments import (
 from kalman_pta.detection.background import background_of
 from kalman_pta.detection.explanation import about_rivals
 from kalman_pta.detection.impostor import may_be_background
+from kalman_pta.detection.next_peak import about_next_peak
+from kalman_pta.detection.options import check_sources
 from kalman_pta.detection.pairs import pair_correlations
 from kalman_pta.detection.refit import against_null_noise, beside_candidate
 from kalman_pta.detection.result import SearchResult
-from kalman_pta.detection.rivals import rivals_of
+from kalman_pta.detection.sources import Fitted, sources_of
 from kalman_pta.inference.fit import fit_source
 from kalman_pta.inference.precision import blaming_priors
 from kalman_pta.kalman.compression import Compressed
 from kalman_pta.likelihood.noise.choice import searched_background
 from kalman_pta.likelihood.noise.settings import harmonics_of
 from kalman_pta.likelihood.priors import Bounds, Priors
+from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits.blind_spots import blind_spots
-from kalman_pta.limits.frequencies import frequency_limits, spectrum_flags
+from kalman_pta.limits.frequencies import spectrum_flags
 from kalman_pta.limits.galaxy import galaxy_flags, mass_limit
+from kalman_pta.limits.several import limits_of
 from kalman_pta.noise_fitting.array import with_fitted_noise
 from kalman_pta.noise_fitting.options import Terms, check_fit_options, idle_terms
 from kalman_pta.numerics.progress import Progress, silent
@@ -66,10 +71,11 @@ def search(
     fit_noise: str = _NONE,
     noise_terms: Terms = None,
     spectrum: str = "power-law",
+    sources: int = 1,
     _compressed: Mapping[str, Compressed | None] | None = None,
     _rivals: bool = True,
 ) -> SearchResult:
-    """Search for one continuous wave.
+    """Search for a continuous wave, or for up to so many `sources` together.
 
     `model` is "pulsar" to integrate over each pulsar term's phase, "earth" to drop the pulsar
     terms, or "binary" for a source that chirps. For that, `distances` replace the pulsars' own.
@@ -99,6 +105,7 @@ def search(
     data, priors = prepared(
         data, model, priors, before_noise_fit(red_noise, fit_noise), background, distances, spectrum
     )
+    check_sources(sources, priors)
     data = with_fitted_noise(data, fit_noise, noise_terms, seed, cores, progress)
     data = with_red_noise(data, red_noise)
     toas = isinstance(data[0], ToaSeries)
@@ -123,31 +130,41 @@ def search(
         data, fit_to(data, compressed=_compressed), fit_to, seed, progress
     )
     with serial_blas(), blaming_priors(priors):
+        found, problem = sources_of(fit, sources, toas and _rivals, seed, progress), fit.problem
         progress("tracking each pulsar")
-        draws = fit.posterior.pulsars(fit.problem, seed)
-        detail = follow_up(fit, draws, seed)
-        background_fit = background_of(fit, seed) if process else None
-        pairs = pair_correlations(fit, draws) if process else None
-        rivals = rivals_of(fit, seed, progress) if toas and _rivals else None
-        impostor = toas and not process and may_be_background(fit, progress)
-        problem = fit.problem
+        detail = follow_up(found.solution, seed)
+        background_fit = background_of(fit, found, seed) if process else None
+        pairs = pair_correlations(found.solution) if process else None
+        suspect = found.several.members[-1] if found.several else fit
+        impostor = toas and not process and may_be_background(suspect, progress)
+        known = found.last.known if found.last and len(found.each) == sources and _rivals else ()
+        next_peak = list(about_next_peak(problem, known, seed, progress))
         blind = blind_spots(problem.surrogate.exact, problem.cube)
-        bins, limits = frequency_limits(fit, frequency_bins, singles, blind, seed, progress)
+        bins, limits = limits_of(fit, found.several, frequency_bins, singles, blind, seed, progress)
         galaxy = mass_limit(problem, seed, progress) if priors.distance_mpc else None
-    posterior = pd.DataFrame(fit.sources, columns=signal.parameters)
-    posterior = posterior.assign(**signal.derived(fit.sources))
-    posterior = posterior.join(background_fit.spectra) if background_fit else posterior
+    loudest, *others = (_fields(each, signal) for each in found.each)
+    if background_fit:
+        loudest["posterior"] = loudest["posterior"].join(background_fit.spectra)
+    posterior = loudest["posterior"]
     fitted = {each.name: each.fit for each in data if isinstance(each, ToaSeries) and each.fit}
     warnings = [
         *trust_warnings,
         *idle_terms(noise_terms, fitted, [series.name for series in data]),
-        *fit.warnings,
-        *about_rivals(fit.ln_bayes_factor, rivals or {}, not signal.steady, not priors.sky),
+        *found.warnings,
+        *next_peak,
+        *cautions.about_neighbours(found.several, signal, problem.cube.duration),
+        *cautions.of_each(
+            about_rivals(x.ln_bayes_factor, x.rivals or {}, not signal.steady, not priors.sky)
+            for x in found.each
+        ),
         *cautions.about_band(data, problem.cube.priors.omega, blind, priors.omega),
         *cautions.before_search(data, priors),
         *([cautions.UNMODELLED_BACKGROUND] if impostor else []),
         *cautions.about_distances(data, detail.pulsars),
-        *cautions.about_source(posterior, fit.ln_bayes_factor, priors),
+        *cautions.of_each(
+            cautions.about_source(x["posterior"], x["ln_bayes_factor"], priors)
+            for x in (loudest, *others)
+        ),
         *cautions.about_pulsars(detail.pulsars, signal, "wander" if toas else "sigma"),
         *cautions.about_shallow_noise(
             data, posterior["omega"].median(), priors.omega[1], fit.ln_bayes_factor, detail.pulsars
@@ -158,25 +175,27 @@ def search(
         warnings += cautions.about_background(data, posterior, priors, ln_common)
     noises = {series.red_noise for series in data if isinstance(series, ToaSeries)}
     return SearchResult(
-        ln_bayes_factor=fit.ln_bayes_factor,
-        ln_bayes_factor_error=fit.ln_bayes_factor_error,
-        posterior=posterior,
+        **loudest,
         pulsars=detail.pulsars,
         pulsar_posterior=detail.draws,
         tracking=detail.tracking,
         spectrum=against_null_noise(bins, fit),
         flags=(
             *fit.flags,
+            *found.flags,
             *(background_fit.flags if background_fit else ()),
-            *spectrum_flags(fit, bins),
+            *spectrum_flags(fit, None if others else bins),
             *galaxy_flags(galaxy),
         ),
         warnings=tuple(warnings),
-        diagnostics=fit.summary | ({"ln_bayes_factors": refit} if refit else {}),
+        diagnostics=fit.summary
+        | found.diagnostics
+        | ({"ln_bayes_factors": refit} if refit else {}),
         noise_doubt=cautions.about_noise(data, detail.pulsars),
         settings={
             "data": "toas" if toas else "frequencies",
             "model": model,
+            "sources": sources,
             "priors": priors.as_lists(),
             "band_nhz": [float(f"{omega / NANOHERTZ:.15g}") for omega in problem.cube.priors.omega],
             "seed": seed,
@@ -199,7 +218,19 @@ def search(
         galaxy=galaxy,
         limits=limits,
         blind_spots_nhz=[[omega / NANOHERTZ for omega in spot] for spot in blind],
-        rivals=rivals,
+        source_counts=found.counts,
+        _others=others,
         _toas=[series for series in data if isinstance(series, ToaSeries)],
-        _likelihoods=posterior.assign(log_likelihood=fit.ln_likelihoods),
+        _likelihoods=None if others else posterior.assign(log_likelihood=fit.ln_likelihoods),
     )
+
+
+def _fields(source: Fitted, signal: Signal) -> dict[str, Any]:
+    """Those of a result that are one source's own."""
+    posterior = pd.DataFrame(source.samples, columns=signal.parameters)
+    return {
+        "ln_bayes_factor": source.ln_bayes_factor,
+        "ln_bayes_factor_error": source.error,
+        "posterior": posterior.assign(**signal.derived(source.samples)),
+        "rivals": source.rivals,
+    }

@@ -66,4 +66,5 @@ def band_warnings(config: Config, schedule: Schedule) -> Iterator[str]:
             f"band takes nHz, and {OMEGA_UNIT[:-1]}"
         )
     if _WITH_THE_SOURCE & {experiment for _, experiment in analyses_for(config)}:
-        yield from outside_priors(Source(**config["source"]), priors, config["model"])
+        for each in (config["source"], *config["other_sources"]):
+            yield from outside_priors(Source(**each), priors, config["model"])

@@ -24,14 +24,14 @@ _J1939_SIGMA = 4e-14
 _GRID = 161
 
 
-def _steady(plan: Simulation) -> Source:
-    """The paper's filter, which these figures show, knows no chirp."""
-    return replace(plan.source, chirp_mass=None)
+def _steady(plan: Simulation) -> Simulation:
+    """The paper's filter, which these figures show, knows one source and no chirp."""
+    return replace(plan, source=replace(plan.source, chirp_mass=None), other_sources=())
 
 
 def tracking(plan: Simulation) -> pd.DataFrame:
     """The first pulsar through the full filter, with the true Ω and with Ω off by 20%."""
-    plan = replace(plan, pulsars=plan.pulsars[:1], source=_steady(plan), sigma=_VISIBLE_SIGMA)
+    plan = replace(_steady(plan), pulsars=plan.pulsars[:1], sigma=_VISIBLE_SIGMA)
     series, state = next(plan.frequencies_and_states())
     tables = []
     for factor in (1.0, 1.2):
@@ -89,7 +89,7 @@ def residuals(seed: int, real: FloatArray | None) -> pd.DataFrame:
 
 def likelihood_planes(plan: Simulation) -> pd.DataFrame:
     """The full filter's ln L, less its peak, over two planes through the true source."""
-    plan = replace(plan, source=_steady(plan))
+    plan = _steady(plan)
     data, truth = plan.frequencies(), plan.source.as_array()
     kalman = FullFilter(data)
     sigma = np.array([plan.sigma_of(series.pulsar) for series in data])

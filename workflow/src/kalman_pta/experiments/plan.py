@@ -60,12 +60,13 @@ _NEEDS = {
     "calibration_detection": ("calibration", "nulls"),
 }
 
+_GIVEN = ("source", "other_sources", "sigma", "kiloparsec_s")
 _SETTINGS = {
-    "realisations": ("source", "sigma", "kiloparsec_s"),
-    "strains": ("source", "sigma", "kiloparsec_s", "strains", "strain_range"),
-    "injections": ("source", "sigma", "kiloparsec_s"),
-    "loud": ("source", "sigma", "kiloparsec_s", "loud_h0"),
-    "scaling": ("source", "sigma", "kiloparsec_s"),
+    "realisations": _GIVEN,
+    "strains": (*_GIVEN, "strains", "strain_range"),
+    "injections": _GIVEN,
+    "loud": (*_GIVEN, "loud_h0"),
+    "scaling": _GIVEN,
     "calibration": ("priors",),
     "nulls": (),
 }
@@ -86,6 +87,7 @@ def batch_names(config: Config, experiment: str, most: int | None = None) -> lis
     """Names such as "10-19", for the batches that hold all analyses or the first `most`."""
     scaling = len(SCALING_STRAINS) * len(SCALING_ERRORS)
     sizes = _SIZE_KEYS | {"background": "background_realisations", "binaries": "binary_injections"}
+    sizes |= {"sources": "source_realisations"}
     sizes |= {f"noise {kind}": key for kind, key in NOISE_TRIALS.items()}
     sizes |= {f"rivals {kind}": key for kind, key in RIVAL_TRIALS.items()}
     sizes |= {f"spectrum {kind}": "spectrum_realisations" for kind in SPECTRA}

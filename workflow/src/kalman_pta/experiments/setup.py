@@ -11,7 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from kalman_pta.analysis.false_alarms import alarms_allowed
-from kalman_pta.detection.options import changed, check_background_options, check_options
+from kalman_pta.detection.options import (
+    changed,
+    check_background_options,
+    check_options,
+    check_sources,
+)
 from kalman_pta.errors import Argument, ArgumentError, InputError, InputWarning
 from kalman_pta.experiments.bands import apply_bands, band_warnings, check_form, misplaced_band
 from kalman_pta.experiments.plan import TIMING_CUTS, TIMING_TARGETS, analyses_for, evenly_chosen
@@ -84,6 +89,9 @@ def prepared(
         Source(**result["source"])
     with blaming("source", "omega"):
         check_omega("source.omega", result["source"]["omega"])
+    for other in result["other_sources"]:
+        with blaming("other_sources"):
+            check_omega("other_sources: omega", Source(**other).omega)
     with blaming("schedule"):
         schedule = Schedule(**result["schedule"])
     for key, section in (
@@ -96,6 +104,7 @@ def prepared(
                 priors_of({name: bounds})
     with blaming("priors"):
         priors, model = priors_of(result["priors"]), result["model"]
+        check_sources(result["sources"], priors)
         check_options(priors, changed(priors), model=model, fits_red_noise=False, background="none")
     with blaming("timing"):
         _check_timing(result)
@@ -211,7 +220,9 @@ def _check_timing(config: Config) -> None:
     # The target noise_fits takes terms whatever `fit_noise` is.
     searched = set(config["targets"]) & set(TIMING_TARGETS) - {"noise_fits"}
     check_fit_options(timing["fit_noise"] if searched else "all", timing["noise_terms"])
-    other_use = timing["candidates"] or (timing["inject"] and config["source"]["chirp_mass"])
+    chirps = any(each["chirp_mass"] for each in (config["source"], *config["other_sources"]))
+    other_use = timing["candidates"] or (timing["inject"] and chirps)
+    check_sources(timing["sources"], priors)
     check_options(
         priors,
         changed(priors),
@@ -241,7 +252,7 @@ def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         timing["sensitivity_snr"][0] >= timing["sensitivity_snr"][1],
         "timing.sensitivity_snr must rise: give the lower ratio first.",
     )
-    for target in ("calibration_background", "calibration_binary", "calibration_rivals"):
+    for target in map("calibration_{}".format, ("background", "binary", "rivals", "sources")):
         yield (
             "targets",
             target in config["targets"] and not (modelled and fitted),
@@ -252,7 +263,7 @@ def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         "calibration_noise" in config["targets"] and not fitted,
         "targets: calibration_noise needs timing.red_noise: fit.",
     )
-    for kind in ("background", "binary", "noise", "rivals"):
+    for kind in ("background", "binary", "noise", "rivals", "sources"):
         yield (
             "targets",
             f"calibration_{kind}" in config["targets"] and timing["spectrum"] == "free",
@@ -265,6 +276,11 @@ def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
         and (own["red_noise"] != "fit" or own["background"] not in BACKGROUNDS),
         "targets: calibration_spectrum needs red_noise: fit, and background: common or hd, under "
         "timing.background_fit.",
+    )
+    yield (
+        "targets",
+        "calibration_sources" in config["targets"] and priors.omega[0] == priors.omega[1],
+        "targets: calibration_sources needs a band of frequencies.",
     )
     for target in ("calibration_binary", "calibration_rivals"):
         yield (

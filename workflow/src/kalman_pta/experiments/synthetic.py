@@ -38,6 +38,7 @@ def simulation(
         sigma=settings.get("sigma"),
         integrator=settings["integrator"],
         kiloparsec=settings.get("kiloparsec_s") or KILOPARSEC,
+        other_sources=[Source(**each) for each in settings.get("other_sources", ())],
     )
     return _varied(plan, settings, experiment, index)
 

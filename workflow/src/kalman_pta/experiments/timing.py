@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from kalman_pta.detection.injection import outside_priors
+from kalman_pta.detection.injection import with_injected
 from kalman_pta.detection.repeated import Evidence, RepeatedSearch
 from kalman_pta.detection.result import SearchResult
 from kalman_pta.detection.search import search
@@ -31,18 +31,13 @@ Found = TypeVar("Found", SearchResult, Evidence)
 def configured_search(
     data: Sequence[Series], settings: Mapping[str, Any], **more: Any
 ) -> SearchResult:
-    """`settings` are the search's arguments, and any "injected" source and "artefacts"."""
+    """`settings` are the search's arguments, and any "injected" sources and "artefacts"."""
     arguments = {**settings, "priors": priors_of(settings["priors"])}
     injected, artefacts = arguments.pop("injected", None), arguments.pop("artefacts", None)
     result = search(data, **arguments, **more)
     if artefacts:
         result = replace(result, settings=result.settings | {"artefacts": artefacts})
-    if not injected:
-        return result
-    source = Source(**injected)
-    missed = outside_priors(source, arguments["priors"], arguments["model"])
-    known = result.settings | {"injected": source.as_dict()}
-    return replace(result, warnings=(*missed, *result.warnings), settings=known)
+    return with_injected(result, [Source(**each) for each in injected]) if injected else result
 
 
 def repeated_search(data: Sequence[ToaSeries], settings: Config) -> RepeatedSearch:

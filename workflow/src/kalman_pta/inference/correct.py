@@ -28,6 +28,7 @@ _PRIOR_DRAWS = 4000  # that then stand for those
 # The figures that a particle keeps: ln w, then ln w and ln Λ as they are without correlations, and
 # the ln w that would give the approximate posterior. The spectrum's parameters follow.
 LN_WEIGHT, LN_UNCORRELATED_WEIGHT, LN_RATIO, LN_APPROXIMATE_WEIGHT = range(4)
+WEIGHTS = [LN_WEIGHT, LN_UNCORRELATED_WEIGHT, LN_APPROXIMATE_WEIGHT]
 SPECTRUM = slice(4, None)
 _SUMMARY = ("ln_factor", "error", "effective_samples", "steps")
 
@@ -73,7 +74,7 @@ class Correction:
         return [f"the correction {goal} has only {effective:.0f} effective samples"]
 
     def backgrounds(self, sources: FloatArray, normals: FloatArray) -> Backgrounds:
-        return self.model.backgrounds(_ln_terms(self.model, sources), ndtr(normals))
+        return self.model.backgrounds(self.model.ln_terms(sources), ndtr(normals))
 
 
 def imprecision(particles: Particles, precision: float = PRECISION) -> float:
@@ -101,7 +102,7 @@ def correct(
     # Λ + c min(Λ, 1), with a c that gives the second term the model's `defensive` share.
     ln_peak = ln_evidence if ln_peak is None else ln_peak
     if with_faint := not model.is_common and ln_peak > _PEAKED:
-        faint = _faint_sources(problem, model, _PRIOR_DRAWS, rng)
+        faint = _faint_sources(problem, _PRIOR_DRAWS, rng)
         ln_faint = math.log(model.defensive) + ln_evidence - faint.ln_mean
         ln_evidence += math.log1p(model.defensive)
 
@@ -110,22 +111,21 @@ def correct(
         found = Weighted(found.points[:, :size], found.ln_weights - logsumexp(found.ln_weights))
         if not with_faint:
             return found
-        more = _faint_sources(problem, model, count, rng)
+        more = _faint_sources(problem, count, rng)
         return found.joined(more.times(math.log(model.defensive / count) - more.ln_mean))
 
     def ln_start(ln_terms: FloatArray, ln_tilts: FloatArray) -> FloatArray:
-        place = model.approximate.ln_posterior.argmax()
-        clipped = (ln_terms[:, place] - model.approximate.ln_posterior[place]).clip(max=0)
+        place = model.places.ln_posterior.argmax()
+        clipped = (ln_terms[:, place] - model.places.ln_posterior[place]).clip(max=0)
         return np.logaddexp(logsumexp(ln_terms, axis=1) + ln_tilts, ln_faint + clipped)
 
     def start(points: FloatArray) -> FloatArray:
-        return ln_start(_ln_terms(model, problem.sources(points)), ln_tilt(points))
+        return ln_start(model.ln_terms(problem.sources(points)), ln_tilt(points))
 
     def ln_ratio(points: FloatArray, normals: FloatArray) -> FloatArray:
-        ln_terms, ln_tilts = _ln_terms(model, sources := problem.sources(points)), ln_tilt(points)
-        figures = _figures(model, sources, ln_terms, normals)
-        weights = [LN_WEIGHT, LN_UNCORRELATED_WEIGHT, LN_APPROXIMATE_WEIGHT]
-        figures[:, weights] += (ln_tilts - ln_start(ln_terms, ln_tilts))[:, None]
+        ln_terms, ln_tilts = model.ln_terms(sources := problem.sources(points)), ln_tilt(points)
+        figures = figures_of(model, sources, ln_terms, normals)
+        figures[:, WEIGHTS] += (ln_tilts - ln_start(ln_terms, ln_tilts))[:, None]
         return figures
 
     particles = Path(start, draws, ln_ratio, model.quantiles).follow(count, shortfall, BUDGET, rng)
@@ -137,20 +137,13 @@ def correct_without_source(problem: Problem, rng: np.random.Generator) -> Correc
     model = problem.exact_model()
 
     def ln_ratio(normals: FloatArray) -> FloatArray:
-        return _figures(model, nothing := normals[:, :0], _ln_terms(model, nothing), normals)
+        return figures_of(model, nothing := normals[:, :0], model.ln_terms(nothing), normals)
 
     path = Path.of_normals(ln_ratio, model.quantiles)
     return Correction(model, path.follow(_FIRST_BATCH, imprecision, BUDGET, rng), 0.0)
 
 
-def _ln_terms(model: ExactModel, sources: FloatArray) -> FloatArray:
-    """The approximate ln (weight × Λ) by background. Sources with no columns stand for none."""
-    if sources.size:
-        return model.approximate.by_background(sources)
-    return np.tile(model.approximate.ln_posterior, (len(sources), 1))
-
-
-def _figures(
+def figures_of(
     model: ExactModel, sources: FloatArray, ln_terms: FloatArray, normals: FloatArray
 ) -> FloatArray:
     backgrounds = model.backgrounds(ln_terms, quantiles := ndtr(normals))
@@ -159,10 +152,8 @@ def _figures(
     return np.column_stack([ln_weights, ln_ratios[:, 1], logsumexp(ln_terms, axis=1), values])
 
 
-def _faint_sources(
-    problem: Problem, model: ExactModel, count: int, rng: np.random.Generator
-) -> Weighted:
+def _faint_sources(problem: Problem, count: int, rng: np.random.Generator) -> Weighted:
     """Draws of the prior, weighted by min(Λ, 1) at the likeliest background."""
-    points, approximate = rng.random((count, problem.cube.dimensions)), model.approximate
-    likelihood = approximate.likelihoods[int(approximate.ln_posterior.argmax())]
+    points, approximate = rng.random((count, problem.cube.dimensions)), problem.approximate
+    likelihood = approximate.likelihoods[int(approximate.places.ln_posterior.argmax())]
     return Weighted(points, likelihood(problem.sources(points)).clip(max=0))

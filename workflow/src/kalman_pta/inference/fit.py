@@ -16,7 +16,7 @@ from kalman_pta.inference.correct import (
     imprecision,
 )
 from kalman_pta.inference.find import find, likeliest_peaks
-from kalman_pta.inference.posterior import Posterior, worth_of
+from kalman_pta.inference.posterior import Posterior, Solution, rows_of, worth_of
 from kalman_pta.inference.precision import blaming_priors, check_strain
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.sample import Diagnostics, Sample, sample
@@ -27,7 +27,7 @@ from kalman_pta.likelihood.noise.choice import approximating
 from kalman_pta.likelihood.priors import Priors
 from kalman_pta.likelihood.signals.interface import Signal
 from kalman_pta.likelihood.signals.registry import SIGNALS
-from kalman_pta.numerics.arrays import FloatArray, IntArray
+from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, counter, silent
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import serial_blas, spread
@@ -37,7 +37,7 @@ from kalman_pta.physics.observations import Series, Span
 from kalman_pta.sampling import importance
 from kalman_pta.sampling.adaptation import Adaptation, initial_mixture
 from kalman_pta.sampling.climb import Peaks
-from kalman_pta.sampling.importance import POSTERIOR_ROWS, systematic
+from kalman_pta.sampling.importance import POSTERIOR_ROWS, Weighted
 from kalman_pta.sampling.smc import Particles
 
 EFFECTIVE_ROWS = 1000  # independent draws, that the rows of a corrected posterior aim at
@@ -77,10 +77,12 @@ class Fit:
 
     @property
     def ln_bayes_factor_error(self) -> float:
-        corrections = filter(None, (self.correction, self.without_source))
-        return math.hypot(
-            self.sample.error, self.null_noise[1], *(each.error for each in corrections)
-        )
+        return math.hypot(self.error_alike, self.null_noise[1], self.null_evidence[1])
+
+    @property
+    def error_alike(self) -> float:
+        """Of the source's evidence alone."""
+        return math.hypot(self.sample.error, self.correction.error if self.correction else 0.0)
 
     @property
     def ln_common_bayes_factor(self) -> float:
@@ -95,6 +97,9 @@ class Fit:
     @property
     def sources(self) -> FloatArray:
         return self.posterior.sources
+
+    def solution(self, seed: int) -> Solution:
+        return self.posterior.with_pulsars(self.problem.surrogate, seed)
 
     @property
     def diagnostics(self) -> Diagnostics:
@@ -124,10 +129,7 @@ class Fit:
 
     @property
     def warnings(self) -> list[str]:
-        effective = self.posterior.effective_samples
-        if not self.correction or effective > EFFECTIVE_ROWS / 2:
-            return []
-        return [f"the posterior's rows are worth only {effective:.0f} independent draws"]
+        return self.posterior.warnings(EFFECTIVE_ROWS) if self.correction else []
 
     @property
     def flags(self) -> tuple[str, ...]:
@@ -218,12 +220,9 @@ def fit(
     if problem.surrogate.is_exact:
         return Fit(problem, peaks, found, Posterior.of(problem, found.draws, rng))
 
-    def rows(particles: Particles) -> IntArray:
-        return systematic(particles.shares, POSTERIOR_ROWS, stream(seed, "rows"))
-
     def shortfall(particles: Particles) -> float:
-        wanted = EFFECTIVE_ROWS if live_points else 0
-        return max(imprecision(particles, precision), wanted / worth_of(particles, rows(particles)))
+        wanted, rows = EFFECTIVE_ROWS if live_points else 0, rows_of(particles, seed)
+        return max(imprecision(particles, precision), wanted / worth_of(particles, rows))
 
     progress("correcting to the exact model")
     draws, without_source = partial(found.more, problem, rng), like.without_source if like else None
@@ -231,18 +230,19 @@ def fit(
     if not correction.model.is_common and not without_source:
         progress("correcting to the exact model, without a source")
         without_source = correct_without_source(problem, stream(seed, "background"))
-    posterior = Posterior.corrected(problem, correction, rows(correction.particles), rng)
+    rows = rows_of(correction.particles, seed)
+    posterior = Posterior.corrected(problem.sources, correction, rows, rng)
     return Fit(problem, peaks, found, posterior, correction, without_source)
 
 
-def rough_evidence(problem: Problem, rng: np.random.Generator) -> float:
-    """ln B on the fast likelihood as it stands, with no refinement, checks or correction.
+def rough_sample(problem: Problem, rng: np.random.Generator) -> Weighted:
+    """On the fast likelihood as it stands, with no refinement, checks or correction.
 
-    It is a statistic to compare with others of its kind.
+    Its ln B is a statistic to compare with others of its kind.
     """
     adaptation = Adaptation(initial_mixture(likeliest_peaks(problem, rng), problem), problem, rng)
     adaptation.learn(problem, importance.sample(problem, adaptation.mixture, _ROUGH_DRAWS, rng))
-    return importance.sample(problem, adaptation.mixture, _ROUGH_DRAWS, rng).smoothed().ln_mean
+    return importance.sample(problem, adaptation.mixture, _ROUGH_DRAWS, rng).smoothed()
 
 
 def _sampled(

@@ -3,7 +3,7 @@
 A pulsar's unknowns are its noise hyperparameters, and its pulsar term's phase and distance.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +12,11 @@ from scipy.stats import rankdata
 
 from kalman_pta.inference.correct import LN_RATIO, SPECTRUM, Correction
 from kalman_pta.inference.problem import Problem
+from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.exact_model import in_chunks
 from kalman_pta.likelihood.modes import NO_BACKGROUND, Background
 from kalman_pta.likelihood.per_pulsar import Draws
+from kalman_pta.likelihood.surrogate import Surrogate
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
@@ -42,32 +44,41 @@ class Posterior:
 
     @classmethod
     def corrected(
-        cls, problem: Problem, correction: Correction, rows: IntArray, rng: np.random.Generator
+        cls,
+        sources_at: Callable[[FloatArray], FloatArray],
+        correction: Correction,
+        rows: IntArray,
+        rng: np.random.Generator,
     ) -> "Posterior":
         """`rows` are of its particles."""
         particles, model, rows = correction.particles, correction.model, rng.permutation(rows)
         distinct, again = np.unique(rows, return_inverse=True)
-        sources = problem.sources(particles.points[distinct])
+        sources = sources_at(particles.points[distinct])
         backgrounds = correction.backgrounds(sources, particles.normals[distinct])
         nodes = None if backgrounds.nodes is None else backgrounds.nodes[again]
         return cls(
             sources[again],
             worth_of(particles, rows),
             particles.figures[rows, LN_RATIO],
-            spectra(correction, rows, nodes, rng) if problem.background else None,
-            model.approximate.backgrounds,
+            spectra(correction, rows, nodes, rng) if model.exact.common.harmonics else None,
+            model.places.backgrounds,
             backgrounds.places[again],
             model.by_pulsar(ndtr(particles.normals[rows[:PULSAR_ROWS]])),
         )
+
+    def warnings(self, aim: int) -> list[str]:
+        """If its rows fall far short of that many independent draws."""
+        text = f"the posterior's rows are worth only {self.effective_samples:.0f} independent draws"
+        return [text] * (self.effective_samples <= aim / 2)
 
     def chunks(self, count: int = PULSAR_ROWS) -> Iterator[tuple[Background, IntArray]]:
         """The first rows, a few at a time, with the background that they share."""
         places = np.zeros(count, dtype=int) if self.places is None else self.places[:count]
         return ((self.references[place], rows) for place, rows in in_chunks(places))
 
-    def pulsars(self, problem: Problem, seed: int) -> list[Draws]:
-        """Each pulsar's unknowns, in the first rows."""
-        surrogate, exact, chunks = problem.surrogate, problem.surrogate.exact, list(self.chunks())
+    def with_pulsars(self, likelihood: Exact | Surrogate, seed: int) -> "Solution":
+        exact = likelihood if isinstance(likelihood, Exact) else likelihood.exact
+        chunks = list(self.chunks())
         order = np.argsort(np.concatenate([rows for _, rows in chunks]))
 
         def one(n: int) -> Draws:
@@ -78,11 +89,36 @@ class Posterior:
             else:
                 quantiles = self.quantiles[:, n]
             parts = [
-                surrogate.draws(n, self.sources[rows], at, quantiles[rows]) for at, rows in chunks
+                likelihood.draws(n, self.sources[rows], at, quantiles[rows]) for at, rows in chunks
             ]
             return Draws(*(np.concatenate(each)[order] for each in zip(*parts, strict=True)))
 
-        return spread(one, range(len(exact.pulsars)), exact.cores)
+        return Solution(exact, self, spread(one, range(len(exact.pulsars)), exact.cores))
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A posterior with each pulsar's unknowns, which are drawn for its first rows."""
+
+    exact: Exact
+    posterior: Posterior
+    pulsars: Sequence[Draws]
+
+    @property
+    def sources(self) -> FloatArray:
+        return self.posterior.sources[:PULSAR_ROWS]
+
+    @property
+    def best(self) -> int:
+        """The likeliest of those rows."""
+        if (heights := self.posterior.ln_likelihoods) is None:
+            heights = np.sum([each.ln_ratios for each in self.pulsars], axis=0)
+        return int(heights[:PULSAR_ROWS].argmax())
+
+    @property
+    def background(self) -> Background:
+        """In that row."""
+        return next(each for each, rows in self.posterior.chunks() if self.best in rows)
 
 
 def spectra(
@@ -91,11 +127,16 @@ def spectra(
     """The background's parameters in these particles. Any `nodes` are spread over their cells."""
     if nodes is None:
         return correction.particles.figures[rows, SPECTRUM]
-    grid = correction.model.approximate.grid
+    grid = correction.model.places.grid
     # One more draw, shared out as the approximate posterior is, gives a shape to the empty nodes.
     smooth = softmax(grid.ln_masses[:, -1 if correction.particles.points.size else 0])
     masses = np.bincount(nodes, minlength=len(smooth)) + smooth + 1e-300
     return grid.rule.spread(nodes, np.log(masses), rng).T
+
+
+def rows_of(particles: Particles, seed: int) -> IntArray:
+    """Those that stand for a posterior."""
+    return systematic(particles.shares, POSTERIOR_ROWS, stream(seed, "rows"))
 
 
 def worth_of(particles: Particles, rows: IntArray) -> float:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
+from scipy.special import logsumexp
 
 from kalman_pta.likelihood.approximate import Approximate
 from kalman_pta.likelihood.exact import Exact
@@ -19,12 +20,10 @@ from kalman_pta.likelihood.tabulation import Tabulation
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.progress import Progress, silent
 from kalman_pta.physics.noise.process import Process
-from kalman_pta.physics.noise.spectra import power_law
 
 _BROAD = 0.25  # the width of a peak along the shared noise's coordinates
 _NEAR = 0.2  # of a typical peak's width, that is searched around a hint
 _FEW_NODES = 4  # for each pulsar, which thinning would hardly reduce
-_NO_BACKGROUND = Process("none", np.empty(0), power_law, {"amplitude": 0.0, "index": 0.0})
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,17 +68,22 @@ class Problem:
         return Problem.of(replace(exact, signal=signal), cube, self.background)
 
     def scrambled(self, directions: FloatArray) -> "Problem":
-        """With the pulsars at other positions. It serves `rough_evidence` alone."""
+        """With the pulsars at other positions. It serves `rough_sample` alone."""
         return replace(self, surrogate=self.surrogate.scrambled(directions))
 
+    @property
+    def approximate(self) -> Approximate:
+        """The surrogate, if it is not exact."""
+        return cast(Approximate, self.surrogate)
+
     def exact_model(self) -> ExactModel:
-        """Of a problem whose surrogate is not exact."""
-        return ExactModel(cast(Approximate, self.surrogate), self.background or _NO_BACKGROUND)
+        found = self.approximate
+        return ExactModel(found.exact, found.places, found.by_background, self.background)
 
     @property
     def is_common(self) -> bool:
         """Whether any background is the common power law that the surrogate has."""
-        return is_common(self.background or _NO_BACKGROUND)
+        return is_common(self.background)
 
     @property
     def dimensions(self) -> int:
@@ -92,6 +96,12 @@ class Problem:
     def __call__(self, points: FloatArray) -> FloatArray:
         return self.surrogate.ln_ratio(self.sources(points), points[:, self.cube.dimensions :])
 
+    def marginal(self, points: FloatArray) -> FloatArray:
+        """ln Λ of the source's coordinates alone, with the shared noise integrated out."""
+        if self.surrogate.is_exact:
+            return self(points)
+        return logsumexp(self.approximate.by_background(self.sources(points)), axis=1)
+
     def sources(self, points: FloatArray) -> FloatArray:
         own = points[:, : self.cube.dimensions]
         return self.cube.sources(self.snapped(own) if self.snapped else own)
@@ -102,7 +112,7 @@ class Problem:
     def starting_points(self, count: int) -> Starts:
         """The signal model's suggestions, and how far to look around each."""
         signal, tables = self.surrogate.exact.signal, self.surrogate.tables
-        points, widths = signal.starting_points(tables, self.cube, count, self._typical)
+        points, widths = signal.starting_points(tables, self.cube, count, self.typical)
         if self.hints is not None:
             points = np.vstack([points, known := self.cube.points(self.hints)])
             widths = np.vstack([widths, _NEAR * self.cube.typical_widths(known)])
@@ -111,7 +121,7 @@ class Problem:
     def further_starts(self, peaks: FloatArray, rng: np.random.Generator) -> Starts:
         """Its further suggestions, once these peaks are known."""
         signal, known = self.surrogate.exact.signal, peaks[:, : self.cube.dimensions]
-        return self._padded_starts(*signal.further_starts(known, self.cube, self._typical, rng))
+        return self._padded_starts(*signal.further_starts(known, self.cube, self.typical, rng))
 
     def sharpened(self, sources: FloatArray) -> tuple["Problem", float]:
         surrogate, error = self.surrogate.sharpened(sources)
@@ -120,7 +130,7 @@ class Problem:
     def unfocused(self) -> "Problem":
         return replace(self, surrogate=self.surrogate.unfocused())
 
-    def _typical(self, points: FloatArray) -> FloatArray:
+    def typical(self, points: FloatArray) -> FloatArray:
         """ln Λ of the source's coordinates, in the middle of the shared noise's."""
         return self(self._padded(points, 0.5))
 

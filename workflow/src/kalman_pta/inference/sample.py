@@ -7,6 +7,7 @@ import numpy as np
 
 from kalman_pta.inference.problem import Problem
 from kalman_pta.likelihood.exact import TOLERANCE
+from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.sampling import importance
 from kalman_pta.sampling.importance import BLOCK, Weighted
 from kalman_pta.sampling.mixture import Mixture
@@ -51,6 +52,18 @@ class Sample:
         each = math.sqrt(_COST_RATIO / self.draws.smoothed().efficiency)  # least error for the cost
         count = min(math.ceil(particles * each), _MOST_BLOCKS * BLOCK)
         return importance.sample(problem, self.proposal, count, rng).smoothed()
+
+    def independent(self, problem: Problem, rng: np.random.Generator, count: int) -> FloatArray:
+        """Fresh, equally weighted points, with few repeats. No one lucky draw can swamp them."""
+        most = self.diagnostics.importance_ln_bayes_factor + math.log(_UNCOVERED_WEIGHT)
+        parts: list[Weighted] = []
+        for _ in range(_MOST_BLOCKS):
+            parts.append(self.more(problem, rng, count))
+            found = Weighted.joined(*parts)
+            found = Weighted(found.points, found.ln_weights.clip(max=most))
+            if found.effective_size > 2 * count:
+                break
+        return found.resample(count, rng)
 
     @property
     def flags(self) -> list[str]:

@@ -122,14 +122,9 @@ class Approximate:
         """Of the background's rule, one for each place."""
         return self.places.nodes
 
-    @cached_property
+    @property
     def backgrounds(self) -> list[Background]:
-        return [self.grid.rule.values(node) for node in self.nodes]
-
-    @cached_property
-    def ln_posterior(self) -> FloatArray:
-        """Of each place, without a source."""
-        return self.places.ln_masses[:, 0] - self.grid.ln_evidences[0]
+        return self.places.backgrounds
 
     @property
     def extra_dimensions(self) -> int:
@@ -139,11 +134,11 @@ class Approximate:
     def by_background(self, sources: FloatArray) -> FloatArray:
         """ln (weight × Λ), indexed [source, place]."""
         found = spread(lambda each: each(sources), self.likelihoods, self.exact.cores)
-        return np.column_stack(found) + self.ln_posterior
+        return np.column_stack(found) + self.places.ln_posterior
 
     def ln_ratio(self, sources: FloatArray, extra: FloatArray) -> FloatArray:
         places = self._places(extra)
-        result = (self.ln_posterior - np.log(self._shares))[places]
+        result = (self.places.ln_posterior - np.log(self._shares))[places]
 
         def add(part: IntArray) -> None:
             result[part] += self.likelihoods[places[part[0]]](sources[part])
@@ -219,7 +214,7 @@ class Approximate:
         known, steady = sources[:: math.ceil(len(sources) / _KNOWN)], self.exact.signal.steady
         place = self._likeliest(ln_terms := self.by_background(known))
         exact, heights = self.exact, self.exact(known, self.backgrounds[place])
-        error = difference(guessed := ln_terms[:, place] - self.ln_posterior[place], heights)
+        error = difference(guessed := ln_terms[:, place] - self.places.ln_posterior[place], heights)
         if error < 1 or (not steady and np.std(guessed - heights) < 1):
             # Otherwise these sources are not yet the posterior's, and say nothing of what it needs.
             exact = exact.refined(few_of(sources), self.backgrounds[place])

@@ -109,7 +109,7 @@ class Exact:
     def common_variances(self, index: float) -> FloatArray:
         """Of the background's modes in every pulsar, at unit amplitude."""
         columns = (algebra.common_columns((1.0, index)) for algebra in self.algebras)
-        return np.concatenate([np.linalg.svd(each, compute_uv=False) ** 2 for each in columns])
+        return np.hstack([[], *(np.linalg.svd(each, compute_uv=False) ** 2 for each in columns)])
 
     def by_node(self, pulsar: Solver, sources: FloatArray, background: Background) -> ByNode:
         return self.signal.by_node(pulsar, sources, background)

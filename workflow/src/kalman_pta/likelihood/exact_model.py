@@ -14,16 +14,16 @@ place of the mean L over the places.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from kalman_pta.likelihood.approximate import Approximate
 from kalman_pta.likelihood.correlations import Correlator, Projected
-from kalman_pta.likelihood.exact import CHUNK
+from kalman_pta.likelihood.exact import CHUNK, Exact
 from kalman_pta.likelihood.free_spectrum import freed, ln_others
+from kalman_pta.likelihood.places import Places
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.physics.noise.correlations import uncorrelated
 from kalman_pta.physics.noise.process import Process
@@ -34,6 +34,7 @@ from kalman_pta.physics.noise.spectra import free_spectrum, power_law
 _DEFENSIVE, _SLIGHTLY_DEFENSIVE = 0.1, 0.005
 # Those follow the posterior's cube root, and fall as the cube of the distance beyond its nodes.
 _FLATTENING, _TAIL = 3.0, 3.0
+_NO_BACKGROUND = Process("none", np.empty(0), power_law, {"amplitude": 0.0, "index": 0.0})
 
 
 class Backgrounds(NamedTuple):
@@ -46,18 +47,31 @@ class Backgrounds(NamedTuple):
 
 
 class ExactModel:
-    def __init__(self, approximate: Approximate, process: Process) -> None:
-        self.approximate, self.exact, self.process = approximate, approximate.exact, process
+    def __init__(
+        self,
+        exact: Exact,
+        places: Places,
+        by_place: Callable[[FloatArray], FloatArray],
+        process: Process | None,
+    ) -> None:
+        """`by_place` gives the approximate ln (weight × Λ) of some sources, at each place."""
+        self.process = process = process or _NO_BACKGROUND
+        self.exact, self.places, self._by_place = exact, places, by_place
         self.is_power_law, self.is_common = process.spectrum is power_law, is_common(process)
         self.defensive = _SLIGHTLY_DEFENSIVE if self.is_common else _DEFENSIVE
         self._is_free = process.spectrum is free_spectrum
         self._of_background = 1 if self.is_power_law else self._is_free + len(process.free)
         self.quantiles = self._of_background + self.exact.signal.quantiles * len(self.exact.pulsars)
         self._correlator = Correlator(process.correlation, self.exact)
-        self._places, grid, nodes = approximate.places, approximate.grid, approximate.nodes
-        self._scales = self._places.scales[nodes]
-        self._ln_priors = np.log(grid.rule.weights[nodes] / self._places.parts[nodes])
-        self._ln_noise = approximate.ln_posterior - self._ln_priors
+        self._scales = places.scales[nodes := places.nodes]
+        self._ln_priors = np.log(places.grid.rule.weights[nodes] / places.parts[nodes])
+        self._ln_noise = places.ln_posterior - self._ln_priors
+
+    def ln_terms(self, sources: FloatArray) -> FloatArray:
+        """The approximate ln (weight × Λ) by place. Sources with no columns stand for none."""
+        if sources.size:
+            return self._by_place(sources)
+        return np.tile(self.places.ln_posterior, (len(sources), 1))
 
     def backgrounds(self, ln_terms: FloatArray, quantiles: FloatArray) -> Backgrounds:
         """`ln_terms` are the approximate likelihood's, by place, for each draw's source."""
@@ -65,17 +79,17 @@ class ExactModel:
             return self._places_alone(ln_terms, quantiles)
         if not self.is_power_law:
             values = self.process.values(quantiles[:, : self._of_background])
-            places = self._places.nearest_to(self.process.scales(values))[0]
+            places = self.places.nearest_to(self.process.scales(values))[0]
             return Backgrounds(values, places, np.zeros(len(values)), None)
-        rule, (places, distances) = self.approximate.grid.rule, self._places.nearest
+        rule, (places, distances) = self.places.grid.rule, self.places.nearest
         within = places == np.arange(len(self._scales))[:, None]
-        wide, narrow = within / (1 + distances) ** _TAIL, within * self._places.parts
+        wide, narrow = within / (1 + distances) ** _TAIL, within * self.places.parts
         nodes, ln_shares = self._picked(ln_terms, wide, narrow, rule.strengths, quantiles[:, 0])
         ln_weights = np.log(rule.weights[nodes]) - ln_shares
-        return Backgrounds(self._places.values[nodes], places[nodes], ln_weights, nodes)
+        return Backgrounds(self.places.values[nodes], places[nodes], ln_weights, nodes)
 
     def _places_alone(self, ln_terms: FloatArray, quantiles: FloatArray) -> Backgrounds:
-        strengths = self.approximate.grid.rule.strengths[self.approximate.nodes]
+        strengths = self.places.grid.rule.strengths[self.places.nodes]
         itself = np.eye(len(strengths))
         places, ln_shares = self._picked(ln_terms, itself, itself, strengths, quantiles[:, 0])
         values = np.empty((len(places), len(self.process.parameters)))
@@ -119,7 +133,7 @@ class ExactModel:
         exact, found, own = self.exact, np.empty((len(sources), 2)), self.by_pulsar(quantiles)
         values = backgrounds.values.copy()
         for n, (place, rows) in enumerate(in_chunks(backgrounds.places)):
-            reference, unit = self.approximate.backgrounds[place], self._scales[place]
+            reference, unit = self.places.backgrounds[place], self._scales[place]
             draws = exact.draws_of_all(sources[rows], reference, own[rows])
             found[rows] = (
                 self._ln_noise[place] + np.sum([x.ln_ratios for x in draws], axis=0)[:, None]
@@ -141,7 +155,8 @@ class ExactModel:
         return found, values
 
 
-def is_common(process: Process) -> bool:
+def is_common(process: Process | None) -> bool:
+    process = process or _NO_BACKGROUND
     return process.spectrum is power_law and process.correlation is uncorrelated
 
 

@@ -13,6 +13,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
 from kalman_pta.likelihood.exact import Exact
+from kalman_pta.likelihood.modes import Background
 from kalman_pta.likelihood.noise_grid import NoiseGrid
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 
@@ -39,6 +40,15 @@ class Places:
         for _ in range(_MOST - len(chosen)):
             chosen.add((masses**_FLATTENING * squares[list(chosen)].min(axis=0)).argmax())
         return likely[sorted(chosen)]
+
+    @cached_property
+    def backgrounds(self) -> list[Background]:
+        return [self.grid.rule.values(node) for node in self.nodes]
+
+    @cached_property
+    def ln_posterior(self) -> FloatArray:
+        """Of each place, without a source."""
+        return self.ln_masses[:, 0] - self.grid.ln_evidences[0]
 
     @cached_property
     def values(self) -> FloatArray:

@@ -45,10 +45,15 @@ class OnEpochs:
     def table(self, omegas: FloatArray, background: Background) -> PulsarTable:
         return reduce_pulsar(self.model, omegas, self.rule.amplitudes, self.rule.weights)
 
+    @cached_property
+    def ln_masses(self) -> FloatArray:
+        """Each node's ln (weight × L), with no source."""
+        heights = [plain_trial(self.model, each).ln_likelihood[0] for each in self.rule.amplitudes]
+        return heights + np.log(self.rule.weights)
+
     def ln_evidence(self) -> float:
         """With no source or background, and with a constant that depends on the TOAs alone."""
-        heights = [plain_trial(self.model, each).ln_likelihood[0] for each in self.rule.amplitudes]
-        return float(np.logaddexp.reduce(heights + np.log(self.rule.weights)))
+        return float(np.logaddexp.reduce(self.ln_masses))
 
     def with_more_nodes(self) -> "OnEpochs":
         return replace(self, resolution=2 * self.resolution)

@@ -1,12 +1,15 @@
 """The Bayes factor and the upper limit on h0, in bins of frequency and at single frequencies."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
+from kalman_pta.inference.correct import correct_without_source
 from kalman_pta.inference.fit import Fit
+from kalman_pta.inference.problem import Problem
 from kalman_pta.likelihood.priors import Bounds
 from kalman_pta.likelihood.signals.interface import Cube
 from kalman_pta.limits.blind_spots import overlap
@@ -26,9 +29,18 @@ _QUIET = 4.0
 
 
 def frequency_limits(
-    fit: Fit, bins: int, singles: int, blind: Sequence[Bounds], seed: int, progress: Progress
+    fit: Fit,
+    bins: int,
+    singles: int,
+    blind: Sequence[Bounds],
+    seed: int,
+    progress: Progress,
+    taken_out: Sequence[tuple[float, Problem]] = (),
 ) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
-    """In so many bins, and at single frequencies. `blind` are the array's blind spots."""
+    """In so many bins, and at single frequencies. `blind` are the array's blind spots.
+
+    Sources may have been `taken_out` of the fit's data. Each is its Ω and a problem that has it.
+    """
     if not (bins or singles):
         return None, None
     problem, rng, in_bins, at_singles = fit.problem.for_limits(), stream(seed, "bins"), None, None
@@ -37,7 +49,8 @@ def frequency_limits(
     if bins:
         progress(f"searching {bins} frequency bins")
         cells = Cells.bins(problem, bins)
-        in_bins = _bins(fit, cells, estimates(cells, adaptation, seed, progress=progress), blind)
+        found = estimates(cells, adaptation, seed, progress=progress)
+        in_bins = _bins(fit, cells, _put_back(fit, cells, found, taken_out, seed), blind)
         # By now the proposal serves the hardest bins alone, so the search's peaks go back in.
         adaptation = adaptation and Adaptation(start.blended(adaptation.mixture), problem, rng)
     if singles:
@@ -45,10 +58,34 @@ def frequency_limits(
         progress(f"finding limits at {len(omegas)} single frequencies")
         cells = Cells.frequencies(problem, omegas)
         found = estimates(cells, adaptation, derived_seed(seed, "single"), progress=progress)
-        columns = _limit_columns(found, omegas, problem.cube)
+        columns = _limit_columns(
+            _put_back(fit, cells, found, taken_out, seed), omegas, problem.cube
+        )
         columns["blind_spot"] = overlap(omegas, omegas, blind)
         at_singles = pd.DataFrame({"f_nhz": omegas / NANOHERTZ, **columns})
     return in_bins, at_singles
+
+
+def _put_back(
+    fit: Fit,
+    cells: Cells,
+    found: list[Estimate],
+    taken_out: Sequence[tuple[float, Problem]],
+    seed: int,
+) -> list[Estimate]:
+    """A cell within a cycle of such a source is searched again, with the nearest in the data."""
+    low, high = np.array([cube.priors.omega for cube in cells.cubes]).T
+    gaps = [np.abs(omega - np.clip(omega, low, high)) for omega, _ in taken_out]
+    nearest = np.argmin([*gaps, np.full(len(low), 2 * np.pi / fit.problem.cube.duration)], axis=0)
+    for k, (_, problem) in enumerate(taken_out):
+        near, rng = np.flatnonzero(nearest == k).tolist(), stream(seed, "put back", k)
+        some = replace(cells, problem=problem.for_limits(), cubes=[cells.cubes[n] for n in near])
+        shift = 0.0
+        if fit.without_source and cells.with_evidence:
+            shift = fit.null_evidence[0] - correct_without_source(problem, rng).ln_evidence
+        for n, each in zip(near, estimates(some, None, derived_seed(seed, k)), strict=True):
+            found[n] = replace(each, ln_bayes_factor=each.ln_bayes_factor + shift)
+    return found
 
 
 def _bins(

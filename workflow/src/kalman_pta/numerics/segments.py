@@ -12,6 +12,14 @@ def starts_of(labels: IntArray) -> IntArray:
     return np.concatenate([[0], np.flatnonzero(labels[1:] != labels[:-1]) + 1, [len(labels)]])
 
 
+def picked_in_runs(ln_masses: FloatArray, starts: IntArray, quantiles: FloatArray) -> IntArray:
+    """The entry at one quantile of each run."""
+    shares = np.exp(ln_masses - np.repeat(ln_sums(ln_masses, starts), np.diff(starts)))
+    # Each run's shares add up to one, so run n fills n to n + 1 of their sum.
+    found = np.searchsorted(shares.cumsum(), np.arange(len(quantiles)) + quantiles)
+    return found.clip(starts[:-1], starts[1:] - 1)
+
+
 @compiled
 def ln_sums(values: FloatArray, starts: IntArray) -> FloatArray:
     """ln Σ exp over each run."""

@@ -1,6 +1,6 @@
 """Synthetic data (paper, section 4). They always hold the Earth and the pulsar terms."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -64,6 +64,7 @@ class Simulation:
     red_noise: Mapping[str, Process] = field(default_factory=dict)  # by name
     distances: Mapping[str, float] | None = None  # in kpc, in place of the pulsar table's
     observatory: Observatory | None = None  # for times of arrival
+    other_sources: Sequence[Source] = ()  # whose phases always follow from the distances
 
     def __post_init__(self) -> None:
         points = self.schedule.epochs * (self.observatory.sub_bands if self.observatory else 1)
@@ -81,16 +82,14 @@ class Simulation:
         """The phase χ of the pulsar's own term."""
         if self.phases is not None:
             return self.phases[pulsar.name]
-        seconds = self._distance_of(pulsar)
-        if self.source.chirp_mass is None:
-            return pulsar_phase(self.source, pulsar.direction, seconds)
-        earth = Chirps.at_earth(self.source.as_array()[None], pulsar.direction[None])
-        return float(earth.pulsar_phases(np.array([seconds / KILOPARSEC]))[0])
+        return _phase(self.source, pulsar.direction, self._distance_of(pulsar))
 
     def wave(self, pulsar: Pulsar, times: FloatArray, integrated: bool = False) -> FloatArray:
         """The pulsar's redshift z, or its timing residual."""
-        kpc = self._distance_of(pulsar) / KILOPARSEC if self.source.chirp_mass else 0.0
-        return _wave(self.source, pulsar.direction, times, self.phase_of(pulsar), kpc, integrated)
+        sources, phases = (self.source, *self.other_sources), [self.phase_of(pulsar)]
+        phases += [_phase(x, pulsar.direction, self._distance_of(pulsar)) for x in sources[1:]]
+        kpc = self._distance_of(pulsar) / KILOPARSEC if any(x.chirp_mass for x in sources) else 0.0
+        return _sum(sources, pulsar.direction, times, phases, kpc, integrated)
 
     def _distance_of(self, pulsar: Pulsar) -> float:
         """In light seconds."""
@@ -144,7 +143,7 @@ class Simulation:
 
 def simulate(
     pulsars: Sequence[Pulsar],
-    source: Source | None = None,
+    source: Source | Sequence[Source] | None = None,
     *,
     seed: int = 1,
     schedule: Schedule | None = None,
@@ -164,6 +163,8 @@ def simulate(
 ) -> Sequence[Series]:
     """Pulse frequencies, or with `toas` timing residuals. The defaults are the paper's.
 
+    `source` may be a list of sources.
+
     Residuals can also hold a Hellings-Downs background, and red noise in every pulsar. They can
     come from `receivers` at several frequencies in MHz, each with `sub_bands` TOAs that share
     `jitter` seconds, and have an `efac`, dispersion noise and a share of `outliers`.
@@ -182,8 +183,14 @@ def simulate(
     if observatory and not toas:
         raise InputError("receivers and their noise are for times of arrival. Pass toas=True.")
     red_noise = {pulsar.name: own for pulsar in pulsars} if own else {}
-    plan = pulsars, source or Source(), seed, schedule or Schedule(), sigma
-    simulation = Simulation(*plan, background=shared, red_noise=red_noise, observatory=observatory)
+    first, *others = _listed(Source() if source is None else source)
+    simulation = Simulation(
+        *(pulsars, first, seed, schedule or Schedule(), sigma),
+        background=shared,
+        red_noise=red_noise,
+        observatory=observatory,
+        other_sources=others,
+    )
     return simulation.toas() if toas else simulation.frequencies()
 
 
@@ -199,26 +206,55 @@ def _check_power_law(names: tuple[str, str], amplitude: float, index: float) -> 
 
 def inject(
     data: Sequence[Kind],
-    source: Source | Artefact,
+    source: Source | Sequence[Source] | Artefact,
     *,
     seed: int = 1,
     distances: Mapping[str, Distance] | None = None,
 ) -> list[Kind]:
-    """Add a source, or an artefact, to existing data. Each pulsar term gets a random phase.
+    """Add a source, a list of them, or an artefact. Each pulsar term gets a random phase.
 
-    For a source that chirps it also gets a distance, drawn from the pulsar's prior.
+    For sources that chirp each pulsar also gets one distance, drawn from its prior.
     """
     if isinstance(source, Artefact):
         return source.added_to(with_distances(data, distances), seed)
-    span, injected = Span.of(data), []
+    span, sources, injected = Span.of(data), _listed(source), []
     for series in with_distances(data, distances):
         rng, times = stream(seed, "injection", series.name), span.seconds(series.mjd)
         chi, (kpc,) = rng.uniform(0, 2 * np.pi), series.distance.at(rng.standard_normal(1))
-        wave = _wave(source, series.direction, times, chi, kpc, isinstance(series, ToaSeries))
+        phases = [chi, *rng.uniform(0, 2 * np.pi, len(sources) - 1)]
+        wave = _sum(sources, series.direction, times, phases, kpc, isinstance(series, ToaSeries))
         if isinstance(series, FrequencySeries):
             wave *= -series.pulsar.spin_frequency(times)
         injected.append(replace(series, residuals=series.residuals + wave))
     return injected
+
+
+def _listed(sources: Source | Sequence[Source]) -> list[Source]:
+    """An empty list is one source of no strain."""
+    found = list(sources) if isinstance(sources, Iterable) else [sources]
+    if not all(isinstance(each, Source) for each in found):
+        raise InputError(f"source is {sources!r}; give a Source, or a list of them.")
+    return found or [Source(h0=0.0)]
+
+
+def _phase(source: Source, direction: FloatArray, seconds: float) -> float:
+    """χ, for a pulsar that is so many light seconds away."""
+    if source.chirp_mass is None:
+        return pulsar_phase(source, direction, seconds)
+    earth = Chirps.at_earth(source.as_array()[None], direction[None])
+    return float(earth.pulsar_phases(np.array([seconds / KILOPARSEC]))[0])
+
+
+def _sum(
+    sources: Sequence[Source],
+    direction: FloatArray,
+    times: FloatArray,
+    phases: Sequence[float],
+    kpc: float,
+    integrated: bool,
+) -> FloatArray:
+    pairs = zip(sources, phases, strict=True)
+    return np.sum([_wave(x, direction, times, chi, kpc, integrated) for x, chi in pairs], axis=0)
 
 
 def _wave(

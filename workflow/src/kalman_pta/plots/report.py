@@ -33,6 +33,7 @@ def write_report(result: "SearchResult", figures: Sequence[Path], path: Path) ->
         {name: summary[name] for name in ("settings", "diagnostics", "versions")},
         result.explanation in RIVAL_TITLES,
         images={each.stem: base64.b64encode(each.read_bytes()).decode() for each in figures},
+        counts=pd.DataFrame(result.source_counts or []),
         intervals=pd.DataFrame(result.intervals).T.reset_index(names="parameter"),
     )
 

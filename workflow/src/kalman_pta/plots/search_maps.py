@@ -13,13 +13,27 @@ from scipy.ndimage import gaussian_filter
 from kalman_pta.detection.sky_density import REGIONS, SkyDensity, rounded_area
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.numerics.arrays import FloatArray
-from kalman_pta.plots.sky import leftwards, map_mesh, sky_axes
-from kalman_pta.plots.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, new_figure
+from kalman_pta.physics.units import NANOHERTZ
+from kalman_pta.plots.sky import leftwards, map_mesh, map_with_pulsars
+from kalman_pta.plots.style import (
+    BLACK,
+    BLUE,
+    COLOURS,
+    GREY,
+    MORE_COLOURS,
+    ORANGE,
+    RED,
+    SKY,
+    new_figure,
+)
 
 if TYPE_CHECKING:
     from kalman_pta.detection.result import SearchResult
 
 _SHADES = (BLUE, SKY)  # of the regions
+_OF_SOURCES = [
+    each for each in (*COLOURS, *MORE_COLOURS) if each != ORANGE
+]  # which the pulsars have
 _SMOOTHING = 0.035  # of the inner region's width
 _SMALL = 400  # square degrees, below which the 90% region gets a close-up
 
@@ -31,9 +45,7 @@ def draw_sky(result: "SearchResult") -> Figure:
     figure.subplots_adjust(
         left=0.08 if close else 0.11, right=0.67 if close else 0.98, bottom=0.08, top=0.92
     )
-    axes = sky_axes(figure, ["20h", "16h", "12h", "8h", "4h"])
-    x, y = leftwards(pulsars["ra_deg"], 180), np.radians(pulsars["dec_deg"])
-    handles = axes.plot(x, y, "*", color=ORANGE, ms=6, mew=0, label="Pulsars")
+    axes, handles = map_with_pulsars(figure, pulsars)
     if sky:
         x, y, alpha = map_mesh(360)
         _shade(axes, x, y, sky.levels(alpha, y), "wrap")
@@ -46,16 +58,41 @@ def draw_sky(result: "SearchResult") -> Figure:
         handles += axes.plot(x, dec, "o", color=BLACK, mfc="none", ms=14, mew=0.6, label=label)
     if sky and close:
         _close_up(figure.add_axes((0.75, 0.18, 0.24, 0.62)), sky, result.posterior)
-    axes.set(xlabel="Right ascension", ylabel="Declination")
     figure.legend(handles=handles, loc="upper center", ncols=4)
     return figure
 
 
+def draw_sources(result: "SearchResult") -> Figure:
+    """Each one's 90% region on the sky, and its strain against its frequency."""
+    figure = new_figure(8.6, 3.4)
+    grid = figure.add_gridspec(1, 2, width_ratios=(1.7, 1))
+    left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
+    (sky, handles), axes = map_with_pulsars(left, result.pulsars), right.subplots()
+    x, y, alpha = map_mesh(360)
+    detected = [result, *result._further][: len(result.sources)]
+    for number, (source, colour) in enumerate(zip(detected, _OF_SOURCES, strict=False), 1):
+        if source._sky:
+            levels = _smoothed(source._sky.levels(alpha, y), "wrap")
+            sky.contourf(x, y, levels, [0, REGIONS[-1]], colors=[colour], alpha=0.6)
+        points = source.posterior["omega"] / NANOHERTZ, source.posterior["h0"]
+        axes.plot(*points, ".", color=colour, ms=1.5, alpha=0.3, mew=0, rasterized=True)
+        handles.append(Patch(color=colour, label=f"Source {number}"))
+    axes.set(yscale="log", ylabel="$h_0$", title="" if detected else "No source is detected")
+    frequency_axis(axes)
+    if (band := result.settings["band_nhz"])[0] < band[1]:
+        axes.set_xlim(band)
+    left.legend(handles=handles, loc="outside upper center", ncols=5)
+    return figure
+
+
 def _shade(axes: Any, x: FloatArray, y: FloatArray, levels: FloatArray, sideways: Any) -> None:
-    """The regions, smoothed by just enough to hide the corners of the cells."""
+    axes.contourf(x, y, _smoothed(levels, sideways), [0, *REGIONS], colors=_SHADES)
+
+
+def _smoothed(levels: FloatArray, sideways: Any) -> FloatArray:
+    """By just enough to hide the corners of the cells."""
     points = _SMOOTHING * math.sqrt((levels < REGIONS[0]).sum())
-    smooth = gaussian_filter(levels, points, mode=("nearest", sideways))
-    axes.contourf(x, y, smooth, [0, *REGIONS], colors=_SHADES)
+    return gaussian_filter(levels, points, mode=("nearest", sideways))
 
 
 def _close_up(axes: Any, sky: SkyDensity, posterior: pd.DataFrame) -> None:
@@ -96,7 +133,7 @@ def draw_spectrum(result: "SearchResult") -> Figure:
     if len(flagged := both[both["flagged"]]):
         for axes, column in ((evidence, "ln_bayes_factor"), (limits, "h0_upper_limit")):
             axes.plot(flagged["f_nhz"], flagged[column], "x", color=RED, ms=8, label="Flagged")
-    if result.background is not None:
+    if result.background is not None and "limits_background" not in result.settings:
         evidence.set_title("With the common process, and no correlations")
     evidence.set_ylabel(r"$\ln B$ within each bin")
     limits.set(yscale="log", ylabel="95% upper limit on $h_0$")

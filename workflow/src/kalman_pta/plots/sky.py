@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.patheffects import withStroke
 
-from kalman_pta.plots.style import GREY, new_figure
+from kalman_pta.plots.style import GREY, ORANGE, new_figure
 
 
-def sky_axes(figure: Figure, labels: list[str]) -> Any:
+def sky_axes(figure: FigureBase, labels: list[str]) -> Any:
     """A Mollweide map, with five labels for longitudes from left to right."""
     axes = figure.add_subplot(projection="mollweide")
     axes.set_xticks(np.radians([-120, -60, 0, 60, 120]), [""] * 5)
@@ -21,6 +21,14 @@ def sky_axes(figure: Figure, labels: list[str]) -> Any:
         label = axes.text(x, y, text, color=GREY, ha="center", size=8)
         label.set_path_effects([withStroke(linewidth=2, foreground="white")])
     return axes
+
+
+def map_with_pulsars(figure: FigureBase, pulsars: pd.DataFrame) -> tuple[Any, list[Any]]:
+    """An equatorial map, and the handles of its legend."""
+    axes = sky_axes(figure, ["20h", "16h", "12h", "8h", "4h"])
+    axes.set(xlabel="Right ascension", ylabel="Declination")
+    x, y = leftwards(pulsars["ra_deg"], 180), np.radians(pulsars["dec_deg"])
+    return axes, axes.plot(x, y, "*", color=ORANGE, ms=6, mew=0, label="Pulsars")
 
 
 def leftwards(degrees: Any, centre: float) -> Any:

@@ -1,18 +1,15 @@
 """Go back to each pulsar once the posterior of the source, or of the background, is known."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from kalman_pta.inference.fit import Fit
-from kalman_pta.inference.posterior import PULSAR_ROWS
+from kalman_pta.inference.posterior import PULSAR_ROWS, Solution
 from kalman_pta.kalman.model import LinearModel
 from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.modes import Background
-from kalman_pta.likelihood.per_pulsar import Draws
 from kalman_pta.likelihood.priors import log_uniform
 from kalman_pta.likelihood.signals.seams import QUANTILES, compact_centre, nearest
 from kalman_pta.likelihood.solvers import Solver
@@ -42,10 +39,9 @@ class _Drawn:
     signal: dict[str, FloatArray]  # the signal model's own parameters
 
 
-def follow_up(fit: Fit, draws: Sequence[Draws], seed: int) -> FollowUp:
-    """`draws` are each pulsar's, for the first rows of the posterior."""
-    exact, waves = fit.problem.surrogate.exact, likeliest_waves(fit, draws)
-    background = _likeliest(fit, draws)[1]
+def follow_up(solution: Solution, seed: int) -> FollowUp:
+    exact, draws, waves = solution.exact, solution.pulsars, likeliest_waves(solution)
+    background = solution.background
 
     def report(n: int) -> tuple[dict[str, object], pd.DataFrame, pd.DataFrame]:
         pulsar, model = exact.pulsars[n], exact.pulsars[n].model
@@ -101,9 +97,13 @@ def _checked(
     return {name: getattr(tracked, name) for name in _CHECKS}, tracked.table
 
 
-def likeliest_waves(fit: Fit, draws: Sequence[Draws]) -> dict[str, FloatArray]:
+def likeliest_waves(solution: Solution) -> dict[str, FloatArray]:
     """In each pulsar, at the rows of its model."""
-    exact, (source, background) = fit.problem.surrogate.exact, _likeliest(fit, draws)
+    exact, source, background = (
+        solution.exact,
+        solution.sources[[solution.best]],
+        solution.background,
+    )
 
     def one(pulsar: Solver) -> tuple[str, FloatArray]:
         model, own = pulsar.model, exact.by_node(pulsar, source, background).likeliest()
@@ -111,13 +111,6 @@ def likeliest_waves(fit: Fit, draws: Sequence[Draws]) -> dict[str, FloatArray]:
         return model.name, model.response * wave
 
     return dict(spread(one, exact.pulsars, exact.cores))
-
-
-def _likeliest(fit: Fit, draws: Sequence[Draws]) -> tuple[FloatArray, Background]:
-    if (heights := fit.posterior.ln_likelihoods) is None:
-        heights = np.sum([each.ln_ratios for each in draws], axis=0)
-    best = int(heights[: len(draws[0].nodes)].argmax())
-    return fit.sources[[best]], next(each for each, rows in fit.posterior.chunks() if best in rows)
 
 
 def _described(pulsar: Solver, own: _Drawn) -> tuple[dict[str, object], pd.DataFrame]:

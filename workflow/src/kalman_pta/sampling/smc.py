@@ -108,7 +108,9 @@ class Gaussian:
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    start: LnDensity  # the first distribution, up to a constant
+    # The first distribution, up to a constant. If that is a product over equal blocks of the
+    # coordinates, it may give a column for each, and they are then moved apart.
+    start: LnDensity
     sample: Sampler  # of it
     ln_ratio: LnRatio
     normals: int  # how many a particle has
@@ -129,13 +131,13 @@ class Path:
         shortfall: Callable[[Particles], float],
         budget: int,
         rng: np.random.Generator,
+        found: Particles | None = None,
     ) -> Particles:
-        """Begin with `count` particles, and add more until `shortfall` is at most one.
+        """Begin with `count` particles, or those `found`, and add until `shortfall` is at most one.
 
         That gives the factor by which there are too few. `budget` limits the calls of the ratio.
         """
-        proposal = Gaussian.standard(self.normals)
-        found = self._batch(count, proposal, rng)
+        found = found or self._batch(count, Gaussian.standard(self.normals), rng)
         while (factor := shortfall(found)) > 1 and found.calls < budget:
             proposal = Gaussian.fitted(found.normals, found.shares, found.effective_families)
             # One unlucky batch can make the shortfall look large, so the next is not too long.
@@ -197,13 +199,18 @@ class Path:
 
     def _wandered(self, points: FloatArray, stride: float, rng: np.random.Generator) -> FloatArray:
         """Metropolis steps on the first distribution, along differences between the particles."""
-        gaps, points, heights = points - rng.permutation(points), points.copy(), self.start(points)
+        gaps, heights = (
+            points - rng.permutation(points),
+            self.start(points).reshape(len(points), -1),
+        )
+        size = points.shape[1] // heights.shape[1]
         for _ in range(_CHEAP_MOVES):
-            lengths = stride * rng.uniform(-1, 1, (len(points), 1))
+            lengths = stride * rng.uniform(-1, 1, heights.shape).repeat(size, axis=1)
             trials = fraction(points + lengths * rng.permutation(gaps - np.rint(gaps)))
-            trial_heights = self.start(trials)
-            moved = trial_heights - heights > -rng.exponential(size=len(points))
-            points[moved], heights[moved] = trials[moved], trial_heights[moved]
+            trial_heights = self.start(trials).reshape(heights.shape)
+            moved = trial_heights - heights > -rng.exponential(size=heights.shape)
+            points = np.where(moved.repeat(size, axis=1), trials, points)
+            heights = np.where(moved, trial_heights, heights)
         return points
 
 

@@ -14,6 +14,7 @@ from kalman_pta.numerics.streams import derived_seed
 from kalman_pta.physics.observations import Span, ToaSeries
 
 _HINTS = 16  # rows of the search's posterior, from which every later search also climbs
+_DRAWS = 100  # from which another source's mean wave comes
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,21 @@ class Case:
     @property
     def priors(self) -> Priors:
         return priors_of(self.search.settings["priors"])
+
+    @classmethod
+    def of(cls, data: Sequence[ToaSeries], search: SearchResult, cores: int) -> "Case":
+        """Of the loudest source. The mean wave of each other one is taken out of the data."""
+        signal, span, left = SIGNALS[search.settings["model"]], Span.of(data), []
+        for series in data:
+            drawn = search.pulsar_posterior
+            drawn = drawn[drawn["pulsar"] == series.name][:_DRAWS]
+            where, waves = (series.direction, span.seconds(series.mjd), True), 0
+            for number, posterior in enumerate(search.posteriors[1:], 2):
+                own = drawn[[f"chi_{number}", *signal.own_parameters[1:]]].to_numpy(float)
+                sources = posterior[list(signal.parameters)].to_numpy()[:_DRAWS]
+                waves += signal.waves(sources, own, *where).mean(axis=0)
+            left.append(replace(series, residuals=series.residuals - waves))
+        return cls(left, search, cores)
 
     @cached_property
     def span(self) -> Span:

@@ -58,6 +58,8 @@ class Vetting:
             zip("of " + self.splits["part"], self.splits["flags"], strict=True),
         )
         own = [f"the search {name} failed a check: {x}" for each in parts for name, x in each if x]
+        if len(self.search.sources) > 1:
+            own.append("the tests are of the loudest source, with the others' waves subtracted")
         if abs(self._whole - self.search.ln_bayes_factor) > 1:
             own.append(
                 f"the tests start from ln B = {self._whole:.1f}, as they have no correlations and "

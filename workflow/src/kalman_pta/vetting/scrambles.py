@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from kalman_pta.inference.fit import rough_evidence
+from kalman_pta.inference.fit import rough_sample
 from kalman_pta.inference.problem import Problem
 from kalman_pta.numerics.progress import Progress, counter
 from kalman_pta.numerics.streams import stream
@@ -49,7 +49,7 @@ def _rows(
 
     def one(number: int) -> float:
         rng = stream(case.seed, label, number)
-        found = rough_evidence(move(problem, rng) if number else problem, rng)
+        found = rough_sample(move(problem, rng) if number else problem, rng).ln_mean
         tick()
         return found
 

@@ -50,7 +50,7 @@ def check_vetting(data: Sequence[Series]) -> None:
 
 def vetted(found: SearchResult, scrambles: int, cores: int | None, progress: Progress) -> Vetting:
     """Of a search that has just been run, and so still has its data."""
-    case = Case(found._toas, found, cores or available_cores())
+    case = Case.of(found._toas, found, cores or available_cores())
     names = task_names(scrambles, scrambles + 1)
     return gathered(found, {name: run_task(case, name, progress) for name in names})
 

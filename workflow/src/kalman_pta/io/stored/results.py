@@ -28,6 +28,17 @@ SEARCH_FILES = (
 )
 
 
+def files_of_source(number: int) -> tuple[str, str]:
+    """A further source's posterior, and its map of the sky."""
+    return f"source_{number}_posterior.csv", f"source_{number}_sky.fits"
+
+
+def files_of_sources(count: int) -> list[str]:
+    """Those that only a search for so many may have."""
+    names = [name for number in range(2, count + 1) for name in files_of_source(number)]
+    return [*names, "sources.png"] * (count > 1)
+
+
 def _optional_tables(summary: dict[str, Any]) -> set[str]:
     settings = summary["settings"]
     marks = (
@@ -38,22 +49,27 @@ def _optional_tables(summary: dict[str, Any]) -> set[str]:
     return {name for name, mark in zip(_OPTIONAL, marks, strict=True) if mark}
 
 
-def _ours(folder: Path, tables: Collection[str]) -> list[str]:
-    """A result's files. Unless it or the last has correlations or limits, those are the user's."""
+def _ours(folder: Path, tables: Collection[str], sources: int) -> list[str]:
+    """A result's files. Those that only some have are the user's, unless it or the last does."""
     others = {"correlations", "limits"} - set(tables)
     with suppress(ValueError, KeyError, TypeError):
-        others -= _optional_tables(json.loads(read_text(folder / SUMMARY)))
-    return [name for name in SEARCH_FILES if Path(name).stem not in others]
+        others -= _optional_tables(last := json.loads(read_text(folder / SUMMARY)))
+        sources = max(sources, int(last["settings"]["sources"]))
+    return [*files_of_sources(sources), *(x for x in SEARCH_FILES if Path(x).stem not in others)]
 
 
-def check_destination(folder: PathLike, force: bool, tables: Collection[str] = ()) -> None:
+def check_destination(
+    folder: PathLike, force: bool, tables: Collection[str] = (), sources: int = 1
+) -> None:
     """Refuse, before any work is done, a folder that cannot take a result with these `tables`."""
-    check_folder(folder, force, _ours(Path(folder), tables))
+    check_folder(folder, force, _ours(Path(folder), tables, sources))
 
 
-def staged(folder: PathLike, force: bool, tables: Collection[str]) -> AbstractContextManager[Path]:
+def staged(
+    folder: PathLike, force: bool, tables: Collection[str], sources: int = 1
+) -> AbstractContextManager[Path]:
     """A draft folder, whose files move into `folder` once they are all there."""
-    return drafted(folder, force, lambda: _ours(Path(folder), tables))
+    return drafted(folder, force, lambda: _ours(Path(folder), tables, sources))
 
 
 def write_numbers(result: "SearchResult", folder: Path) -> None:
@@ -62,6 +78,11 @@ def write_numbers(result: "SearchResult", folder: Path) -> None:
         write_csv(getattr(result, name), folder / f"{name}.csv")
     if sky := result._sky:
         write_sky_posterior(sky.flat(), folder / "sky.fits")
+    for number, other in enumerate(result._further, 2):
+        posterior, sky_map = files_of_source(number)
+        write_csv(other.posterior, folder / posterior)
+        if sky := other._sky:
+            write_sky_posterior(sky.flat(), folder / sky_map)
     write_text(as_bilby_json(result), folder / "bilby_result.json")
     write_text(json.dumps(summary_of(result), indent=2) + "\n", folder / SUMMARY)
 
@@ -82,6 +103,8 @@ def summary_of(result: "SearchResult") -> dict[str, Any]:
         "noise_doubt": result.noise_doubt,
         "intervals": result.intervals,
         "sky_areas_deg2": result.sky_areas_deg2,
+        "sources": result.sources,
+        "source_counts": result.source_counts,
         "blind_spots_nhz": result.blind_spots_nhz,
         "background": result.background,
         "galaxy": result.galaxy,
@@ -105,6 +128,11 @@ def read_result(folder: PathLike) -> "SearchResult":
     stored = set(_TABLES) - set(_OPTIONAL) | _optional_tables(summary)
     tables: dict[str, Any] = dict.fromkeys(_TABLES)
     tables |= {name: read_csv(Path(folder) / f"{name}.csv") for name in stored}
+    others = [
+        {key: each[key] for key in ("ln_bayes_factor", "ln_bayes_factor_error", "rivals")}
+        | {"posterior": read_csv(Path(folder) / files_of_source(number)[0])}
+        for number, each in enumerate(summary.get("sources", [])[1:], 2)
+    ]
     return SearchResult(
         ln_bayes_factor=summary["ln_bayes_factor"],
         ln_bayes_factor_error=summary["ln_bayes_factor_error"],
@@ -117,6 +145,8 @@ def read_result(folder: PathLike) -> "SearchResult":
         rivals=summary.get("rivals"),
         noise_doubt=summary.get("noise_doubt"),
         blind_spots_nhz=_blind_spots(summary),
+        source_counts=summary.get("source_counts"),
+        _others=others,
         _likelihoods=stored_likelihoods(Path(folder) / "bilby_result.json"),
         **tables,
     )

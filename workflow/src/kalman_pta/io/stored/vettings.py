@@ -6,15 +6,19 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, write_text
 from kalman_pta.io.stored.folders import SUMMARY, VETTING_FILES, read_summary, versions
-from kalman_pta.io.stored.results import SEARCH_FILES, read_result
+from kalman_pta.io.stored.results import SEARCH_FILES, files_of_sources, read_result
 from kalman_pta.io.text.tables import read_csv, write_csv
+from kalman_pta.size_limits import MAX_SOURCES
 from kalman_pta.vetting.tasks import TABLES
 
 if TYPE_CHECKING:
     from kalman_pta.vetting.result import Vetting
 
 SEARCH = "search"
-ALL_FILES = (*(f"{SEARCH}/{name}" for name in SEARCH_FILES), *VETTING_FILES)
+ALL_FILES = (
+    *(f"{SEARCH}/{name}" for name in (*files_of_sources(MAX_SOURCES), *SEARCH_FILES)),
+    *VETTING_FILES,
+)
 
 
 def write_vetting_numbers(vetting: "Vetting", folder: Path) -> None:

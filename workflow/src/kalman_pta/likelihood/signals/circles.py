@@ -34,6 +34,18 @@ def circle(
     )
 
 
+@compiled
+def circles_at_nodes(radii_squared: FloatArray, products: FloatArray) -> FloatArray:
+    """`circle` for each term and node."""
+    out = np.empty((4, len(products), products.shape[2]))
+    for i in range(len(products)):
+        x = products[i]
+        for k in range(products.shape[2]):
+            found = circle(radii_squared[i], x[0, k], x[1, k], x[2, k], x[3, k], x[4, k])
+            out[0, i, k], out[1, i, k], out[2, i, k], out[3, i, k] = found
+    return out
+
+
 def phase_quantiles(
     a: FloatArray, b: FloatArray, products: FloatArray, quantiles: FloatArray | None
 ) -> FloatArray:

@@ -68,22 +68,14 @@ class AtFewNodes(Protocol):
 Approximator = Callable[[Background, Sequence[IntArray], Sequence[PulsarTable]], AtFewNodes]
 
 
-class Signal(ABC):
-    """A steady wave needs only the little that `steady.SteadyWave` leaves open."""
+class Waveform(ABC):
+    """What the exact likelihood needs. A sum of sources is one of these too."""
 
-    name: str  # as `--model` takes it
-    title: str  # as a figure shows it
     parameters: tuple[str, ...]
     own_parameters: tuple[str, ...]  # each pulsar's, which are integrated out
     quantiles: int  # how many a draw of one pulsar's noise and own parameters takes
     fits_pulsar_terms: bool
     steady: bool  # whether the tables against frequency are all that it needs
-
-    @abstractmethod
-    def cube(self, priors: Priors, span: Span) -> Cube: ...
-
-    @abstractmethod
-    def bilby_priors(self, priors: Priors) -> dict[str, Any]: ...
 
     @abstractmethod
     def waves(
@@ -100,6 +92,31 @@ class Signal(ABC):
     def by_node(self, pulsar: Solver, sources: FloatArray, background: Background) -> ByNode:
         """The exact likelihood."""
 
+    def roughly_by_node(
+        self, pulsar: Solver, sources: FloatArray, background: Background
+    ) -> ByNode:
+        """Good enough to tell which nodes and backgrounds matter."""
+        return self.by_node(pulsar, sources, background)
+
+    def draws(
+        self, pulsar: Solver, sources: FloatArray, background: Background, quantiles: FloatArray
+    ) -> Draws:
+        """One pulsar's unknowns under each source, at these quantiles of their posterior."""
+        return self.by_node(pulsar, sources, background).draws(pulsar.rule.strengths, quantiles)
+
+
+class Signal(Waveform):
+    """A steady wave needs only the little that `steady.SteadyWave` leaves open."""
+
+    name: str  # as `--model` takes it
+    title: str  # as a figure shows it
+
+    @abstractmethod
+    def cube(self, priors: Priors, span: Span) -> Cube: ...
+
+    @abstractmethod
+    def bilby_priors(self, priors: Priors) -> dict[str, Any]: ...
+
     @abstractmethod
     def approximator(self, algebras: Sequence[Diagonalised], cube: Any) -> Approximator: ...
 
@@ -114,18 +131,6 @@ class Signal(ABC):
     ) -> Starts:
         """Where a higher peak may be, if these are known. They come best first."""
         return peaks[:0], peaks[:0]
-
-    def roughly_by_node(
-        self, pulsar: Solver, sources: FloatArray, background: Background
-    ) -> ByNode:
-        """Good enough to tell which nodes and backgrounds matter."""
-        return self.by_node(pulsar, sources, background)
-
-    def draws(
-        self, pulsar: Solver, sources: FloatArray, background: Background, quantiles: FloatArray
-    ) -> Draws:
-        """One pulsar's unknowns under each source, at these quantiles of their posterior."""
-        return self.by_node(pulsar, sources, background).draws(pulsar.rule.strengths, quantiles)
 
     def derived(self, sources: FloatArray) -> dict[str, FloatArray]:
         """Further columns for a posterior."""

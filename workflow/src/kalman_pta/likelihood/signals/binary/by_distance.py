@@ -19,12 +19,11 @@ from kalman_pta.likelihood.modes import Background, Diagonalised
 from kalman_pta.likelihood.noise.rule import pick
 from kalman_pta.likelihood.per_pulsar import NEGLIGIBLE, ByNode, Draws
 from kalman_pta.likelihood.signals.binary.distance_rule import DRAWN, EXACT, DistanceRule, Fineness
-from kalman_pta.likelihood.signals.circles import circle, phase_quantiles
+from kalman_pta.likelihood.signals.circles import circles_at_nodes, phase_quantiles
 from kalman_pta.likelihood.signals.phase_integral import ln_mean_on_circle
 from kalman_pta.likelihood.solvers import OnGrid
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
-from kalman_pta.numerics.jit import compiled
-from kalman_pta.numerics.segments import ln_column_sums, starts_of
+from kalman_pta.numerics.segments import ln_column_sums, picked_in_runs, starts_of
 from kalman_pta.physics.chirp import Chirps
 
 _BLOCK = 128  # pulsar terms whitened together, whose products at every node then stay in the cache
@@ -144,13 +143,11 @@ class ByDistance(ByNode):
         """χ and the distance."""
         cells, starts, everyone = self._cells, self._starts, np.arange(len(places))
         heights = cells.ln_ratios[np.arange(len(cells.owners)), places[cells.owners]]
-        heights += cells.ln_weights - self.ln_terms[everyone, places][cells.owners]
+        heights += cells.ln_weights
         if quantiles is None:
             chosen = np.lexsort((-heights, cells.owners))[starts[:-1]]
         else:
-            # Each source's shares add up to one, so source i's cells fill i to i + 1 of their sum.
-            chosen = np.searchsorted(np.exp(heights).cumsum(), everyone + quantiles[:, 1])
-            chosen = chosen.clip(starts[:-1], starts[1:] - 1)
+            chosen = picked_in_runs(heights, starts, quantiles[:, 1])
         own, products = self._pulsar_terms(everyone, cells.kpc[chosen], self.at(places)[:, None])
         chi = phase_quantiles(own.a, own.b, products[..., 0].T, quantiles)
         return np.column_stack([chi, cells.kpc[chosen]])
@@ -176,15 +173,3 @@ class ByDistance(ByNode):
 
 def _whitened(algebra: Diagonalised, chirps: Chirps) -> FloatArray:
     return algebra.whitened(chirps.columns(algebra.times, algebra.model.integrated))
-
-
-@compiled
-def circles_at_nodes(radii_squared: FloatArray, products: FloatArray) -> FloatArray:
-    """`circle` for each term and node."""
-    out = np.empty((4, len(products), products.shape[2]))
-    for i in range(len(products)):
-        x = products[i]
-        for k in range(products.shape[2]):
-            found = circle(radii_squared[i], x[0, k], x[1, k], x[2, k], x[3, k], x[4, k])
-            out[0, i, k], out[1, i, k], out[2, i, k], out[3, i, k] = found
-    return out

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from kalman_pta.likelihood.modes import Diagonalised
-from kalman_pta.likelihood.signals.binary.by_distance import circles_at_nodes
 from kalman_pta.likelihood.signals.binary.distance_rule import ROUGH, DistanceRule
+from kalman_pta.likelihood.signals.circles import circles_at_nodes
 from kalman_pta.likelihood.signals.phase_integral import ln_mean_on_circle
 from kalman_pta.numerics.arrays import FloatArray, IntArray
 from kalman_pta.numerics.segments import ln_sums, starts_of

@@ -1,0 +1,1 @@
+"""Several sources at once: each beside the others, then all together, and how many there are."""

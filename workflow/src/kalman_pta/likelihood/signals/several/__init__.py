@@ -1,0 +1,1 @@
+"""A sum of sources, as the exact likelihood sees it."""
