@@ -53,46 +53,45 @@ def sources_of(first: Fit, most: int, rivals: bool, seed: int, progress: Progres
         return Sources(solution, [one], _counts(first, [alone]), warnings=first.warnings)
     counts, refused = counts_of(first, solution, most, seed, progress)
     evidences = [*(each.evidence for each in counts), *filter(None, [refused])]
-    flags = [flag for each in evidences for flag in each.flags]
-    found = Sources(solution, [one], _counts(first, evidences), counts[-1], flags)
-    if len(counts) > 1:
-        found = _of_several(found, first, counts, rivals, seed, progress)
-    else:
+    if len(counts) == 1:
         one = one._replace(rivals=rivals_of(first, seed, progress) if rivals else None)
-        found = replace(found, each=[one], warnings=first.warnings)
-    return replace(found, warnings=[*found.warnings, *_about_counts(evidences)])
+        found = Sources(solution, [one], [], counts[0], warnings=first.warnings)
+    else:
+        progress(f"fitting the {len(counts)} sources without each in turn")
+        without, evidences[len(counts) - 2] = without_each(first.problem, *counts[-2:], seed)
+        found = _of_several(first, counts[-1], without, rivals, seed, progress)
+    return replace(
+        found,
+        counts=_counts(first, evidences),
+        flags=[*dict.fromkeys(flag for each in evidences for flag in each.flags), *found.flags],
+        warnings=[*found.warnings, *_about_counts(evidences)],
+    )
 
 
 def _of_several(
-    found: Sources, first: Fit, counts: Sequence[Count], rivals: bool, seed: int, progress: Progress
+    first: Fit,
+    count: Count,
+    without: Sequence[Evidence],
+    rivals: bool,
+    seed: int,
+    progress: Progress,
 ) -> Sources:
-    *_, fewer, count = counts
-    progress(f"fitting the {len(counts)} sources without each in turn")
-    without, whole = without_each(first.problem, fewer, count, seed), count.evidence
-    heights = [whole.ln_value - min(each.ln_value, fewer.evidence.ln_value) for each in without]
-    order = sorted(
-        range(len(heights)), key=lambda k: (-heights[k], -count.members[k].ln_bayes_factor)
-    )
-    progress(f"drawing the posterior of {len(counts)} sources")
+    heights = [count.evidence.ln_value - each.ln_value for each in without]
+    errors = [math.hypot(count.evidence.error, each.error) for each in without]
+    order = sorted(range(len(heights)), key=lambda k: (-heights[k], -count.members[k].ln_alike))
+    progress(f"drawing the posterior of {len(order)} sources")
     done = finished(count, np.argsort(order) + 1, seed)
     weighed = rivals_of_several(first, count, heights, seed, progress) if rivals else {}
-    each = [
-        Fitted(
-            done.samples[k], heights[k], math.hypot(whole.error, without[k].error), weighed.get(k)
-        )
-        for k in order
-    ]
-    flags, warnings = [*found.flags, *done.flags], list(done.warnings)
-    for number, part in enumerate((without[k] for k in order), 1):
-        if part.ln_value > fewer.evidence.ln_value + 4 * math.hypot(
-            part.error, fewer.evidence.error
-        ):
-            flags.append(f"the fit of {len(counts) - 1} missed a peak that lacks source {number}")
-        if part.flags:
+    each = [Fitted(done.samples[k], heights[k], errors[k], weighed.get(k)) for k in order]
+    flags, warnings = list(done.flags), list(done.warnings)
+    for number, k in enumerate(order, 1):
+        if heights[k] < DECISIVE:
+            flags.append(f"source {number} falls short of B = 10 against the model without it")
+        if without[k].flags:
             warnings.append(f"ln B of source {number} is rough, and may be too high")
     members, known = [count.members[k] for k in order], [count.known[k] for k in order]
     last = replace(count, members=members, known=known, together=done.together)
-    return Sources(done.solution, each, found.counts, last, flags, warnings, done.diagnostics)
+    return Sources(done.solution, each, [], last, flags, warnings, done.diagnostics)
 
 
 def _counts(first: Fit, evidences: Sequence[Evidence]) -> list[dict[str, Any]]:

@@ -71,8 +71,8 @@ def _one_more(whole: Problem, fewer: Count, seed: int, progress: Progress) -> Co
         progress(f"fitting {number} sources, each beside the others")
         more = _refitted(whole, more, range(number - 1), seed)
     elif fewer.together:
-        ratio = Joint.of(whole, more.members, (), rng).over(fewer.together, rng)
-        if ratio.ln_mean_error < PRECISION and ratio.ln_mean < DECISIVE:
+        ratio = Joint.of(whole, more.members, (), rng).over(fewer.together, PRECISION, rng)
+        if ratio.ln_mean_error < 2 * PRECISION and ratio.ln_mean < DECISIVE:
             ln_value, error, _ = fewer.evidence
             gain = Evidence(ln_value + ratio.ln_mean, math.hypot(error, ratio.ln_mean_error))
             return replace(more, evidence=gain._replace(flags=_flags_of(new, number)))

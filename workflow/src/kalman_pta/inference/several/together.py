@@ -33,7 +33,7 @@ _FIRST_BATCH = 400  # particles
 # the background's correlations explain what it found.
 _FAINT, _PRIOR_DRAWS = 0.04, 1000
 _KNOWN = 12  # draws, beside which the backgrounds and the grids are chosen
-_ONE_MORE_DRAWS = 1200
+_ONE_MORE_BATCHES = 10  # at most
 
 
 class _Start:
@@ -90,17 +90,21 @@ class Joint:
         ln_start = sum(each.ln_evidence for each in self.starts)
         return Together(self, Correction(self.model, particles, ln_start))
 
-    def over(self, fewer: "Together", rng: np.random.Generator) -> Weighted:
+    def over(self, fewer: "Together", precision: float, rng: np.random.Generator) -> Weighted:
         """Weights whose mean is B of the last member, against a fit of the others alone.
 
         They serve while that source is too faint to change the others' posterior.
         """
-        particles, last = fewer.correction.particles, self.starts[-1]
-        rows = systematic(particles.shares, _ONE_MORE_DRAWS, rng)
-        points = np.hstack([particles.points[rows], last.draws(len(rows))])
-        figures = self._ln_ratio(points, rng.standard_normal((len(rows), self.model.quantiles)))
-        ln_weights = figures[:, LN_WEIGHT] - particles.figures[rows, LN_WEIGHT]
-        return Weighted(points, last.ln_evidence + ln_weights)
+        particles, last, parts = fewer.correction.particles, self.starts[-1], []
+        for _ in range(_ONE_MORE_BATCHES):
+            rows = systematic(particles.shares, 2 * _FIRST_BATCH, rng)
+            points = np.hstack([particles.points[rows], last.draws(len(rows))])
+            figures = self._ln_ratio(points, rng.standard_normal((len(rows), self.model.quantiles)))
+            ln_weights = figures[:, LN_WEIGHT] - particles.figures[rows, LN_WEIGHT]
+            parts.append(Weighted(points, last.ln_evidence + ln_weights))
+            if (found := Weighted.joined(*parts)).ln_mean_error < precision:
+                break
+        return found
 
     def _start(self, points: FloatArray) -> FloatArray:
         parts = zip(self.starts, np.hsplit(points, len(self.starts)), strict=True)

@@ -21,6 +21,7 @@ from kalman_pta.numerics.streams import stream
 from kalman_pta.sampling.importance import POSTERIOR_ROWS
 
 _LARGE = 0.1  # the part of a sum that draws from the whole can measure
+_MISSED = 0.3  # in ln B, by which the parts may exceed their sum by chance
 _ROUGH = 20  # effective particles, below which an evidence may be far too low
 _BUDGET = BUDGET // 6
 
@@ -32,15 +33,21 @@ def groups_of(count: Count, duration: float) -> list[list[int]]:
     return [sorted(each.tolist()) for each in np.split(order, gaps + 1)]
 
 
-def without_each(whole: Problem, fewer: Count, count: Count, seed: int) -> list[Evidence]:
-    """For each member. One is flagged if it is rough."""
+def without_each(
+    whole: Problem, fewer: Count, count: Count, seed: int
+) -> tuple[list[Evidence], Evidence]:
+    """For each member, flagged if it is rough, and then the evidence for one fewer as their sum.
+
+    That rises if its own fit had missed a peak, as it can where correlations favour one.
+    """
     rng, found = stream(seed, "without"), dict[int, Evidence]()
     if fewer.together:
         points = fewer.together.correction.particles.resample(POSTERIOR_ROWS, rng)
     else:
         points = whole.cube.points(fewer.members[0].sources)
     shares = missing(as_members(count.members, points)).mean(axis=0)
-    for group in groups_of(count, whole.cube.duration):
+    groups = groups_of(count, whole.cube.duration)
+    for group in groups:
         if (share := shares[group].sum()) >= _LARGE:
             scatter = math.sqrt(max(1 / share - 1, 0) / 100)
             ln_value, error, _ = fewer.evidence
@@ -48,7 +55,9 @@ def without_each(whole: Problem, fewer: Count, count: Count, seed: int) -> list[
         else:
             part = _pooled([_without(whole, count, k, rng) for k in group])
         found |= dict.fromkeys(group, part)
-    return [found[k] for k in sorted(found)]
+    total = _pooled([found[group[0]] for group in groups])._replace(flags=fewer.evidence.flags)
+    missed = total.ln_value > fewer.evidence.ln_value + _MISSED
+    return [found[k] for k in sorted(found)], total if missed else fewer.evidence
 
 
 def _without(whole: Problem, count: Count, k: int, rng: np.random.Generator) -> Evidence:

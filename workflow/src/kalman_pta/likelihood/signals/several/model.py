@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import logsumexp
 
 from kalman_pta.likelihood.modes import Background
 from kalman_pta.likelihood.noise.rule import pick
@@ -17,9 +18,11 @@ from kalman_pta.likelihood.signals.several.terms import Terms
 from kalman_pta.likelihood.solvers import Solver
 from kalman_pta.numerics.arrays import FloatArray
 
+_TRIES = 4  # in one draw, at even steps through the posterior of the noise. Their mean is its Λ
+
 
 class Several(Waveform):
-    """A draw's quantiles pick the node. Then each χ has two, and so has a binary's distance."""
+    """A draw's quantiles pick the nodes and a try. Each χ has two more, as has any distance."""
 
     def __init__(
         self, signal: Signal, numbers: Sequence[int], guides: Mapping[str, Guide] | None = None
@@ -30,7 +33,7 @@ class Several(Waveform):
         suffixes = ["" if number == 1 else f"_{number}" for number in numbers]
         self.parameters = tuple(name + each for each in suffixes for name in signal.parameters)
         self.own_parameters = (*(f"chi{each}" for each in suffixes), *signal.own_parameters[1:])
-        self.quantiles = 1 + 2 * len(numbers) * self.fits_pulsar_terms + 2 * (not self.steady)
+        self.quantiles = 2 + 2 * len(numbers) * self.fits_pulsar_terms + 2 * (not self.steady)
 
     def numbered(self, numbers: Sequence[int]) -> "Several":
         return Several(self.signal, numbers, self._guides)
@@ -74,10 +77,18 @@ class Several(Waveform):
         self, pulsar: Solver, sources: FloatArray, background: Background, quantiles: FloatArray
     ) -> Draws:
         terms, rule = self._terms(pulsar, sources, background, quantiles[:, -2:]), pulsar.rule
-        places = pick(terms.ln_terms, rule.strengths[terms.nodes], quantiles[:, 0])
-        ln_factors, own = terms.drawn(places, quantiles[:, 1:])
-        masses = terms.masses(len(rule.weights))
-        return Draws(terms.at(places), own, terms.ln_ratio + ln_factors, masses)
+        tries, masses = np.arange(_TRIES)[:, None], terms.masses(len(rule.weights))
+        order = np.argsort(rule.strengths, kind="stable")
+        targets = ((quantiles[:, 0] + tries) / _TRIES).clip(1e-300, 1 - 1e-9)
+        nodes = order[(masses[:, order].cumsum(axis=1) < targets[..., None]).sum(axis=2)].ravel()
+        shifted = (quantiles[:, 2:] + tries[..., None] / _TRIES) % 1
+        ln_factors, own = terms.drawn(nodes, shifted.reshape(len(nodes), -1))
+        ln_factors = ln_factors.reshape(_TRIES, -1).T
+        kept = len(sources) * pick(ln_factors, tries[:, 0], quantiles[:, 1]) + np.arange(
+            len(sources)
+        )
+        ln_ratios = terms.ln_ratio + logsumexp(ln_factors, axis=1, b=1 / _TRIES)
+        return Draws(nodes[kept], own[kept], ln_ratios, masses)
 
     def _terms(
         self, pulsar: Solver, sources: FloatArray, background: Background, quantiles: FloatArray

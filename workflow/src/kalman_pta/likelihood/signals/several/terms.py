@@ -50,15 +50,17 @@ class Terms(ByNode):
     ) -> tuple[FloatArray, FloatArray]:
         """ln of the factor that makes Λ right on average, and each χ and then any distance.
 
-        With no quantiles they are the medians, which serve as well as a mode.
+        `places` may go round the draws several times. With no quantiles the phases are medians,
+        which serve as well as a mode.
         """
-        products = self.products[np.arange(len(places)), :, places]
+        rows = np.arange(len(places)) % len(self.products)
+        products, order = self.products[rows, :, places], self.order[rows]
         if products.shape[1] == 1:
-            return np.zeros(len(places)), np.full(self.order.shape, np.nan)
-        middle = np.full((len(places), 2 * self.order.shape[1]), 0.5)
+            return np.zeros(len(rows)), np.full(order.shape, np.nan)
+        middle = np.full((len(rows), 2 * order.shape[1]), 0.5)
         ln_ratios, chi = phases.ratio(products, middle if quantiles is None else quantiles)
-        chi = np.take_along_axis(chi, self.order.argsort(), 1)
-        return ln_ratios, np.hstack([chi, self.distances])
+        chi = np.take_along_axis(chi, order.argsort(), 1)
+        return ln_ratios, np.hstack([chi, self.distances[rows]])
 
     def own_at(self, places: IntArray, quantiles: FloatArray | None) -> FloatArray:
         return self.drawn(places, quantiles)[1]
