@@ -114,6 +114,7 @@ class Path:
     sample: Sampler  # of it
     ln_ratio: LnRatio
     normals: int  # how many a particle has
+    learns: bool = True  # their distribution. If it is near the standard, a fit only adds noise
 
     @classmethod
     def of_normals(cls, ln_ratio: Callable[[FloatArray], FloatArray], normals: int) -> "Path":
@@ -139,11 +140,16 @@ class Path:
         """
         found = found or self._batch(count, Gaussian.standard(self.normals), rng)
         while (factor := shortfall(found)) > 1 and found.calls < budget:
-            proposal = Gaussian.fitted(found.normals, found.shares, found.effective_families)
+            proposal = self._fitted(found.normals, found.shares, found.effective_families)
             # One unlucky batch can make the shortfall look large, so the next is not too long.
             more = min(round(len(found.points) * min(1.05 * factor - 1, 1)), budget // _BATCHES)
             found = found.followed_by(self._batch(max(more, count // 2), proposal, rng))
         return found
+
+    def _fitted(self, normals: FloatArray, shares: FloatArray, effective: float) -> Gaussian:
+        if self.learns:
+            return Gaussian.fitted(normals, shares, effective)
+        return Gaussian.standard(self.normals)
 
     def _batch(self, count: int, proposal: Gaussian, rng: np.random.Generator) -> Particles:
         sample = self.sample(count)
@@ -156,7 +162,7 @@ class Path:
         while steps < _MOST_STEPS and (rise := _rise(state.heights, 1 - power)):
             weighted = Weighted(state.points, rise * state.heights)
             power, ln_evidence, steps = power + rise, ln_evidence + weighted.ln_mean, steps + 1
-            cloud = Gaussian.fitted(state.normals, weighted.shares, weighted.effective_size)
+            cloud = self._fitted(state.normals, weighted.shares, weighted.effective_size)
             chosen = systematic(weighted.shares, count, rng)
             state, ancestors = state.at(chosen), ancestors[chosen]
             for _ in range(_MOVES):

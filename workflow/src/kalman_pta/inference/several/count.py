@@ -20,7 +20,7 @@ from kalman_pta.numerics.streams import derived_seed, stream
 from kalman_pta.sampling.importance import POSTERIOR_ROWS, systematic
 
 PRECISION = 0.1  # that is sought in the ln B of each count
-LONG_BUDGET = 4 * BUDGET  # which two loud sources within a cycle of each other can need
+LONG_BUDGET = 2 * BUDGET  # which two loud sources within a cycle of each other can need
 _PROMISING = 1.0  # a new member's ln B, from which its source may change the others
 _EASY = 3  # steps of tempering. More mean that the members are far from the joint posterior
 _ATTEMPTS, _SETTLED = 4, 3.0  # they are then fitted again, until ln B rises by less than this

@@ -18,6 +18,7 @@ from kalman_pta.inference.fit import Fit
 from kalman_pta.inference.posterior import Posterior
 from kalman_pta.inference.problem import Problem
 from kalman_pta.inference.several.orderings import as_members, ln_orderings
+from kalman_pta.inference.several.start import Start
 from kalman_pta.likelihood.exact import Exact
 from kalman_pta.likelihood.exact_model import ExactModel
 from kalman_pta.likelihood.hypotheses import grid_beside
@@ -29,34 +30,8 @@ from kalman_pta.sampling.importance import Weighted, systematic
 from kalman_pta.sampling.smc import Path
 
 _FIRST_BATCH = 400  # particles
-# The share of a member's draws that are faint sources from the prior, in case the other sources or
-# the background's correlations explain what it found.
-_FAINT, _PRIOR_DRAWS = 0.04, 1000
 _KNOWN = 12  # draws, beside which the backgrounds and the grids are chosen
 _ONE_MORE_BATCHES = 10  # at most
-
-
-class _Start:
-    """One source's first distribution: its member's Λ, plus a multiple of min(Λ, 1)."""
-
-    def __init__(self, member: Fit, rng: np.random.Generator) -> None:
-        self._problem, self._sample, self._rng = member.problem, member.sample, rng
-        points = rng.random((_PRIOR_DRAWS, member.problem.cube.dimensions))
-        self._faint = Weighted(points, member.problem.marginal(points).clip(max=0))
-        ln_evidence = member.diagnostics.importance_ln_bayes_factor
-        self._ln_factor = math.log(_FAINT) + ln_evidence - self._faint.ln_mean
-        self.ln_evidence = ln_evidence + math.log1p(_FAINT)
-        self.error = member.diagnostics.importance_error
-
-    def __call__(self, points: FloatArray) -> FloatArray:
-        ln_ratios = self._problem.marginal(points)
-        return np.logaddexp(ln_ratios, self._ln_factor + ln_ratios.clip(max=0))
-
-    def draws(self, count: int) -> FloatArray:
-        rng, size = self._rng, self._problem.cube.dimensions
-        found = self._sample.independent(self._problem, rng, count)[:, :size]
-        faint = rng.random((count, 1)) < _FAINT / (1 + _FAINT)
-        return np.where(faint, self._faint.resample(count, rng), found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,19 +41,21 @@ class Joint:
     whole: Problem
     members: Sequence[Fit]
     absent: Sequence[Fit]  # members whose sources this model is to be without
-    starts: Sequence[_Start]
+    starts: Sequence[Start]
     model: ExactModel
 
     @classmethod
     def of(
         cls, whole: Problem, members: Sequence[Fit], absent: Sequence[Fit], rng: np.random.Generator
     ) -> "Joint":
-        starts = [_Start(each, rng) for each in members]
+        starts = [Start(each, rng) for each in members]
         return cls(whole, members, absent, starts, _exact_model(whole, members))
 
     @property
     def path(self) -> Path:
-        return Path(self._start, self._draws, self._ln_ratio, self.model.quantiles)
+        # Under a common process the normals are drawn rightly as they are.
+        settings = self.model.quantiles, not self.model.is_common
+        return Path(self._start, self._draws, self._ln_ratio, *settings)
 
     def sources(self, points: FloatArray) -> FloatArray:
         each_source = points.reshape(-1, self.whole.cube.dimensions)
