@@ -26,9 +26,11 @@ batch_size: 10 # analyses in one job; it does not change the results
 pulsar_table: config/pulsars.csv # a path, or a URL to download
 pulsar_table_sha256: null # checked after a download
 pulsar_table_radians: false # true if decimal positions are radians, whatever the header says
-pulsar_names: null # nanograv, epta or a file of names, to look up in place of pulsar_table
+pulsar_names: null # nanograv, epta, ppta or a file of names, to look up in place of pulsar_table
 psrcat_db: null # a local copy of the ATNF catalogue; null uses the live one
 pulsar_count: null # use only this many, evenly spaced through the table
+arrays: [nanograv, epta, ppta] # that the target of this name compares: lists of names, or .csv tables
+best_pulsars: 5 # of each of those, to show beside the whole
 
 # The simulated data
 source: # angles in radians
@@ -124,6 +126,19 @@ timing:
       background: [1e-18, 1e-11]
       background_index: [0, 7]
       log10_rho: [-10, -4]
+  forecast: # for the target of that name
+    pulsar_table: null # to add to the folder or stand for it, with error_s, cadence_days and span_years
+    years: 0 # more, at each pulsar's recent cadence and errors
+    band: null # in nHz; null gives [1, 100]
+    sky: null # [alpha, delta] in radians; null gives the whole sky
+    snr: 7 # at which a source counts as seen
+    chirp_mass: 1e9 # for the distance out to which it is seen
+    share: 0.9 # of the signal-to-noise ratio, that the chosen pulsars keep
+    sources: [] # whose own is wanted, written as other_sources are
+    red_noise: fit
+    background_amplitude: null # 0 for none; null fits it to the data, or gives 2.4e-15 with no folder
+    background_index: 13/3
+    background_harmonics: null
   # For the targets significance, sensitivity, sky_limits, candidates and vetting:
   null_realisations: 100 # data sets with the array's own noise and no source
   false_alarm_rate: 0.05 # at which an injection counts as detected

@@ -21,6 +21,7 @@ LAYERS = [
     "noise_fitting",
     "detection",
     "background",
+    "planning",
     "vetting",
     "io.stored",
     "analysis",

@@ -27,9 +27,9 @@ from samples import PULSARS, SHORT, exact_likelihood, prior_draws
 SCHEDULE = kp.Schedule(years=12, cadence_days=200, uneven=True, error_s=1e-7)
 FIVE = PULSARS[2::9]
 CYCLE = 2 * np.pi / (12 * 365.25 * 86_400)
-ONE = kp.Source(5e-8, 4.6, -0.3, 0.5, 2.0, 2.6e-15, 0.7)
-TWO = kp.Source(5e-8 + 3 * CYCLE, 5.4, 0.4, 0.2, 1.0, 4e-15, 2.3)
-PRIORS = kp.Priors(omega=(4.2e-8, 1.1e-7), h0=(2e-15, 6e-15))
+ONE = kp.Source(5e-8, 4.6, -0.3, 0.5, 2.0, 3.3e-15, 0.7)
+TWO = kp.Source(5e-8 + 3 * CYCLE, 5.4, 0.4, 0.2, 1.0, 4.6e-15, 2.3)
+PRIORS = kp.Priors(omega=(4.2e-8, 1.1e-7), h0=(2.5e-15, 6e-15))
 QUICK = {"frequency_bins": 0, "live_points": 400, "cores": 1, "_rivals": False}
 
 
@@ -146,6 +146,7 @@ class Plain:
     def __init__(self, data, priors, extras, pulsar_terms, pool=60_000):
         self.rng, self.dense = np.random.default_rng(1), DenseArray(data)
         self.sources, self.pulsar_terms = prior_draws(priors, pool, self.rng), pulsar_terms
+        self.sources[:, 1:3] = priors.sky or self.sources[:, 1:3]
         omega, phi0, parts = self.sources[:, :1], self.sources[:, 4:5], []
         for series, times in zip(data, self.dense.times, strict=True):
             plus, cross = polarisations(self.sources, series.direction)
@@ -172,7 +173,11 @@ class Plain:
 
     def of(self, count, draws):
         """ln B, its error, and the draws with their shares. Every ordering is drawn alike."""
-        chances = np.sum([softmax(power * self.alone) for power in (0.2, 0.5, 1)], axis=0) / 3
+        pool, heights = np.arange(len(self.alone)), [self.alone]
+        for _ in range(2):  # beside the best source, and then beside its best partner
+            partner = np.full(len(pool), heights[-1].argmax())
+            heights.append(self.ln_ratios(np.column_stack([pool, partner])))
+        chances = np.mean([softmax(x * power) for x in heights for power in (0.3, 0.8)], axis=0)
         rows = self.rng.choice(len(chances), (draws, count), p=chances)
         ln_weights = np.hstack([self.ln_ratios(x) for x in np.array_split(rows, draws // 5000)])
         ln_weights -= np.log(len(chances) * chances[rows]).sum(axis=1)
@@ -224,14 +229,18 @@ def test_evidence_for_two_sources_equals_plain_monte_carlo(cycles):
 
 
 def test_evidence_for_each_count_beside_a_correlated_background_equals_plain_monte_carlo():
-    priors, data = replace(PRIORS, h0=(2e-15, 1.5e-14), background=(2e-16, 2e-15)), []
+    priors, data = replace(PRIORS, h0=(2e-15, 1e-14), background=(2e-16, 2e-15)), []
+    priors, beside = (
+        replace(priors, sky=(ONE.alpha, ONE.delta)),
+        replace(TWO, alpha=4.6, delta=-0.3),
+    )
     noise = toas([], background=1e-15)
     for series, times in zip(noise, DenseArray(noise).times, strict=True):
         earth = (
             tensor_redshift(x, series.direction, times - np.pi / (2 * x.omega)) / x.omega
-            for x in (ONE, TWO)
+            for x in (ONE, beside)
         )
-        data.append(replace(series, residuals=series.residuals + 2 * sum(earth)))
+        data.append(replace(series, residuals=series.residuals + 1.5 * sum(earth)))
     dense = DenseArray(data)
     amplitudes = np.exp(midpoints(*np.log(priors.background), 8))
     extras = [dense.red(each, 13 / 3, 5, hd=True) for each in amplitudes]

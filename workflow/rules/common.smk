@@ -10,6 +10,7 @@ from kalman_pta.experiments import plan
 from kalman_pta.fingerprint import contents, fingerprint
 from kalman_pta.experiments.setup import candidates_of, check_target, prepared, release_of
 from kalman_pta.experiments.supervision import plain_errors, supervise
+from kalman_pta.io.text.catalogue import names_file
 from kalman_pta.io.text.config import overrides_as_typed
 from kalman_pta.io.download import is_url
 from kalman_pta.io.stored import folders
@@ -56,6 +57,7 @@ FIGURE_TABLES = {
     "gain": ["gain"],
     "spectrum": ["spectrum"],
     "performance": ["performance", "performance_standard"],
+    "arrays": ["arrays", "arrays_pulsars"],
     "calibration_pp": ["calibration_pp"],
     "calibration_bias": ["calibration_bias"],
     "calibration_detection": ["calibration_detection"],
@@ -81,7 +83,7 @@ TABLE_TARGETS = {
     "coverage": ["coverage.csv"],
     "reproduction": ["reproduction.csv"],
 }
-FOLDER_TARGETS = ("timing", "noise_fits", "background_fit", "vetting")
+FOLDER_TARGETS = ("timing", "noise_fits", "background_fit", "forecast", "vetting")
 SEARCH, NOISE, VETTING = RESULTS / "search", RESULTS / "noise_fits", RESULTS / "vetting"
 SEARCHED = "series" if TIMING["fit_noise"] == "none" else "fitted"  # the stage of the array
 VETTED = SEARCHED.replace("fitted", "refitted")  # a search fits again beside its candidate
@@ -120,6 +122,8 @@ def files_of(target):
         return [NOISE / name for name in folders.NOISE_FILES]
     if target == "background_fit":
         return background_files()
+    if target == "forecast":
+        return [RESULTS / "forecast" / name for name in folders.FORECAST_FILES]
     if target == "vetting":
         return [VETTING / name for name in folders.VETTING_FILES]
     if target == "follow_up":
@@ -206,6 +210,7 @@ def read(files):
 def inputs_digest():
     galaxies = [TIMING["candidates"]] if TIMING["candidates"] else []
     files = [*array_files(), *real_residuals_files(), *release_files(), *galaxies]
+    files += planned_files()
     digests = [*contents(files).values(), *[config["pulsar_table"]] * FROM_URL]
     return hashlib.sha256(" ".join(digests).encode()).hexdigest()[:16]
 
@@ -232,6 +237,14 @@ def array_files():
     if config["pulsar_names"]:
         return [path for path in (config["pulsar_names"], config["psrcat_db"]) if path]
     return [] if DOWNLOADS else [config["pulsar_table"]]
+
+
+def planned_files():
+    return [path for path in [TIMING["forecast"]["pulsar_table"]] if path]
+
+
+def compared_files():
+    return [*map(names_file, config["arrays"]), *filter(None, [config["psrcat_db"]])]
 
 
 def real_residuals_files():

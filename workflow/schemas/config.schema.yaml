@@ -45,6 +45,7 @@ properties:
         - gain
         - spectrum
         - reproduction
+        - arrays
         - calibration_pp
         - calibration_bias
         - calibration_detection
@@ -59,6 +60,7 @@ properties:
         - timing
         - noise_fits
         - background_fit
+        - forecast
         - vetting
         - significance
         - sensitivity
@@ -86,6 +88,9 @@ properties:
   pulsar_table_radians: {type: boolean, default: false}
   pulsar_names: *path
   psrcat_db: *path
+  arrays:
+    {type: array, items: {type: string, minLength: 1}, minItems: 1, maxItems: 7, uniqueItems: true, default: [nanograv, epta, ppta]}
+  best_pulsars: {<<: *count, default: 5}
   pulsar_count: {<<: *count, type: [integer, "null"], default: null}
 
   source: &source
@@ -99,7 +104,7 @@ properties:
       h0: {type: number, minimum: 0, default: 5.0e-15}
       iota: {type: number, default: 1.0}
       chirp_mass: *optional
-  other_sources: {type: array, items: *source, maxItems: 100, default: []}
+  other_sources: &source_list {type: array, items: *source, maxItems: 100, default: []}
   strain_range: {<<: *bounds, default: [1.0e-15, 1.0e-12]}
   loud_h0: {<<: *positive, default: 1.0e-12}
   background_amplitude: {<<: *positive, maximum: 1.0e-9, default: 2.4e-15}
@@ -203,6 +208,21 @@ properties:
               background: *background
               background_index: {<<: *indices, default: [0, 7]}
               log10_rho: *log10_rho
+      forecast:
+        <<: *section
+        properties:
+          pulsar_table: *path
+          years: {type: number, default: 0}
+          band: *band
+          sky: *sky
+          snr: {type: number, default: 7}
+          chirp_mass: {type: number, default: 1.0e+9}
+          share: {type: number, default: 0.9}
+          sources: *source_list
+          red_noise: {enum: [wander, power-law, fit], default: fit}
+          background_amplitude: {type: [number, "null"], default: null}
+          background_index: {type: number, default: 4.333333333333333}
+          background_harmonics: *harmonics
       null_realisations: {<<: *count, default: 100}
       false_alarm_rate: {<<: *positive, maximum: 0.5, default: 0.05}
       sensitivity_frequencies: {<<: *count, maximum: 1000, default: 8}

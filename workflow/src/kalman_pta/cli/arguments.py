@@ -42,6 +42,7 @@ def build_parser() -> argparse.ArgumentParser:
     _search(command("search", "search a table of frequencies, or a folder of times of arrival"))
     _vet(command("vet", "search times of arrival, and run a referee's tests of the candidate"))
     _background(command("background", "measure the background's spectrum and correlations"))
+    _forecast(command("forecast", "say what an array could see, and which pulsars matter"))
     _noise(command("noise", "fit each pulsar's noise to its times of arrival"))
     _inspect(command("inspect", "show how each pulsar of a data release is read"))
     _simulate(command("simulate", "write synthetic data that search can read"))
@@ -164,12 +165,17 @@ def _search(parser: argparse.ArgumentParser, bins: str = "20 for TOAs, else 0") 
 
 def _noise_model(add: Callable[..., object]) -> None:
     """The flags that `search` and `background` share."""
-    add("--background-harmonics", type=int, metavar="N", help="of the span (default: 14)")
     add(
         "--spectrum",
         choices=SPECTRA,
         help="the background's: a power law (the default), or free at each harmonic",
     )
+    _own_noise(add)
+
+
+def _own_noise(add: Callable[..., object]) -> None:
+    """Those that `forecast` has too."""
+    add("--background-harmonics", type=int, metavar="N", help="of the span (default: 14)")
     add(
         "--trust",
         action="append",
@@ -206,6 +212,40 @@ def _background(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(red_noise="fit", background="hd", spectrum="power-law")
 
 
+def _forecast(parser: argparse.ArgumentParser) -> None:
+    _fit(parser, folders="*")
+    add = parser.add_argument
+    add(
+        "--pulsars",
+        type=Path,
+        metavar="TABLE",
+        help="pulsars to add, or to stand for a folder, with error_s, cadence_days and span_years",
+    )
+    add("--years", type=float, default=0.0, help="more, at each pulsar's recent cadence and errors")
+    add("--band", metavar="LO:HI", help="the frequencies, in nHz (default: 1:100)")
+    add("--fix-frequency", metavar="NHZ", help="one frequency, in nHz")
+    add("--fix-sky", metavar="RA,DEC", help="one position, in degrees or hh:mm:ss,dd:mm:ss")
+    add("--snr", type=float, default=7.0, help="at which a source counts as seen (default: 7)")
+    add(
+        "--chirp-mass", type=float, default=1e9, metavar="SUNS", help="for the reach (default: 1e9)"
+    )
+    add("--share", type=float, default=0.9, help="that the chosen pulsars keep (default: 0.9)")
+    add(
+        "--source",
+        action="append",
+        metavar="NAME=VALUE",
+        help="a source whose S/N is wanted; the names and defaults are simulate's",
+    )
+    add(
+        "--background-amplitude",
+        type=float,
+        metavar="A",
+        help="0 for none (default: fitted to the data, or 2.4e-15 for a table alone)",
+    )
+    add("--background-index", type=float, default=13 / 3, metavar="GAMMA", help="(default: 13/3)")
+    _own_noise(_reading(parser, red_noise="fit").add_argument)
+
+
 def _vet(parser: argparse.ArgumentParser) -> None:
     _search(parser, bins="0")
     parser.set_defaults(frequency_bins=0)
@@ -218,10 +258,10 @@ def _vet(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _fit(parser: argparse.ArgumentParser) -> None:
-    _folders(parser)
+def _fit(parser: argparse.ArgumentParser, folders: str = "+") -> None:
+    _folders(parser, folders)
     add = parser.add_argument
-    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the fit")
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the result")
     _force(parser)
     add("--seed", type=int, default=1, help="(default: 1)")
 
@@ -252,11 +292,11 @@ def _artefact(add: Callable[..., object]) -> None:
     )
 
 
-def _folders(parser: argparse.ArgumentParser) -> None:
+def _folders(parser: argparse.ArgumentParser, count: str = "+") -> None:
     parser.add_argument(
         "data",
         type=Path,
-        nargs="+",
+        nargs=count,
         metavar="FOLDER",
         help="of feather, HDF5, or par and tim files",
     )
@@ -267,15 +307,10 @@ def _reading(
 ) -> "argparse._ArgumentGroup":
     """The flags of every command that reads a release. `red_noise` is that command's default."""
     add = parser.add_argument
-    add("--exclude", action="append", default=[], metavar="PULSAR", help="leave a pulsar out")
+    _exclude(add)
     add("--cores", type=int, metavar="N", help="(default: all that are available)")
     add = parser.add_argument_group("cuts").add_argument
-    add(
-        "--only",
-        action="append",
-        metavar="PULSAR",
-        help="keep this pulsar and no others; can be repeated, or be a list with commas",
-    )
+    _only(add)
     add("--from-mjd", type=float, metavar="MJD", help="keep the data from this date")
     add("--to-mjd", type=float, metavar="MJD", help="keep the data up to this date")
     add("--radio-mhz", metavar="LO:HI", help="keep the TOAs in this band of radio frequency")
@@ -287,21 +322,7 @@ def _reading(
     )
     group = parser.add_argument_group("times of arrival")
     add = group.add_argument
-    add("--par", metavar="PATTERN", help="which par file, where a pulsar has several: '*.DMX.par'")
-    add(
-        "--noise",
-        action="append",
-        type=Path,
-        metavar="PATH",
-        help="a file or folder of noise values, which override the release's; can be repeated",
-    )
-    add(
-        "--clock-dir",
-        action="append",
-        type=Path,
-        metavar="DIR",
-        help="clock files, to read par files without a network; can be repeated",
-    )
+    _release_files(add)
     add(
         "--red-noise",
         choices=["wander", "power-law", "fit"],
@@ -321,6 +342,37 @@ def _reading(
     return group
 
 
+def _exclude(add: Callable[..., object]) -> None:
+    add("--exclude", action="append", default=[], metavar="PULSAR", help="leave a pulsar out")
+
+
+def _only(add: Callable[..., object]) -> None:
+    add(
+        "--only",
+        action="append",
+        metavar="PULSAR",
+        help="keep this pulsar and no others; can be repeated, or be a list with commas",
+    )
+
+
+def _release_files(add: Callable[..., object]) -> None:
+    add("--par", metavar="PATTERN", help="which par file, where a pulsar has several: '*.DMX.par'")
+    add(
+        "--noise",
+        action="append",
+        type=Path,
+        metavar="PATH",
+        help="a file or folder of noise values, which override the release's; can be repeated",
+    )
+    add(
+        "--clock-dir",
+        action="append",
+        type=Path,
+        metavar="DIR",
+        help="clock files, to read par files without a network; can be repeated",
+    )
+
+
 def _inspect(parser: argparse.ArgumentParser) -> None:
     _folders(parser)
     add = parser.add_argument
@@ -335,7 +387,13 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, required=True, help="DATA.csv[.gz], or with --toas a folder")
     _force(parser)
     add("--toas", action="store_true", help="write times of arrival, as feather files")
-    add("--pulsars", type=Path, metavar="TABLE", help="the pulsar table (default: the paper's)")
+    add(
+        "--pulsars",
+        type=Path,
+        metavar="TABLE",
+        help="the pulsar table (default: the paper's), whose own error_s, error_hz, cadence_days, "
+        "span_years, red_amplitude and red_index outrank the flags",
+    )
     add(
         "--source",
         action="append",
@@ -371,11 +429,16 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="leave the true noise values out of the files, as a new array has none",
     )
+    add = parser.add_argument_group("a copy of a real array").add_argument
+    add("--like", type=Path, metavar="FOLDER", help="take its epochs, timing models and noise")
+    _exclude(add)
+    _only(add)
+    _release_files(add)
 
 
 def _pulsars(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("names", help="nanograv, epta, or a file of J or B names")
+    add("names", help="nanograv, epta, ppta, or a file of J or B names")
     add("--out", type=Path, required=True, metavar="TABLE", help="the CSV file to write")
     _force(parser)
     add("--psrcat-db", type=Path, metavar="FILE", help="a local catalogue (default: the live one)")

@@ -3,11 +3,11 @@
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from kalman_pta.cli.values import frequencies_from
+from kalman_pta.cli.values import flag, frequencies_from
 from kalman_pta.errors import InputWarning
 from kalman_pta.numerics.progress import Progress
 from kalman_pta.physics.cuts import Cuts
@@ -16,8 +16,9 @@ from kalman_pta.physics.observations import ToaSeries
 if TYPE_CHECKING:
     from kalman_pta.background.result import BackgroundFit
     from kalman_pta.noise_fitting.result import NoiseFit
+    from kalman_pta.planning.result import Forecast
 
-Fitted = TypeVar("Fitted", "NoiseFit", "BackgroundFit")
+Fitted = TypeVar("Fitted", "NoiseFit", "BackgroundFit", "Forecast")
 
 FLAGGED = 3  # the exit status of a command that wrote a result but cannot vouch for it
 READING = ("noise", "red_noise", "dm_units", "equad", "clock_dir", "par")
@@ -33,6 +34,12 @@ def as_text(value: str | Sequence[Path]) -> str | list[str]:
 def reading_options(arguments: Namespace) -> dict[str, Any]:
     given = {key: as_text(value) for key in READING if (value := getattr(arguments, key))}
     return {"red_noise": "wander", "dm_units": "auto", "equad": "auto"} | given
+
+
+def given_reading(arguments: Namespace, *more: str) -> list[str]:
+    """The flags for reading a release that were given, and any of these others."""
+    names = (*READING, "exclude", *(each.name for each in fields(Cuts)), *more)
+    return [flag(name) for name in names if getattr(arguments, name) not in (None, [])]
 
 
 def cuts_from(arguments: Namespace) -> Cuts:

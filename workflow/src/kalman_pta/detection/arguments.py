@@ -45,7 +45,8 @@ def default_priors(data: Sequence[Series]) -> Priors:
 
 def usual_bands(data: Sequence[Series]) -> list[Bounds]:
     """The bounds of Ω that nobody chose."""
-    return [each.omega for each in (Priors(), Priors.for_toas(), default_priors(data))]
+    own = [default_priors(data)] if data else []
+    return [each.omega for each in (Priors(), Priors.for_toas(), *own)]
 
 
 def with_band(data: Sequence[Series], priors: Priors | None, band: Bounds) -> Priors:

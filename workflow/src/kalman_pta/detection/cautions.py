@@ -27,6 +27,7 @@ _MISFIT = 1.25  # the factor by which χ² is far off. Published values are with
 # The share of the prior on Ω that may be blind. A default band starts low to suit any span.
 _MOSTLY, _MOSTLY_BY_DEFAULT = 0.5, 0.9
 
+_DOUBT = "so this cannot be relied on"
 UNMODELLED_BACKGROUND = (
     "no background was modelled, and one can cause a detection like this. Search again with "
     "--red-noise fit --background hd"
@@ -55,12 +56,17 @@ def before_search(data: Sequence[Series], priors: Priors) -> Iterator[str]:
         yield alias
 
 
+def about_missing_noise(data: Sequence[ToaSeries]) -> str | None:
+    if bare := sorted(series.name for series in data if series.lacks_white_noise):
+        return f"noise values are missing for {listed(bare, 3)}, {_DOUBT}. Use --fit-noise missing"
+    return None
+
+
 def about_noise(data: Sequence[Series], pulsars: pd.DataFrame) -> str | None:
     """What the verdict's first line must say, if the noise cannot be taken on trust."""
     toas = {series.name: series for series in data if isinstance(series, ToaSeries)}
-    doubt = "so this cannot be relied on"
-    if bare := sorted(name for name, series in toas.items() if series.lacks_white_noise):
-        return f"noise values are missing for {listed(bare, 3)}, {doubt}. Use --fit-noise missing"
+    if missing := about_missing_noise(list(toas.values())):
+        return missing
     squares = pulsars.set_index("pulsar")["innovation_rms"] ** 2
     far = np.abs(np.log(squares.to_numpy())) > np.log(_MISFIT)
     squares = squares[far & (pulsars["variance_p"].to_numpy() < _RARE / len(pulsars))]
@@ -74,7 +80,7 @@ def about_noise(data: Sequence[Series], pulsars: pd.DataFrame) -> str | None:
         if fitted
         else "Use --fit-noise all"
     )
-    return f"the reduced χ² is far from 1 for {names}, {doubt}. {remedy}"
+    return f"the reduced χ² is far from 1 for {names}, {_DOUBT}. {remedy}"
 
 
 def about_band(

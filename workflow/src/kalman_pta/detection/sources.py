@@ -58,8 +58,9 @@ def sources_of(first: Fit, most: int, rivals: bool, seed: int, progress: Progres
         found = Sources(solution, [one], [], counts[0], warnings=first.warnings)
     else:
         progress(f"fitting the {len(counts)} sources without each in turn")
-        without, evidences[len(counts) - 2] = without_each(first.problem, *counts[-2:], seed)
-        found = _of_several(first, counts[-1], without, rivals, seed, progress)
+        *_, fewer, last = counts
+        without, evidences[len(counts) - 2] = without_each(first.problem, fewer, last, seed)
+        found = _of_several(first, last, without, rivals, seed, progress)
     return replace(
         found,
         counts=_counts(first, evidences),

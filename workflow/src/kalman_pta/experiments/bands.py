@@ -21,9 +21,11 @@ _WITH_THE_SOURCE = {"realisations", "strains", "loud", "scaling"}  # experiments
 def check_form(config: Mapping[str, Any], origins: Origins) -> None:
     """Before the schema's check, which could only say that YAML took 3:7 for the number 187."""
     timing = config.get("timing")
+    forecast = timing.get("forecast") if isinstance(timing, Mapping) else None
     for key, section, unit in (
         (("band",), config, "nHz"),
         (("timing", "band"), timing, "nHz"),
+        (("timing", "forecast", "band"), forecast, "nHz"),
         (("timing", "radio_mhz"), timing, "MHz"),
     ):
         band = section.get(key[-1]) if isinstance(section, Mapping) else None

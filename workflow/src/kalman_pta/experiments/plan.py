@@ -40,7 +40,7 @@ SENSITIVITY_GRID = ("sensitivity_frequencies", "sensitivity_strains", "sensitivi
 NOISE_TRIALS = {"pulsars": "noise_pulsars", "nulls": "noise_nulls", "sources": "noise_injections"}
 RIVAL_TRIALS = {"binaries": "rival_binaries", "artefacts": "rival_artefacts"}
 TIMING_TARGETS = (
-    *("timing", "noise_fits", "background_fit", "vetting"),
+    *("timing", "noise_fits", "background_fit", "forecast", "vetting"),
     *("significance", "sensitivity", "sky_limits", "candidates"),
 )
 _SEARCHES_PER_MAP = 4  # about what one bin's map of the sky costs

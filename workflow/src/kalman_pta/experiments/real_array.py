@@ -13,7 +13,6 @@ from kalman_pta.detection.search import search
 from kalman_pta.experiments.timing import logged, repeated_search
 from kalman_pta.io.text.config import Config
 from kalman_pta.kalman.model import linear_model
-from kalman_pta.kalman.reduction import CC, SS, reduce_pulsar
 from kalman_pta.likelihood.priors import Priors, priors_of
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.limits.frequencies import middles
@@ -28,10 +27,7 @@ from kalman_pta.physics.resimulation import resimulate
 from kalman_pta.physics.simulation import inject
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import NANOHERTZ
-
-# The mean of (A² + B²) / h0² over sky and orientation: 1/6 for the antenna pattern, 16/5 for the
-# inclination, and 2 for the pulsar term.
-_MEAN_SQUARE = 16 / 15
+from kalman_pta.planning.response import Response
 
 
 def fit_noise(data: Sequence[ToaSeries], settings: Config, **more: Any) -> SearchResult:
@@ -145,18 +141,14 @@ def snr_per_strain(
     omegas: FloatArray,
 ) -> FloatArray:
     """The root mean square, over isotropic sources of unit strain, of √<wave|wave>."""
-    span, total = Span.of(data), np.zeros(len(omegas))
-    for series in data:
-        with serial_blas():
+    span, models = Span.of(data), []
+    with serial_blas():
+        for series in data:
             model = linear_model(series.with_red_noise("fit"), span)
-            red = [
-                each.over(span.duration).scaled_basis(model.times)
-                for each in (background, red_noise[series.name])
-            ]
-            noisy = replace(model, gaussian=np.hstack([model.gaussian, *red]))
-            products = reduce_pulsar(noisy, omegas, np.zeros(1), np.ones(1)).products[:, :, 0]
-        total += (products[:, CC] + products[:, SS]) / 2
-    return np.sqrt(_MEAN_SQUARE * total)
+            red = red_noise[series.name].over(span.duration).scaled_basis(model.times)
+            models.append(replace(model, gaussian=np.hstack([model.gaussian, red])))
+        found = Response.of(models, [0.0] * len(data), omegas, background.over(span.duration))
+    return found.per_strain()[:, 0]
 
 
 def _table(

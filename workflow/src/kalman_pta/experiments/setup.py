@@ -23,20 +23,21 @@ from kalman_pta.experiments.plan import TIMING_CUTS, TIMING_TARGETS, analyses_fo
 from kalman_pta.io.download import is_url
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.text.candidates import Candidate, read_candidates
-from kalman_pta.io.text.catalogue import names_file, read_names
+from kalman_pta.io.text.catalogue import is_table, names_file, read_names
 from kalman_pta.io.text.cells import pulsar_name
 from kalman_pta.io.text.config import Config, Origins, config_schema, validated
 from kalman_pta.io.text.distances import read_distances
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.io.timing.folders import as_paths
 from kalman_pta.io.timing.release import Entry, list_release
-from kalman_pta.likelihood.band import check_omega
+from kalman_pta.likelihood.band import check_omega, omega_of
 from kalman_pta.likelihood.priors import priors_of
 from kalman_pta.noise_fitting.options import check_fit_options, idle_terms
 from kalman_pta.physics.artefacts import Artefact
 from kalman_pta.physics.cuts import Cuts
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
+from kalman_pta.planning.arguments import NUMBERS, check_forecast, check_planned
 from kalman_pta.size_limits import check_size
 from kalman_pta.standard import BACKGROUNDS, STANDARD
 
@@ -74,7 +75,7 @@ def prepared(
 
     @contextmanager
     def blaming(*key: str) -> Iterator[None]:
-        sections = takewhile(lambda name: name in ("timing", "background_fit"), key)
+        sections = takewhile(lambda name: name in ("timing", "background_fit", "forecast"), key)
         above = "".join(f"{name}." for name in sections)
         try:
             yield
@@ -110,6 +111,11 @@ def prepared(
         _check_timing(result)
     with blaming("timing", "background_fit"):
         _check_background_fit(result)
+    with blaming("timing", "forecast"):
+        _check_forecast(timing["forecast"])
+    with blaming("arrays"):
+        for entry in result["arrays"]:
+            read_pulsars(entry) if is_table(entry) else read_names(names_file(entry))
     with blaming("timing", "artefacts"):
         artefacts_of(timing["artefacts"])
     for name, wrong, cause in (*_conflicts(result), *_timing_conflicts(result)):
@@ -182,7 +188,11 @@ def check_target(config: Config, target: str) -> None:
     simulated = target in ("significance", "sensitivity")
     pulsars = release_of(timing)
     for wrong, need in (
-        (not pulsars, "timing.folder"),
+        (not pulsars and target != "forecast", "timing.folder"),
+        (
+            not pulsars and not timing["forecast"]["pulsar_table"],
+            "timing.folder or timing.forecast.pulsar_table",
+        ),
         (simulated and len(pulsars) < 2, "two or more pulsars, to fit a background"),
         (target in ("vetting", "background_fit") and len(pulsars) < 2, "two or more pulsars"),
         (target == "candidates" and not timing["candidates"], "timing.candidates, a table"),
@@ -243,6 +253,17 @@ def _check_background_fit(config: Config) -> None:
     check_background_options(priors, changed(priors), **model)
 
 
+def _check_forecast(section: Config) -> None:
+    check_forecast(**{name: section[name] for name in NUMBERS})
+    priors_of({"sky": section["sky"]})
+    if section["band"]:
+        omega_of("timing.forecast.band", section["band"])
+    for source in section["sources"]:
+        check_omega("timing.forecast.sources: omega", Source(**source).omega)
+    if path := section["pulsar_table"]:
+        check_planned(read_pulsars(path), section["years"])
+
+
 def _timing_conflicts(config: Config) -> Iterator[tuple[str, bool, str]]:
     timing = config["timing"]
     modelled, fitted = timing["background"] != "none", timing["red_noise"] == "fit"
@@ -294,6 +315,10 @@ def _check_array(config: Config, schedule: Schedule) -> None:
     path = config["pulsar_table"]
     everything = read_pulsars(path, radians=config["pulsar_table_radians"])
     pulsars = evenly_chosen(everything, config["pulsar_count"])
-    check_size(f"{path} with this schedule", len(pulsars), len(pulsars) * schedule.epochs)
+    check_size(
+        f"{path} with this schedule",
+        len(pulsars),
+        sum(schedule.of(each).epochs for each in pulsars),
+    )
     if names := [pulsar.name for pulsar in pulsars if pulsar.distance_kpc is None]:
         raise InputError(f"{path}: simulations need distance_kpc, and {', '.join(names)} has none.")

@@ -62,7 +62,8 @@ def _varied(plan: Simulation, settings: Config, experiment: str, index: int) -> 
             error, strain = divmod(index, len(SCALING_STRAINS))
             error_hz = plan.schedule.error_hz * SCALING_ERRORS[error]
             schedule = replace(plan.schedule, error_hz=error_hz)
-            return replace(with_strain(SCALING_STRAINS[strain]), schedule=schedule)
+            pulsars = [replace(each, error_hz=None) for each in plan.pulsars]
+            return replace(with_strain(SCALING_STRAINS[strain]), schedule=schedule, pulsars=pulsars)
         case "injections" if plan.source.chirp_mass:
             # Only frequencies that the binary model's prior allows for this mass.
             span = Span(0, plan.schedule.years * YEAR / DAY)

@@ -112,13 +112,12 @@ def reduce_pulsar(
         nodes = slice(first, first + held)
         marginals = [marginalise(model, value, data) for value in sigmas[nodes]]
         ln_noise[nodes] = [marginal.ln_likelihood for marginal in marginals]
-        products[:, :, nodes] = _inner_products(model, marginals, omegas)
+        products[:, :, nodes] = inner_products(model, marginals, omegas)
     return PulsarTable(model.name, model.direction, omegas, sigmas, weights, ln_noise, products)
 
 
-def _inner_products(
-    model: LinearModel, marginals: list[Marginal], omegas: FloatArray
-) -> FloatArray:
+def inner_products(model: LinearModel, marginals: list[Marginal], omegas: FloatArray) -> FloatArray:
+    """The five, indexed [Ω, product, marginal]."""
     products = np.empty((len(omegas), 5, len(marginals)))
     centred = model.times - model.span.duration / 2
     slow = 10 / np.ptp(centred)

@@ -32,6 +32,13 @@ def positions(
     return alpha.rad, delta.rad
 
 
+def pixel_directions(nside: int) -> FloatArray:
+    """The unit vector of each, in ring order."""
+    from astropy_healpix import healpix_to_xyz
+
+    return np.column_stack(healpix_to_xyz(np.arange(pixel_count(nside)), nside))
+
+
 @dataclass(frozen=True)
 class Pixel:
     """One pixel, in ring order."""

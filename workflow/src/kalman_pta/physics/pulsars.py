@@ -14,9 +14,18 @@ def unit_vector(ra: float, dec: float) -> FloatArray:
     return np.array([math.cos(dec) * math.cos(ra), math.cos(dec) * math.sin(ra), math.sin(dec)])
 
 
+def angles_of(direction: FloatArray) -> tuple[float, float]:
+    """Its right ascension and declination, in degrees."""
+    x, y, z = direction
+    return np.degrees(np.arctan2(y, x)) % 360, np.degrees(np.arctan2(z, np.hypot(x, y)))
+
+
 @dataclass(frozen=True)
 class Pulsar:
-    """Spin and position. Simulations and binaries need the distance, and joint fits the errors."""
+    """Spin and position. Simulations and binaries need the distance, and joint fits the errors.
+
+    The rest say how it is observed, in a simulation or a forecast.
+    """
 
     name: str
     f0_hz: float
@@ -26,6 +35,12 @@ class Pulsar:
     distance_kpc: float | None = None
     f0_error_hz: float | None = None
     f1_error_hz_per_s: float | None = None
+    error_s: float | None = None  # of one time of arrival
+    error_hz: float | None = None  # of one measured frequency
+    cadence_days: float | None = None
+    span_years: float | None = None  # which ends at the array's last epoch
+    red_amplitude: float | None = None  # of a power law in its times of arrival
+    red_index: float | None = None
 
     @property
     def direction(self) -> FloatArray:

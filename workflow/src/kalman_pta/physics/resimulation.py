@@ -16,28 +16,23 @@ from kalman_pta.physics.red_noise import red_delays
 def resimulate(
     data: Sequence[ToaSeries],
     background: Process | None,
-    red_noise: Mapping[str, Process],
+    red_noise: Mapping[str, Process] | None,
     seed: int,
 ) -> list[ToaSeries]:
     """The same pulsars with new residuals, and nothing of the old ones.
 
-    They hold white and epoch noise, each process whose size is known, this red noise in place
-    of the release's, and the background. The timing model's own errors are left out,
-    since no likelihood can see them.
+    They hold white and epoch noise, each process whose size is known, any `red_noise` in place of
+    the release's, and the background. The timing model's own errors are left out, since no
+    likelihood can see them.
     """
     span, names = Span.of(data), [series.name for series in data]
     directions = np.array([series.direction for series in data])
     times = [span.seconds(series.mjd) for series in data]
-    simulated = []
-    for series, red in zip(
-        data, red_delays(names, directions, times, background, red_noise, seed), strict=True
-    ):
+    simulated, reds = [], red_delays(names, directions, times, background, red_noise or {}, seed)
+    for series, red in zip(data, reds, strict=True):
         rng = stream(seed, "noise", series.name)
-        delays, above = (
-            red + drawn_noise(series, rng),
-            red_columns(series.with_red_noise("fit"), span),
-        )
-        delays += above @ rng.standard_normal(above.shape[1])
+        kept = red_columns(series.with_red_noise("power-law" if red_noise is None else "fit"), span)
+        delays = red + drawn_noise(series, rng) + kept @ rng.standard_normal(kept.shape[1])
         simulated.append(replace(series, residuals=delays))
     return simulated
 

@@ -1,12 +1,13 @@
 """When a simulated array is observed, and how well."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kalman_pta.errors import InputError
 from kalman_pta.numerics.arrays import FloatArray
+from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.units import DAY, YEAR
 from kalman_pta.size_limits import MIN_EPOCHS
 
@@ -36,6 +37,15 @@ class Schedule:
     @property
     def epochs(self) -> int:
         return math.ceil(self.years * YEAR / (self.cadence_days * DAY))
+
+    def of(self, pulsar: Pulsar) -> "Schedule":
+        """With whatever the pulsar's row of the table sets for itself."""
+        own = {name: getattr(pulsar, name) for name in ("cadence_days", "error_hz", "error_s")}
+        own["years"] = pulsar.span_years
+        try:
+            return replace(self, **{name: x for name, x in own.items() if x is not None})
+        except InputError as error:
+            raise InputError(f"{pulsar.name}: its {error}") from None
 
     def draw(self, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
         """One pulsar's epochs in MJD, and its error bars as multiples of the nominal one.

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kalman_pta.checks import check_data
 from kalman_pta.errors import InputError
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
@@ -26,6 +27,7 @@ from kalman_pta.physics.observations import (
 from kalman_pta.physics.observatory import Observatory
 from kalman_pta.physics.pulsars import Pulsar
 from kalman_pta.physics.red_noise import background_process, dm_process, red_delays, red_process
+from kalman_pta.physics.resimulation import resimulate
 from kalman_pta.physics.schedule import Schedule
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import DAY, KILOPARSEC, YEAR
@@ -44,6 +46,7 @@ class _Run(NamedTuple):
     mjd: FloatArray
     times: FloatArray
     error_scale: FloatArray
+    schedule: Schedule
     sigma: float
     rng: np.random.Generator
 
@@ -67,8 +70,9 @@ class Simulation:
     other_sources: Sequence[Source] = ()  # whose phases always follow from the distances
 
     def __post_init__(self) -> None:
-        points = self.schedule.epochs * (self.observatory.sub_bands if self.observatory else 1)
-        check_size("simulation", len(self.pulsars), len(self.pulsars) * points)
+        epochs = sum(self.schedule.of(pulsar).epochs for pulsar in self.pulsars)
+        points = epochs * (self.observatory.sub_bands if self.observatory else 1)
+        check_size("simulation", len(self.pulsars), points)
         if self.integrator == "sdeint" and self.schedule.uneven:
             raise InputError("integrator: sdeint needs even steps. Use exact on uneven epochs.")
 
@@ -101,15 +105,19 @@ class Simulation:
     def _runs(self) -> Iterator[_Run]:
         pulsars = sorted(self.pulsars, key=lambda pulsar: pulsar.name)
         streams = [stream(self.seed, "noise", pulsar.name) for pulsar in pulsars]
-        plans = [self.schedule.draw(rng) for rng in streams]
-        first = min(mjd[0] for mjd, _ in plans)
-        for pulsar, rng, (mjd, scale) in zip(pulsars, streams, plans, strict=True):
-            yield _Run(pulsar, mjd, (mjd - first) * DAY, scale, self.sigma_of(pulsar), rng)
+        schedules = list(map(self.schedule.of, pulsars))
+        longest, plans = max(each.years for each in schedules), []
+        for schedule, rng in zip(schedules, streams, strict=True):
+            mjd, scale = schedule.draw(rng)
+            plans.append((mjd + (longest - schedule.years) * YEAR / DAY, scale, schedule))
+        first = min(mjd[0] for mjd, *_ in plans)
+        for pulsar, rng, (mjd, scale, own) in zip(pulsars, streams, plans, strict=True):
+            yield _Run(pulsar, mjd, (mjd - first) * DAY, scale, own, self.sigma_of(pulsar), rng)
 
     def frequencies_and_states(self) -> Iterator[tuple[FrequencySeries, FloatArray]]:
         """Each pulsar's measurements y = x (1 - z) - f_em z + ε, and its true wandering x."""
         for run in self._runs():
-            errors = self.schedule.error_hz * run.error_scale
+            errors = run.schedule.error_hz * run.error_scale
             noise = errors * run.rng.standard_normal(len(errors))
             state = INTEGRATORS[self.integrator](run.sigma, run.times, run.rng)
             z = self.wave(run.pulsar, run.times)
@@ -124,18 +132,20 @@ class Simulation:
         data, runs = [], list(self._runs())
         names, times = [run.pulsar.name for run in runs], [run.times for run in runs]
         directions = np.array([run.pulsar.direction for run in runs])
-        reds = red_delays(names, directions, times, self.background, self.red_noise, self.seed)
+        red_noise = {x.name: term for x in self.pulsars if (term := own_red_noise(x))}
+        red_noise = {**self.red_noise, **red_noise}
+        reds = red_delays(names, directions, times, self.background, red_noise, self.seed)
         span = max(each.max() for each in times)
         for run, red in zip(runs, reds, strict=True):
             count, direction = len(run.mjd), run.pulsar.direction
-            errors = self.schedule.error_s * run.error_scale
+            errors = run.schedule.error_s * run.error_scale
             delays = errors * run.rng.standard_normal(count) * (not self.observatory) + red
             delays += phase_path(run.sigma / run.pulsar.f0_hz, run.times, run.rng)
             delays += self.wave(run.pulsar, run.times, integrated=True)
             design = np.vander(run.times / run.times[-1], 3, increasing=True)
             delays -= design @ np.linalg.lstsq(design, delays)[0]
             series = ToaSeries.plain(run.pulsar.name, direction, run.mjd, delays, errors, design)
-            own = [term.over(span)] if (term := self.red_noise.get(series.name)) else []
+            own = [term.over(span)] if (term := red_noise.get(series.name)) else []
             series = replace(series, noise=tuple(own), distance=run.pulsar.distance)
             data.append(self.observatory.observed(series, run.rng) if self.observatory else series)
         return data
@@ -163,7 +173,8 @@ def simulate(
 ) -> Sequence[Series]:
     """Pulse frequencies, or with `toas` timing residuals. The defaults are the paper's.
 
-    `source` may be a list of sources.
+    `source` may be a list of sources. A pulsar's own error, cadence, span and red noise, if it has
+    them, take the place of the arguments'.
 
     Residuals can also hold a Hellings-Downs background, and red noise in every pulsar. They can
     come from `receivers` at several frequencies in MHz, each with `sub_bands` TOAs that share
@@ -192,6 +203,32 @@ def simulate(
         other_sources=others,
     )
     return simulation.toas() if toas else simulation.frequencies()
+
+
+def simulate_like(
+    data: Sequence[ToaSeries],
+    source: Source | Sequence[Source] = (),
+    *,
+    seed: int = 1,
+    background: float = 0.0,
+    background_index: float = BINARY_INDEX,
+) -> list[ToaSeries]:
+    """Fresh residuals on a real array's epochs, with its timing models and all of its noise values.
+
+    They can also hold a Hellings-Downs background, and one `source` or a list of them.
+    """
+    check_data(data)
+    if not isinstance(data[0], ToaSeries):
+        raise InputError("data: an array to copy must have times of arrival.")
+    _check_power_law(("background", "background_index"), background, background_index)
+    shared = background_process(background, background_index) if background else None
+    return inject(resimulate(data, shared, None, seed), source, seed=seed)
+
+
+def own_red_noise(pulsar: Pulsar) -> Process | None:
+    """The power law that its row of the table gives."""
+    index = RED_INDEX if pulsar.red_index is None else pulsar.red_index
+    return red_process(pulsar.red_amplitude, index) if pulsar.red_amplitude else None
 
 
 def _check_power_law(names: tuple[str, str], amplitude: float, index: float) -> None:

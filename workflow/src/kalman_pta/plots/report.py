@@ -65,7 +65,7 @@ def write_page(
     dismissed: bool = False,
     **more: Any,
 ) -> None:
-    """Of a result with a verdict, flags and warnings. The `parts` are listed at the end."""
+    """Of a result with a verdict, warnings and any flags. The `parts` are listed at the end."""
     # Everything that is filled in is escaped, so a name can never become markup.
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(PAGES), autoescape=True, undefined=jinja2.StrictUndefined
@@ -74,6 +74,7 @@ def write_page(
     headline, *details = re.split("\n(?:flag|warning): ", result.verdict)[0].split("\n")
     page = templates.get_template(f"{kind}.html").render(
         result=result,
+        flags=getattr(result, "flags", None),
         headline=headline,
         dismissed=dismissed,
         details="\n".join(details),

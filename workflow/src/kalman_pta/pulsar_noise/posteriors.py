@@ -16,6 +16,7 @@ from kalman_pta.likelihood.solvers import Solver
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.streams import stream
 from kalman_pta.numerics.threads import spread
+from kalman_pta.physics.pulsars import angles_of
 from kalman_pta.pulsar_noise.tracking import track, with_noise
 
 _CHECKS = ("innovation_rms", "whiteness_p", "variance_p")
@@ -128,13 +129,8 @@ def _described(pulsar: Solver, own: _Drawn) -> tuple[dict[str, object], pd.DataF
 
 
 def _placed(model: LinearModel) -> dict[str, object]:
-    x, y, z = model.direction
-    return {
-        "pulsar": model.name,
-        "ra_deg": np.degrees(np.arctan2(y, x)) % 360,
-        "dec_deg": np.degrees(np.arctan2(z, np.hypot(x, y))),
-        "points": len(model.data),
-    }
+    ra_deg, dec_deg = angles_of(model.direction)
+    return {"pulsar": model.name, "ra_deg": ra_deg, "dec_deg": dec_deg, "points": len(model.data)}
 
 
 def _wandering(pulsar: Solver, noise: FloatArray) -> dict[str, object]:

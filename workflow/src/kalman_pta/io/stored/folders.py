@@ -44,8 +44,27 @@ BACKGROUND_FILES = (
     *BACKGROUND_TABLES.values(),
     *("spectrum.png", "correlations.png", "dropout.png", "report.html", SUMMARY),
 )
+FORECAST_TABLES = ("sensitivity", "sky", "pulsars")
+FORECAST_FILES = (
+    *(f"{name}.csv" for name in FORECAST_TABLES),
+    *(
+        "sky.fits",
+        "chosen.txt",
+        "sensitivity.png",
+        "sky.png",
+        "ranking.png",
+        "report.html",
+        SUMMARY,
+    ),
+)
 # Each kind of result has one of these.
-_MARKS = ("pulsar_posterior.csv", "samples.csv", "scrambles.csv", "optimal_statistic.csv")
+_MARKS = (
+    "pulsar_posterior.csv",
+    "samples.csv",
+    "scrambles.csv",
+    "optimal_statistic.csv",
+    "chosen.txt",
+)
 
 
 def check_folder(folder: PathLike, force: bool, names: Sequence[str]) -> None:

@@ -31,6 +31,11 @@ def write_sky_limits(limits: "pd.DataFrame", folder: Path) -> None:
         _write(columns, cards, folder / f"{number}.fits")
 
 
+def write_sky_forecast(pixels: "pd.DataFrame", path: PathLike) -> None:
+    columns = {name.upper(): pixels[name].to_numpy() for name in ("h0", "distance_mpc")}
+    _write(columns, {"ORDERING": "RING", "FREQ": (pixels["f_nhz"].iloc[0], "nHz")}, path)
+
+
 def _write(columns: Mapping[str, Any], cards: Mapping[str, Any], path: PathLike) -> None:
     from astropy.io import fits
     from astropy.table import Table

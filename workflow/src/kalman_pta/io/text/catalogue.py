@@ -30,6 +30,11 @@ def names_file(name: str) -> Path:
     return shipped if shipped.is_file() and not Path(name).is_file() else Path(name)
 
 
+def is_table(entry: str) -> bool:
+    """Whether one of a config's `arrays` is a pulsar table, and not a list of names."""
+    return entry.lower().endswith((".csv", ".csv.gz"))
+
+
 def read_names(path: PathLike) -> list[str]:
     """Names separated by spaces, commas or new lines. A # starts a comment."""
     text = re.sub(r"(?i)#.*|\bpsr\s", " ", read_text(path))

@@ -42,6 +42,22 @@ _COLUMNS = {
         )
         for spin, suffix, unit in (("f0", "hz", "Hz"), ("f1", "hz_per_s", "Hz/s"))
     },
+    "error_s": Column(
+        ("toa_error", "toa_err", "toa_sigma", "sigma_toa", "toa_rms", "white_noise"),
+        "s",
+        required=False,
+        assumed=False,
+        meaning="the 1σ error of one time of arrival, with its unit",
+    ),
+    "error_hz": Column(("frequency_error",), "Hz", required=False),
+    "cadence_days": Column(
+        ("cadence",), "d", required=False, assumed=False, meaning="the days between epochs"
+    ),
+    "span_years": Column(
+        ("span", "t_span", "time_span", "baseline", "t_obs"), "yr", required=False, assumed=False
+    ),
+    "red_amplitude": Column(("red_amplitude", "red_noise_amplitude", "a_red"), "", required=False),
+    "red_index": Column(("red_index", "red_noise_gamma", "gamma_red"), "", required=False),
 }
 _RANGES = {
     "f0_hz": (1e-3, 1e4, "It is the spin frequency in Hz."),
@@ -50,6 +66,12 @@ _RANGES = {
     "distance_kpc": DISTANCE_RANGE,
     "f0_error_hz": (0, 1, "It is in Hz."),
     "f1_error_hz_per_s": (0, 1e-8, "It is in Hz/s."),
+    "error_s": (1e-12, 1e-2, "If it is in microseconds, name the column error_us."),
+    "error_hz": (1e-20, 1e-3, "It is the error of one measured frequency, in Hz."),
+    "cadence_days": (0.01, 1000, "It is the days between epochs."),
+    "span_years": (0, 100, "It is in years."),
+    "red_amplitude": (0, 1e-9, "If it is a logarithm, name the column log10_red_amplitude."),
+    "red_index": (0, 10, "It is the γ of a spectrum that falls as f^-γ."),
 }
 
 

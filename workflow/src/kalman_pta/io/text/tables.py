@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _TEXT_COLUMNS = (
     *("pulsar", "other_pulsar", "name", "sigma_edge", "red_amplitude_edge"),
-    *("flags", "warnings", "problem", "backend", "parameter", "part", "explanation"),
+    *("flags", "warnings", "problem", "backend", "parameter", "part", "explanation", "array"),
 )
 _SPECIAL = re.compile(r'[,"\r\n]')
 _LATEX = str.maketrans(

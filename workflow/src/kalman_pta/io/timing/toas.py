@@ -10,7 +10,7 @@ import numpy as np
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import PathLike
 from kalman_pta.io.timing.feather import write_feather
-from kalman_pta.io.timing.fitted import values_of
+from kalman_pta.io.timing.fitted import all_values_of
 from kalman_pta.io.timing.folders import Paths
 from kalman_pta.io.timing.noise_sources import Noise, NoiseOptions
 from kalman_pta.io.timing.reading import Outcomes, Reading, read_folders, read_records
@@ -87,7 +87,7 @@ def write_toas(
     """
     for index, series in enumerate(data):
         count = len(series.mjd)
-        values = ({} if series.terms(White) else {"efac": 1.0}) | values_of(series)
+        values = ({} if series.terms(White) else {"efac": 1.0}) | all_values_of(series)
         values |= noise or {}
         record = TimingRecord(
             name=series.name,

@@ -77,7 +77,7 @@ class Several(Waveform):
         self, pulsar: Solver, sources: FloatArray, background: Background, quantiles: FloatArray
     ) -> Draws:
         terms, rule = self._terms(pulsar, sources, background, quantiles[:, -2:]), pulsar.rule
-        tries, masses = np.arange(_TRIES)[:, None], terms.masses(len(rule.weights))
+        tries, masses = np.arange(float(_TRIES))[:, None], terms.masses(len(rule.weights))
         order = np.argsort(rule.strengths, kind="stable")
         targets = ((quantiles[:, 0] + tries) / _TRIES).clip(1e-300, 1 - 1e-9)
         nodes = order[(masses[:, order].cumsum(axis=1) < targets[..., None]).sum(axis=2)].ravel()
