@@ -23,6 +23,7 @@ PRECISION = 0.1  # that is sought in the ln B of each count
 LONG_BUDGET = 2 * BUDGET  # which two loud sources within a cycle of each other can need
 _PROMISING = 1.0  # a new member's ln B, from which its source may change the others
 _EASY = 3  # steps of tempering. More mean that the members are far from the joint posterior
+_HARD = 0.03  # effective particles for each call of the exact likelihood
 _ATTEMPTS, _SETTLED = 4, 3.0  # they are then fitted again, until ln B rises by less than this
 
 
@@ -70,7 +71,8 @@ def _one_more(whole: Problem, fewer: Count, seed: int, progress: Progress) -> Co
     if new.ln_bayes_factor >= _PROMISING:
         progress(f"fitting {number} sources, each beside the others")
         more = _refitted(whole, more, range(number - 1), seed)
-    elif fewer.together:
+    elif fewer.together and fewer.together.efficiency < _HARD:
+        # A fit afresh would be as hard, and its error could make a false source.
         ratio = Joint.of(whole, more.members, (), rng).over(fewer.together, PRECISION, rng)
         if ratio.ln_mean_error < 2 * PRECISION and ratio.ln_mean < DECISIVE:
             ln_value, error, _ = fewer.evidence

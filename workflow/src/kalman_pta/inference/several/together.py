@@ -70,7 +70,8 @@ class Joint:
     def over(self, fewer: "Together", precision: float, rng: np.random.Generator) -> Weighted:
         """Weights whose mean is B of the last member, against a fit of the others alone.
 
-        They serve while that source is too faint to change the others' posterior.
+        They serve while that source is too faint to change the others' posterior. They seldom reach
+        the pairs that could stand for one of those, and in trials that made ln B up to 0.3 too low.
         """
         particles, last, parts = fewer.correction.particles, self.starts[-1], []
         for _ in range(_ONE_MORE_BATCHES):
@@ -111,6 +112,10 @@ class Together:
     @property
     def error(self) -> float:
         return math.hypot(self.correction.error, *(each.error for each in self.joint.starts))
+
+    @property
+    def efficiency(self) -> float:
+        return self.correction.particles.effective_families / self.correction.particles.calls
 
     def until(self, shortfall: Shortfall, budget: int, rng: np.random.Generator) -> "Together":
         """With more particles. `budget` limits the calls of the exact likelihood, in all."""
