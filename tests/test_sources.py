@@ -1,16 +1,22 @@
 """Several sources: their likelihood and evidence against dense algebra, and what is reported."""
 
+import json
+import re
 from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import logsumexp, softmax
 
 import kalman_pta as kp
+from kalman_pta.cli.main import main
 from kalman_pta.inference.several.orderings import ln_orderings, missing
+from kalman_pta.io.text.pulsar_table import write_pulsars
 from kalman_pta.likelihood.modes import NO_BACKGROUND
 from kalman_pta.likelihood.signals.several.model import Several
+from kalman_pta.vetting.case import Case
 from reference import (
     DenseArray,
     chirp,
@@ -22,7 +28,7 @@ from reference import (
     projected_precision,
     tensor_redshift,
 )
-from samples import PULSARS, SHORT, exact_likelihood, prior_draws
+from samples import NARROW, PULSARS, SHORT, exact_likelihood, prior_draws
 
 SCHEDULE = kp.Schedule(years=12, cadence_days=200, uneven=True, error_s=1e-7)
 FIVE = PULSARS[2::9]
@@ -203,16 +209,6 @@ def test_evidence_for_two_sources_equals_plain_monte_carlo(cycles):
         Plain(data, priors, [0], True),
     )
     expected, error, sources, shares = plain.of(2, 100_000)
-    print(
-        [
-            (round(c["ln_bayes_factor"], 2), round(c["ln_bayes_factor_error"], 2))
-            for c in result.source_counts
-        ],
-        expected,
-        error,
-        ln_mean_exp(plain.alone),
-        [x["ln_bayes_factor"] for x in result.sources],
-    )
     assert not result.flags
     agree(result.source_counts[2], expected, error)
     assert len(result.sources) == 2
@@ -246,15 +242,151 @@ def test_evidence_for_each_count_beside_a_correlated_background_equals_plain_mon
     extras = [dense.red(each, 13 / 3, 5, hd=True) for each in amplitudes]
     options = {"background": "hd", "background_harmonics": 5, "model": "earth"}
     result = kp.search(data, priors=priors, sources=3, **options, **QUICK)
-    plain = Plain(data, priors, extras, False)
-    print(
-        [
-            (round(c["ln_bayes_factor"], 2), round(c["ln_bayes_factor_error"], 2))
-            for c in result.source_counts
-        ],
-        result.flags,
-    )
+    plain = Plain(data, priors, extras, False, pool=150_000)
     assert [each["count"] for each in result.source_counts] == [0, 1, 2, 3]
     for count in result.source_counts[2:]:
-        print(found := plain.of(count["count"], 100_000)[:2])
-        agree(count, *found)
+        agree(count, *plain.of(count["count"], 100_000)[:2])
+
+
+LOUD = [replace(ONE, h0=1.6e-14), replace(TWO, h0=1.6e-14)]
+WIDE = kp.Priors(omega=(2e-8, 1.6e-7), h0=(1e-16, 1e-13), background=(1e-16, 3e-14))
+TEN = {"pulsars": PULSARS[::5], "schedule": replace(SCHEDULE, cadence_days=80)}
+
+
+@pytest.fixture(scope="module")
+def pair():
+    data = toas(LOUD, **TEN, background=1e-15)
+    options = {"priors": WIDE, "background": "common", "frequency_bins": 4, "single_frequencies": 0}
+    return data, kp.search(data, sources=3, **options)
+
+
+def test_each_source_has_its_own_posterior_rivals_and_bin(pair):
+    _, result = pair
+    assert not result.flags
+    heights = [each["ln_bayes_factor"] for each in result.sources]
+    assert heights == sorted(heights, reverse=True)
+    assert (heights[0], result.sources[0]["intervals"]) == (
+        result.ln_bayes_factor,
+        result.intervals,
+    )
+    found = sorted(result.sources, key=lambda each: each["intervals"]["omega"]["median"])
+    for source, truth in zip(found, LOUD, strict=True):
+        assert source["intervals"]["omega"]["median"] == pytest.approx(truth.omega, rel=0.02)
+        assert source["explanation"] == "source"
+        assert source["rivals"]["clock"]["ln_bayes_factor"] < source["ln_bayes_factor"]
+        f_nhz = truth.omega / (2e-9 * np.pi)
+        (own,) = result.spectrum.query(f"f_low_nhz < {f_nhz} < f_high_nhz").itertuples()
+        assert own.ln_bayes_factor > source["ln_bayes_factor"] / 2
+        assert own.h0_upper_limit > 0.7 * truth.h0
+    assert result.spectrum["ln_bayes_factor"].iloc[0] < 2
+    assert sum(each["probability"] for each in result.source_counts) == pytest.approx(1)
+    assert "source 2 of 2 is favoured" in result.verdict
+
+
+def test_the_background_and_the_tracking_allow_for_every_source(pair):
+    _, result = pair
+    assert result.background["amplitude"]["upper"] < 2.5e-15
+    assert result.background["without_source"]["amplitude"]["lower"] > 4e-15
+    silent, *each = (np.hstack([x.residuals for x in toas(y, **TEN)]) for y in ([], *LOUD))
+    waves = np.column_stack(each) - silent[:, None]
+    assert np.linalg.lstsq(waves, result.tracking["wave"])[0] == pytest.approx([1, 1], abs=0.2)
+
+
+def test_vetting_takes_the_other_sources_out(pair):
+    data, result = pair
+    nearest = min(LOUD, key=lambda x: abs(x.omega - result.intervals["omega"]["median"]))
+    alone, dense = DenseArray(toas([nearest], **TEN, background=1e-15)), DenseArray(data)
+    left = DenseArray(Case.of(data, result, 1).data).residuals
+    assert np.std(left - alone.residuals) < 0.3 * np.std(dense.residuals - alone.residuals)
+
+
+def test_further_sources_are_stored_and_go_with_their_result(pair, tmp_path):
+    _, result = pair
+    kp.write_result(result, tmp_path)
+    again = kp.read_result(tmp_path)
+    assert again.verdict == result.verdict
+    assert json.loads((tmp_path / "summary.json").read_text())["sources"] == result.sources
+    pd.testing.assert_frame_equal(again.posteriors[1], result.posteriors[1])
+    assert {path.name for path in tmp_path.glob("source*")} == {
+        *("source_2_posterior.csv", "source_2_sky.fits", "sources.png")
+    }
+    none = kp.search(toas([]), priors=PRIORS, **QUICK)
+    assert none.sources == []
+    kp.write_result(none, tmp_path, force=True)
+    assert not list(tmp_path.glob("source*"))
+    (tmp_path / "sources.png").write_text("the user's own")
+    kp.write_result(none, tmp_path, force=True)
+    assert (tmp_path / "sources.png").read_text() == "the user's own"
+
+
+def test_a_clock_error_beside_a_source_is_named_for_what_it_is():
+    data = kp.inject(toas(LOUD[:1], **TEN), kp.Artefact("clock", 20, 1.2e-7))
+    priors = replace(WIDE, background=kp.Priors.background)
+    result = kp.search(data, priors=priors, sources=2, frequency_bins=0, live_points=400)
+    found = {round(x["intervals"]["omega"]["median"] / (2e-9 * np.pi)): x for x in result.sources}
+    assert {key: x["explanation"] for key, x in found.items()} == {8: "source", 20: "clock"}
+
+
+def test_the_command_warns_of_a_second_peak_in_frequencies_and_then_fits_it(tmp_path, capsys):
+    table, data = tmp_path / "pulsars.csv", tmp_path / "data.csv"
+    write_pulsars(PULSARS[::3], table)
+    both = "--source h0=5e-14 --source 2.omega=2e-7 --source 2.alpha=4 --source 2.h0=3e-14"
+    assert not main(f"simulate --out {data} --pulsars {table} --years 4 {both}".split())
+    search = f"search {data} --pulsars {table} --band 10:100 --live-points 400 --out {tmp_path}/"
+    assert not main(f"{search}one".split())
+    assert re.search(r"another peak, near (31|32|79|80).* --sources 3", capsys.readouterr().out)
+    third = "--inject h0=0 --inject 2.omega=3.5e-7 --inject 2.h0=4e-14 --inject 2.delta=0"
+    assert not main(f"{search}all --sources 4 {third}".split())
+    result = kp.read_result(tmp_path / "all")
+    found = sorted(each["intervals"]["omega"]["median"] for each in result.sources)
+    assert found == pytest.approx([2e-7, 3.5e-7, 5e-7], rel=0.01)
+    assert [each["count"] for each in result.source_counts] == [0, 1, 2, 3, 4]
+    assert result.settings["other_injected"][0]["omega"] == 3.5e-7
+    assert "another peak" not in result.verdict
+
+
+@pytest.mark.parametrize("model", ["earth", "pulsar"])
+def test_one_loud_source_leaves_no_other_peak(model):
+    data = kp.simulate(PULSARS[::3], kp.Source(h0=3e-13), schedule=SHORT)
+    result = kp.search(data, model=model, priors=NARROW, live_points=400)
+    assert len(result.sources) == 1
+    assert "another peak" not in result.verdict
+
+
+def test_several_sources_add_up_and_share_each_pulsar_s_distance():
+    binaries = [replace(ONE, chirp_mass=6e9), replace(TWO, chirp_mass=3e9)]
+    silent, first, second, both = (
+        DenseArray(toas(each)).residuals for each in ([], binaries[:1], binaries[1:], binaries)
+    )
+    assert np.allclose(both - silent, first + second - 2 * silent, atol=1e-18, rtol=0)
+    assert np.std(second - silent) > 1e-9
+
+    # With one distance, two equal binaries are one whose terms have the sum of the phases' waves.
+    (series,), heavy = toas([], FIVE[:1]), binaries[0]
+    one, two = (
+        kp.inject([series], x)[0].residuals - series.residuals for x in (heavy, [heavy] * 2)
+    )
+    times, prior = DenseArray([series]).times[0], series.distance
+
+    def misfit(wave, kpc):
+        columns = np.array([chirp(heavy, series.direction, times, kpc, x) for x in (0, 2, 4)]).T
+        return np.linalg.lstsq(columns, wave)[1][0]
+
+    distances = midpoints(0.2 * prior.kpc, 1.8 * prior.kpc, 200)
+    assert len({min(distances, key=lambda kpc: misfit(x, kpc)) for x in (one, two)}) == 1
+    assert not np.allclose(two, 2 * one, atol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("--sources 0", "--sources is 0; it must be from 1 to 8"),
+        ("--sources 2 --fix-frequency 9", "--sources tells sources apart .* --fix-frequency"),
+        ("--inject h0=1e-14 --inject 3.h0=1e-14", "numbered 1, 3, and not 1, 2"),
+        ("--inject h0=1e-14 --inject h0=2e-14", "given twice. A second source has 2.h0"),
+        ("--inject h0=1e-14 --inject 2.strain=1", r"--inject \(source 2\) strain=1"),
+    ],
+)
+def test_bad_arguments_for_several_sources_are_refused(words, message, tmp_path, capsys):
+    assert main(f"search {tmp_path} --out {tmp_path}/out {words}".split()) == 1
+    assert re.search(message, capsys.readouterr().err)

@@ -19,7 +19,7 @@ from kalman_pta.kalman.model import LinearModel
 from kalman_pta.kalman.reduction import CC, SS, inner_products
 from kalman_pta.numerics.arrays import BoolArray, FloatArray, IntArray
 from kalman_pta.numerics.threads import spread
-from kalman_pta.physics.noise.correlations import correlation_matrix
+from kalman_pta.physics.noise.correlations import correlation_matrix, hellings_downs
 from kalman_pta.physics.noise.process import Process
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.waveform import amplitudes
@@ -32,6 +32,7 @@ class Response:
     omegas: FloatArray
     directions: FloatArray
     powers: FloatArray  # N, indexed [pulsar, Ω]
+    spans: FloatArray  # each pulsar's first and last times
     pairs: FloatArray  # each pair's part in the background's ρ², indexed [pulsar, pulsar]
 
     @classmethod
@@ -62,11 +63,12 @@ class Response:
         directions, pairs = np.array([each.direction for each in models]), seen @ seen.T
         if background:
             pairs *= correlation_matrix(background.correlation, directions) ** 2
-        return cls(omegas, directions, powers, pairs * (1 - np.eye(len(models))) / 2)
+        spans = np.array([(each.times.min(), each.times.max()) for each in models])
+        return cls(omegas, directions, powers, spans, pairs * (1 - np.eye(len(models))) / 2)
 
     def among(self, pulsars: IntArray) -> "Response":
-        own = self.directions[pulsars], self.powers[pulsars], self.pairs[np.ix_(pulsars, pulsars)]
-        return Response(self.omegas, *own)
+        own = self.directions[pulsars], self.powers[pulsars], self.spans[pulsars]
+        return Response(self.omegas, *own, self.pairs[np.ix_(pulsars, pulsars)])
 
     def at(self, frequencies: BoolArray | slice) -> "Response":
         return replace(self, omegas=self.omegas[frequencies], powers=self.powers[:, frequencies])
@@ -80,6 +82,19 @@ class Response:
         if towards is None:
             return np.sqrt(SKY_MEAN * self.powers.sum(axis=0))[:, None]
         return np.sqrt(self.powers.T @ self.patterns(towards))
+
+    def characteristic_strains(self) -> tuple[FloatArray, FloatArray]:
+        """√(f S) for a source and for a background, with the spectra S of Hazboun et al. 2019."""
+        (first, last), span = self.spans.T, np.ptp(self.spans)
+        overlaps = (np.minimum.outer(last, last) - np.maximum.outer(first, first)).clip(0) / span
+        weights = np.triu(overlaps * correlation_matrix(hellings_downs, self.directions) ** 2, 1)
+        inverses, frequencies = (
+            self.powers / (3 * (last - first))[:, None],
+            self.omegas / (2 * np.pi),
+        )
+        pairs = np.vecdot(inverses, weights @ inverses, axis=0)
+        of_pairs = np.sqrt(frequencies / np.sqrt(np.where(pairs > 0, pairs, np.nan)))
+        return 2 * np.sqrt(frequencies * span) / self.per_strain()[:, 0], of_pairs
 
     def of_source(self, source: Source) -> FloatArray:
         """Each pulsar's ρ². Its frequency must be one of `omegas`."""

@@ -50,12 +50,9 @@ def answers(
         "h0_upper_limit": typical_limits(whole, ask.sky),
         "chosen_h0": ask.snr / chosen.per_strain(towards)[:, 0],
         "chosen_h0_upper_limit": typical_limits(chosen, ask.sky),
-        # √(f S), where S is the strain's effective noise spectrum of Hazboun et al. 2019.
-        "characteristic_strain": 2
-        * strains
-        / ask.snr
-        * np.sqrt(whole.omegas * span.duration / (2 * np.pi)),
     }
+    names = "characteristic_strain", "background_characteristic_strain"
+    sensitivity |= dict(zip(names, whole.characteristic_strains(), strict=True))
     kept = np.array([shares.kept(order[: n + 1]) for n in range(len(order))])
     pulsars = pd.DataFrame([_row(array[n], planned) for n in order])
     ranks = {"kept": kept, "adds": np.diff(kept, prepend=0), "loss": shares.losses[order]}
@@ -93,8 +90,9 @@ def _map(response: Response, best: int, span: Span, ask: Question) -> pd.DataFra
 
 def _row(pulsar: Noisy, planned: Collection[str]) -> dict[str, Any]:
     series, red = pulsar.series, pulsar.series.released_red_noise
-    used = isinstance(red, Process) and series.red_noise == "power-law"
-    amplitude, index = red.known.values() if red and used else (0.0, np.nan)
+    amplitude, index, harmonics = 0.0, np.nan, 0
+    if isinstance(red, Process) and series.red_noise == "power-law":
+        (amplitude, index), harmonics = red.known.values(), len(red.frequencies)
     ra_deg, dec_deg = angles_of(series.direction)
     return {
         "pulsar": series.name,
@@ -105,5 +103,6 @@ def _row(pulsar: Noisy, planned: Collection[str]) -> dict[str, Any]:
         "span_years": np.ptp(series.mjd) * DAY / YEAR,
         "red_amplitude": amplitude,
         "red_index": index,
+        "red_harmonics": harmonics,
         "wander": pulsar.sigma,
     }

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from kalman_pta.io.text.units import Unit, is_familiar, split_logarithm, tidied, unit_in
+from kalman_pta.io.text.units import Unit, factor, is_familiar, split_logarithm, tidied, unit_in
 
 ERROR_WORDS = ("error", "err", "uncertainty", "unc", "sigma", "sig", "std")
 # These do not say which frequency or distance, or whose error, so they give way to names that do.
@@ -18,6 +18,7 @@ class Column:
     unit: str | None = None  # that values are converted to: "" for a pure number, None for text
     required: bool = True
     assumed: bool = True  # whether a column that states no unit is taken to have ours
+    by_unit: bool = False  # whether a heading is this column only if it states a unit of its kind
     log_unit: str = ""  # the same for a column of logarithms, if it differs
     error_of: str = ""  # the column whose unit it has, if it states none
     like: str = ""  # a pattern for headings that we cannot read, but that may mean this column
@@ -75,6 +76,8 @@ def _heading(column: Column, place: int, text: str, ours: str) -> Heading | None
             continue
         rest = plain[match.end() :]
         unit = unit_in(rest)
+        if column.by_unit and not (is_familiar(unit) and factor(unit.name, column.unit)):
+            continue
         if _is_unit(rest, unit, column) and not (base and column.unit is None):
             unit = Unit(unit.name, base or unit.base)
             strange = bool(unit.name) and not is_familiar(unit)

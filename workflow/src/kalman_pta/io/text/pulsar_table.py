@@ -18,6 +18,7 @@ PULSAR_NAMES = ("psrj", "jname", "name", "pulsar", "psr", "pulsar_name", "psr_na
 DISTANCE_NAMES = ("distance", "dist", "pdist", "pulsar_distance", "d")
 DISTANCE_RANGE = (1e-3, 100, "If it is in parsecs, name the column distance_pc.")
 ANY_ERROR = "|".join(ERROR_WORDS)
+_TOA_ERROR_NAMES = ("error", *error_names(["toa"]), "toa_rms", "rms", "precision", "white_noise")
 
 _COLUMNS = {
     "name": Column(PULSAR_NAMES),
@@ -42,20 +43,10 @@ _COLUMNS = {
         )
         for spin, suffix, unit in (("f0", "hz", "Hz"), ("f1", "hz_per_s", "Hz/s"))
     },
-    "error_s": Column(
-        ("toa_error", "toa_err", "toa_sigma", "sigma_toa", "toa_rms", "white_noise"),
-        "s",
-        required=False,
-        assumed=False,
-        meaning="the 1σ error of one time of arrival, with its unit",
-    ),
-    "error_hz": Column(("frequency_error",), "Hz", required=False),
-    "cadence_days": Column(
-        ("cadence",), "d", required=False, assumed=False, meaning="the days between epochs"
-    ),
-    "span_years": Column(
-        ("span", "t_span", "time_span", "baseline", "t_obs"), "yr", required=False, assumed=False
-    ),
+    "error_s": Column(_TOA_ERROR_NAMES, "s", required=False, by_unit=True),
+    "error_hz": Column(("error",), "Hz", required=False, by_unit=True),
+    "cadence_days": Column(("cadence",), "d", required=False, by_unit=True),
+    "span_years": Column(("span", "t_span", "time_span"), "yr", required=False, by_unit=True),
     "red_amplitude": Column(("red_amplitude", "red_noise_amplitude", "a_red"), "", required=False),
     "red_index": Column(("red_index", "red_noise_gamma", "gamma_red"), "", required=False),
 }
