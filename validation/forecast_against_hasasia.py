@@ -67,7 +67,7 @@ def main(folder: str) -> int:
     strain = ours.background["amplitude"] * (frequencies * YEAR) ** (
         (3 - ours.background["index"]) / 2
     )
-    np.trapz = np.trapezoid  # NumPy has renamed it
+    vars(np).setdefault("trapz", np.trapezoid)  # hasasia uses the name that NumPy has dropped
     pairs = sensitivity.GWBSensitivityCurve(spectra)
     snr = pairs.SNR(strain**2 / frequencies)
     print(f"the background's S/N: ours is {ours.background['snr']:.3f}, and theirs {snr:.3f}")

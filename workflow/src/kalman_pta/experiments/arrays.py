@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from kalman_pta.io.text.catalogue import catalogue_pulsars, is_table, names_file, read_names
+from kalman_pta.io.text.catalogue import catalogue_arrays, is_table, names_file, read_names
 from kalman_pta.io.text.config import Config
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.kalman.model import linear_model
@@ -29,12 +29,9 @@ _FREQUENCIES, _NSIDE = 60, 4
 
 def listed_arrays(entries: Sequence[str], database: str | None) -> dict[str, list[Pulsar]]:
     """Each entry is a list of names, or a pulsar table if it ends in .csv."""
-    return {
-        entry: read_pulsars(entry)
-        if is_table(entry)
-        else catalogue_pulsars(read_names(names_file(entry)), database)
-        for entry in entries
-    }
+    lists = {entry: read_names(names_file(entry)) for entry in entries if not is_table(entry)}
+    found = catalogue_arrays(lists, database)
+    return {entry: found[entry] if entry in found else read_pulsars(entry) for entry in entries}
 
 
 def compared(arrays: Mapping[str, Sequence[Pulsar]], settings: Config) -> dict[str, pd.DataFrame]:

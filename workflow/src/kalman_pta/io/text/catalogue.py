@@ -5,7 +5,7 @@ import re
 import tarfile
 import tempfile
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -47,8 +47,27 @@ def read_names(path: PathLike) -> list[str]:
 
 def catalogue_pulsars(names: Sequence[str], database: PathLike | None = None) -> list[Pulsar]:
     """Look up J or B names in a psrcat.db, or else in the live catalogue."""
+    return _looked_up(names, *_catalogue(database), strict=True)
+
+
+def catalogue_arrays(
+    lists: Mapping[str, Sequence[str]], database: PathLike | None = None
+) -> dict[str, list[Pulsar]]:
+    """The same for several lists. A pulsar with no spin or position is left out with a warning."""
+    if not lists:
+        return {}
+    catalogue = _catalogue(database)
+    return {key: _looked_up(names, *catalogue, strict=False) for key, names in lists.items()}
+
+
+def _catalogue(database: PathLike | None) -> tuple[dict[str, str], PathLike]:
     where = database or "the ATNF catalogue"
-    entries = _entries(read_text(database) if database else _live_catalogue(), where)
+    return _entries(read_text(database) if database else _live_catalogue(), where), where
+
+
+def _looked_up(
+    names: Sequence[str], entries: dict[str, str], where: PathLike, strict: bool
+) -> list[Pulsar]:
     listed = {name: _listed_name(name, entries) for name in names}
     if unknown := [name + "." + suggestion(name, entries) for name in names if not listed[name]]:
         raise InputError(f"{where}: there is no entry for " + " Nor for ".join(unknown))
@@ -62,16 +81,22 @@ def catalogue_pulsars(names: Sequence[str], database: PathLike | None = None) ->
             _warn(f"{name} is taken to be {found}, the one entry at that position")
         missing = [column for column in _COLUMNS if math.isnan(row.get(column, math.nan))]
         if needed := [column for column in missing if column in _COLUMNS[:4]]:
-            raise InputError(f"{where}: {name} has no {' or '.join(needed)}. Leave it out.")
+            lack = f"{where}: {name} has no {' or '.join(needed)}"
+            if strict:
+                raise InputError(f"{lack}. Leave it out.")
+            _warn(f"{lack}, so it is left out")
+            continue
         if missing:
             _warn(f"{name} has no {' or '.join(missing)} in {where}; left empty")
         values: Any = (None if column in missing else float(row[column]) for column in _COLUMNS)
         pulsars[row["PSRJ"]] = Pulsar(name, *values)
+    if not pulsars:
+        raise InputError(f"{where}: none of {', '.join(names)} has a spin and a position.")
     return list(pulsars.values())
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+    warnings.warn(message, InputWarning, stacklevel=4)
 
 
 def _live_catalogue() -> str:
