@@ -40,7 +40,7 @@ def pytest_collection_modifyitems(items):
     """The slowest files go first, so that the workers finish together."""
     slowest = (
         "tempo2 install workflow manual slurm all_targets background background_fit whole_model "
-        "binaries search noise_fit noise_likelihood vetting rivals "
+        "sources binaries search noise_fit noise_likelihood vetting rivals forecast "
         "interruptions cli noise screening bilby sky limits chirps integrals distances noise_terms "
         "significance par_files"
     )

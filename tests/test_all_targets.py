@@ -158,6 +158,65 @@ def test_the_background_s_own_workflows_equal_a_direct_fit(tmp_path):
     assert (results / "figures/calibration_spectrum.png").exists()
 
 
+def test_workflows_of_several_sources_equal_a_direct_search(tmp_path):
+    write_toas(kp.simulate(PULSARS[::6], [], schedule=SHORT, toas=True), tmp_path / "toas")
+    one, other = {"h0": 1e-13}, {"omega": 2e-7, "alpha": 4, "h0": 5e-14}
+    priors = {"omega": [1e-7, 1e-6], "h0": [1e-15, 2e-13], "background": [1e-15, 3e-15]}
+    priors |= {"red_amplitude": [1e-17, 1e-15], "red_index": [3, 3]}
+    search = {"red_noise": "fit", "background": "common", "background_harmonics": 3}
+    search |= {"sources": 2, "frequency_bins": 0}
+    config = SMALL_CONFIG | {
+        "targets": ["timing", "calibration_sources"],
+        "timing": search | {"folder": "toas", "inject": True, "priors": priors},
+        "source": one,
+        "other_sources": [other],
+        "pulsar_count": 6,
+        "source_realisations": 4,
+    }
+    snakemake(tmp_path, "--cores", 2, config=config)
+    results = tmp_path / "results/small"
+    data = kp.inject(kp.read_toas(tmp_path / "toas"), [kp.Source(**one), kp.Source(**other)])
+    expected = kp.search(data, priors=replace(kp.Priors.for_toas(), **priors), **search)
+    found = kp.read_result(results / "search")
+    assert found.source_counts == expected.source_counts
+    assert found.posteriors[1].equals(expected.posteriors[1])
+    assert read_csv(results / "tables/analyses/sources-arrays.csv")["injected"].tolist() == [
+        0,
+        1,
+        2,
+        3,
+    ]
+    assert (results / "figures/calibration_sources.png").exists()
+
+
+def test_planning_workflows_equal_direct_forecasts(tmp_path):
+    write_toas(kp.simulate(PULSARS[::12], [], schedule=SHORT, toas=True), tmp_path / "toas")
+    rows = (ROOT / "config/pulsars.csv").read_text().splitlines()
+    (tmp_path / "few.csv").write_text("\n".join(rows[:5]))
+    (tmp_path / "more.csv").write_text("\n".join(rows[:9]))
+    (tmp_path / "new.csv").write_text(
+        f"{rows[0]},error_s,cadence_days,span_years\n{rows[2]},1e-7,14,1"
+    )
+    config = SMALL_CONFIG | {
+        "targets": ["forecast", "arrays"],
+        "timing": {"folder": "toas", "forecast": {"pulsar_table": "new.csv", "years": 2}},
+        "arrays": ["few.csv", "more.csv"],
+        "best_pulsars": 2,
+    }
+    snakemake(tmp_path, "--cores", 2, config=config)
+    results, planned = tmp_path / "results/small", kp.read_pulsars(tmp_path / "new.csv")
+    expected = kp.forecast(kp.read_toas(tmp_path / "toas"), pulsars=planned, years=2)
+    assert kp.read_forecast(results / "forecast").sensitivity.equals(expected.sensitivity)
+    whole = read_csv(results / "tables/arrays_pulsars.csv").groupby("array").last()
+    assert whole["pulsars"].tolist() == [4, 8]
+    assert whole["snr_source_1"].is_monotonic_increasing
+    assert (results / "figures/arrays.png").exists()
+
+    config["timing"]["folder"] = None
+    snakemake(tmp_path, "forecast", "--cores", 2, config=config)
+    assert kp.read_forecast(results / "forecast").chosen == [planned[0].name]
+
+
 def test_binary_workflows_equal_direct_searches(tmp_path):
     source, schedule = {"omega": 1e-7, "h0": 3e-14, "chirp_mass": 2e9}, kp.Schedule(8, 60)
     data = kp.simulate(PULSARS[::16], kp.Source(h0=0), schedule=schedule, toas=True)

@@ -7,7 +7,7 @@ import tarfile
 import pytest
 
 import kalman_pta as kp
-from kalman_pta.io.text.catalogue import catalogue_pulsars, names_file, read_names
+from kalman_pta.io.text.catalogue import catalogue_arrays, catalogue_pulsars, names_file, read_names
 from samples import ROOT, SMALL_CONFIG, snakemake
 
 # Invented pulsars, in the catalogue's layout.
@@ -110,3 +110,11 @@ def test_workflow_keeps_a_download_only_with_the_right_digest(server, tmp_path):
     digest = hashlib.sha256(content).hexdigest()
     snakemake(tmp_path, target, "-c1", config=config | {"pulsar_table_sha256": digest})
     assert len(kp.read_pulsars(tmp_path / target)) == 12
+
+
+def test_arrays_to_compare_go_without_a_pulsar_that_has_no_spin_down(database):
+    with pytest.warns(kp.InputWarning, match=r"J0300\+4000 has no F1, so it is left out"):
+        found = catalogue_arrays({"a": ["B0100+10", "J0300+4000"], "b": ["J0103+1016"]}, database)
+    assert [[x.name for x in each] for each in found.values()] == [["B0100+10"], ["J0103+1016"]]
+    with pytest.warns(kp.InputWarning), pytest.raises(kp.InputError, match="none of J0300"):
+        catalogue_arrays({"a": ["J0300+4000"]}, database)

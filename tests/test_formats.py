@@ -23,7 +23,7 @@ from kalman_pta.io.text.tables import read_csv
 from kalman_pta.noise_fitting.archive import read_pulsar_fit
 from samples import ROOT
 
-RESULTS = ("SearchResult", "NoiseFit", "Vetting", "BackgroundFit")
+RESULTS = ("SearchResult", "NoiseFit", "Vetting", "BackgroundFit", "Forecast")
 FIRST = ROOT / "tests" / "formats" / "1"
 
 
@@ -181,6 +181,26 @@ def test_a_fit_of_the_background_opens():
     search = kp.read_result(folder / "search")
     assert search.posterior["log10_rho_2"][0] == -6.9072295700064705
     assert "free at each harmonic" in search.verdict
+
+
+def test_a_search_with_two_sources_opens():
+    result = kp.read_result(FIRST.with_name("1-sources"))
+    assert [round(each["ln_bayes_factor"], 2) for each in result.sources] == [256.10, 74.59]
+    assert result.source_counts[3]["probability"] == 0.22773692914040036
+    assert result.posteriors[1]["omega"][0] == 2.0100991406441787e-07
+    assert "chi_2" in result.pulsar_posterior
+    assert "3.4 to 1 against 3" in result.verdict
+    older = kp.read_result(FIRST.with_name("1-binary-workflow") / "search")
+    assert (len(older.sources), older.source_counts) == (1, None)
+
+
+def test_a_forecast_opens():
+    found = kp.read_forecast(folder := FIRST.with_name("1-forecast"))
+    assert found.sensitivity["h0"][0] == 3.1580431460429496e-13
+    assert found.sky["h0"][0] == Table.read(folder / "sky.fits")["H0"][0] == 7.984234377402471e-15
+    assert found.background["snr"] == 0.30237464635479383
+    assert found.pulsars["planned"].tolist() == [True, False, False, False]
+    assert f"--only {(folder / 'chosen.txt').read_text().strip()}" in found.verdict
 
 
 def test_a_stored_search_still_says_that_its_limits_have_no_correlations():

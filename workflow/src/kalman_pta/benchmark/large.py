@@ -62,6 +62,11 @@ def spectrum_cost(data: Sequence[ToaSeries]) -> Cost:
     return _cost("background", data, *options)
 
 
+def forecast_cost(data: Sequence[ToaSeries]) -> Cost:
+    _cost("forecast", large_array(3, 100))
+    return _cost("forecast", data)
+
+
 def search_cost(data: Sequence[ToaSeries], *options: str) -> Cost:
     return _cost("search", data, *options)
 

@@ -59,6 +59,8 @@ def measurements() -> Iterator[Measurement]:
     seconds = large.spectrum_cost(array).seconds
     note = "10 frequencies, with correlations, to 1000 effective samples"
     yield Measurement("kalman-pta background, free", seconds, target_units=10_000, note=note)
+    seconds = large.forecast_cost(array).seconds
+    yield Measurement("kalman-pta forecast", seconds, target_units=1500, note="with its report")
     seconds = large.noise_cost(large.raw_array()).seconds
     yield Measurement("kalman-pta noise", seconds, target_units=20_000, note="with its report")
 

@@ -28,7 +28,6 @@ def draw(curves: pd.DataFrame, ranks: pd.DataFrame) -> Figure:
             given.plot(own["pulsars"], own[column], line, color=colour)
     strain.set(yscale="log", ylabel="Strain $h_0$ for S/N 1", title="Over the sky")
     frequency_axis(strain)
-    strain.locator_params(axis="x", subs=(1,))
     sky.set_title("The source anywhere: median, 5% and 95%")
     given.set_title("The sources where they are")
     for axes in (sky, given):

@@ -78,9 +78,9 @@ def draw_sources(result: "SearchResult") -> Figure:
         axes.plot(*points, ".", color=colour, ms=1.5, alpha=0.3, mew=0, rasterized=True)
         handles.append(Patch(color=colour, label=f"Source {number}"))
     axes.set(yscale="log", ylabel="$h_0$", title="" if detected else "No source is detected")
-    frequency_axis(axes)
     if (band := result.settings["band_nhz"])[0] < band[1]:
         axes.set_xlim(band)
+    frequency_axis(axes)
     left.legend(handles=handles, loc="outside upper center", ncols=5)
     return figure
 
@@ -149,6 +149,7 @@ def draw_spectrum(result: "SearchResult") -> Figure:
 
 def frequency_axis(axes: Any) -> None:
     axes.set(xscale="log", xlabel=r"Frequency $f = \Omega / 2\pi$ (nHz)")
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    low, high = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(NullFormatter())

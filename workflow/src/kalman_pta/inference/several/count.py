@@ -22,6 +22,7 @@ from kalman_pta.sampling.importance import POSTERIOR_ROWS, systematic
 # Each count's ln B aims at a correction's usual precision within the short budget, and then at this
 # within the long one, which two loud sources within a cycle of each other can need.
 PRECISION, _SHORT_BUDGET, _LONG_BUDGET = 0.1, BUDGET // 4, 2 * BUDGET
+_CLEAR = 1.0  # below B = 10 in ln B, from where a count needs only the second
 _PROMISING = 1.0  # a new member's ln B, from which its source may change the others
 _EASY = 3  # steps of tempering. More mean that the members are far from the joint posterior
 _HARD = 0.03  # effective particles for each call of the exact likelihood
@@ -89,7 +90,8 @@ def _one_more(whole: Problem, fewer: Count, seed: int, progress: Progress) -> Co
         before, more = together.ln_evidence, replace(more, known=_known(together, rng))
         more = _refitted(whole, more, range(number), derived_seed(seed, attempt))
         together = Joint.of(whole, more.members, (), rng).begun(rng)
-    together = together.until(imprecision, _SHORT_BUDGET, rng)
+    if together.ln_evidence > fewer.evidence.ln_value + DECISIVE - _CLEAR:
+        together = together.until(imprecision, _SHORT_BUDGET, rng)
     together = together.until(partial(imprecision, precision=PRECISION), _LONG_BUDGET, rng)
     flags = [flag for each in more.members for flag in _flags_of(each, number)]
     flags += together.correction.flags(f"for {number} sources")
