@@ -4,7 +4,7 @@
 name: calibration-sources
 seed: 1
 targets: [calibration_sources]
-source_realisations: 160
+source_realisations: 320
 batch_size: 4
 pulsar_count: 12
 schedule:
@@ -14,7 +14,7 @@ schedule:
   uneven: true
 timing:
   red_noise: fit
-  background: common
+  background: common # and so simulated
   background_harmonics: 30 # as many as are simulated
   band: [4, 30]
   priors:

@@ -17,6 +17,7 @@ from kalman_pta.likelihood.signals.binary.cube import BinaryCube
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.streams import derived_seed, stream
 from kalman_pta.physics.distances import Distance
+from kalman_pta.physics.noise.correlations import CORRELATIONS
 from kalman_pta.physics.observations import Span, ToaSeries, with_distances
 from kalman_pta.physics.pulsars import Pulsar, unit_vector
 from kalman_pta.physics.red_noise import background_process
@@ -43,6 +44,7 @@ def injection(
     index: int,
     experiment: str = "binaries",
     heard: bool = True,
+    correlation: str = "hd",
 ) -> Injection:
     """The source is drawn even if it is not to be `heard` in the data."""
     priors, seed = priors_of(settings["search"]["priors"]), settings["seed"]
@@ -57,7 +59,10 @@ def injection(
         Schedule(**settings["schedule"]),
         sigma=0.0,
         phases=dict(zip(known, rng.uniform(0, 2 * np.pi, len(known)).tolist(), strict=True)),
-        background=background_process(amplitude, rng.uniform(*priors.background_index)),
+        background=replace(
+            background_process(amplitude, rng.uniform(*priors.background_index)),
+            correlation=CORRELATIONS[correlation],
+        ),
         red_noise=drawn_red_noise(priors, list(known), rng),
         distances=distances,
     )

@@ -29,7 +29,9 @@ def sources_batch(
     """A row for each array, whose `source` is 0, and one for each source that its search lists."""
     seed, search, tables = settings["seed"], settings["search"] | {"sources": MOST + 1}, []
     for index in indices:
-        quiet = injection(settings, pulsars, index, "sources", heard=False)
+        quiet = injection(
+            settings, pulsars, index, "sources", heard=False, correlation=search["background"]
+        )
         sources = _drawn(settings, quiet)
         data = inject(quiet.data, sources, seed=derived_seed(seed, "terms", "sources", index))
         result, row = logged_search(data, search, seed, "sources", index, cores)
