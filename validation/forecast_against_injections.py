@@ -52,8 +52,8 @@ def injected(data: list[ToaSeries], found: kp.Forecast) -> tuple[FloatArray, Flo
         waves = redshifts(sources, model.direction, model.times, chi, integrated=True).T
         marginal = marginalise(replace(model, gaussian=np.hstack([own, common])), 0.0, model.data)
         noise, waves, common = map(marginal.unexplained, (noise, waves, common))
-        fits += np.vecdot(noise + waves, waves, axis=0)
-        powers += np.vecdot(waves, waves, axis=0)
+        fits += np.sum((noise + waves) * waves, axis=0)
+        powers += np.sum(waves**2, axis=0)
         vectors.append(common.T @ noise)
         matrices.append((common.T @ common).ravel())
     pairs, seen = np.triu(correlations, 1), np.array(matrices)

@@ -92,7 +92,7 @@ class Response:
             self.powers / (3 * (last - first))[:, None],
             self.omegas / (2 * np.pi),
         )
-        pairs = np.vecdot(inverses, weights @ inverses, axis=0)
+        pairs = np.sum(inverses * (weights @ inverses), axis=0)
         of_pairs = np.sqrt(frequencies / np.sqrt(np.where(pairs > 0, pairs, np.nan)))
         return 2 * np.sqrt(frequencies * span) / self.per_strain()[:, 0], of_pairs
 
