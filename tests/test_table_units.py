@@ -376,7 +376,8 @@ def test_small_positions_can_be_said_to_be_degrees(saved):
 
 
 def test_a_pulsar_table_serves_as_a_table_of_distances(tmp_path):
-    write_pulsars([kp.Pulsar("J1", 200, -1e-16, 50, 10, 2.0, 1e-12, 1e-20)], tmp_path / "p.csv")
+    pulsar = kp.Pulsar("J1", 200, -1e-16, 50, 10, 2.0, 1e-12, 1e-20, error_s=1e-7, error_hz=1e-11)
+    write_pulsars([pulsar], tmp_path / "p.csv")
     with pytest.warns(kp.InputWarning, match="not used: f0_hz, .*f1_error_hz_per_s"):
         assert kp.read_distances(tmp_path / "p.csv") == {"J1": kp.Distance(2, 0.4)}
 

@@ -114,7 +114,7 @@ def prepared(
     with blaming("timing", "forecast"):
         _check_forecast(timing["forecast"])
     with blaming("arrays"):
-        for entry in result["arrays"]:
+        for entry in result["arrays"] if "arrays" in result["targets"] else ():
             read_pulsars(entry) if is_table(entry) else read_names(names_file(entry))
     with blaming("timing", "artefacts"):
         artefacts_of(timing["artefacts"])

@@ -265,6 +265,8 @@ def _passed_over(
         under += re.findall(r"^[\s\d.,]+([a-zA-Z]{2,})\s*$", rows[0][at])
         if not (column.like and re.search(column.like, key(" ".join([text, *under])))):
             continue
+        if re.search(column.unlike, key(text)):
+            continue
         if column.error_of and _is_of_another(layout, at, column.error_of):
             continue
         cause = (

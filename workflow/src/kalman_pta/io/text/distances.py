@@ -27,6 +27,7 @@ _COLUMNS = {
         "kpc",
         required=False,
         error_of="distance_kpc",
+        unlike=r"_([mnuµμ]?s|hz)$",  # a pulsar table's error of one measurement
         like=rf"^(?!{_OF_OTHERS}).*({ANY_ERROR}|{_SPREAD}|d_?dist|dist.*\d|spread|toler|accura|precis)",
         meaning="the distance's 1σ error in kpc, and no fraction, percentage or bound",
     ),

@@ -21,6 +21,7 @@ class Column:
     by_unit: bool = False  # whether a heading is this column only if it states a unit of its kind
     log_unit: str = ""  # the same for a column of logarithms, if it differs
     error_of: str = ""  # the column whose unit it has, if it states none
+    unlike: str = "(?!)"  # a pattern for headings that are known to mean something else
     like: str = ""  # a pattern for headings that we cannot read, but that may mean this column
     holding: str = r"\W*\d"  # and one for the cells under such a heading
     meaning: str = ""  # what such a column must hold, if it is to be given our name
@@ -70,6 +71,8 @@ def _parts(text: str) -> tuple[float, str]:
 
 
 def _heading(column: Column, place: int, text: str, ours: str) -> Heading | None:
+    if re.search(column.unlike, key(text)):
+        return None
     base, plain = _parts(text)
     for order, pattern in enumerate(column.patterns):
         if not (match := pattern.match(plain)):
