@@ -28,6 +28,7 @@ LAYERS = [
     "experiments",
     "benchmark",
     "plots",
+    "reports",
     "cli",
 ]
 SOURCES = {

@@ -14,6 +14,7 @@ from kalman_pta.io.text.catalogue import names_file
 from kalman_pta.io.text.config import overrides_as_typed
 from kalman_pta.io.download import is_url
 from kalman_pta.io.stored import folders
+from kalman_pta.io.stored.chains import CHAIN_FILES
 from kalman_pta.io.timing.inputs import input_files, residuals_files
 from kalman_pta.locations import PACKAGE
 from kalman_pta.standard import MODELS, SPECTRA, single_frequencies_of
@@ -75,6 +76,8 @@ FIGURE_TABLES = {
     "significance": ["analyses/timing-nulls", "significance"],
     "sensitivity": ["sensitivity", "sensitivity_limits"],
     "sky_limits": ["sky_limits"],
+    "distance_limits": ["sky_limits", "excluded_volume", "timing_pulsars"],
+    "fe_statistic": ["fe_statistic", "fe_map", "timing_pulsars"],
     "candidates": ["candidates"],
 }
 TABLE_TARGETS = {
@@ -85,6 +88,7 @@ TABLE_TARGETS = {
 }
 FOLDER_TARGETS = ("timing", "noise_fits", "background_fit", "forecast", "vetting")
 SEARCH, NOISE, VETTING = RESULTS / "search", RESULTS / "noise_fits", RESULTS / "vetting"
+ARRAY_REPORT = RESULTS / "array_report.html"
 SEARCHED = "series" if TIMING["fit_noise"] == "none" else "fitted"  # the stage of the array
 VETTED = SEARCHED.replace("fitted", "refitted")  # a search fits again beside its candidate
 RELEASE = release_of(TIMING)
@@ -116,6 +120,8 @@ wildcard_constraints:
 
 def files_of(target):
     check(target)
+    if target == "array_report":
+        return [ARRAY_REPORT]
     if target == "timing":
         return [SEARCH / "summary.json", SEARCH / "report.html", *search_figures()]
     if target == "noise_fits":
@@ -179,7 +185,8 @@ def all_scores():
     found += NOISE_SCORES * ("calibration_noise" in config["targets"])
     found += RIVAL_SCORES * ("calibration_rivals" in config["targets"])
     found += [SOURCE_SCORES] * ("calibration_sources" in config["targets"])
-    needed = {*config["targets"], *["significance"] * ("sensitivity" in config["targets"])}
+    nulls = {"sensitivity", "array_report"} & set(config["targets"])
+    needed = {*config["targets"], *["significance"] * bool(nulls)}
     found += [path for target, path in TIMING_SCORES.items() if target in needed]
     return found + BINARY_SCORES * ("calibration_binary" in config["targets"])
 
@@ -196,7 +203,7 @@ def code(script, *modules):
 
 def pages():
     """As a param, this reruns a rule when the reports' templates change."""
-    return fingerprint(*(PACKAGE / "plots" / "pages").glob("*.html"))
+    return fingerprint(*(PACKAGE / "reports" / "templates").glob("*.html"))
 
 
 def read(files):
@@ -301,6 +308,22 @@ def vetting_rows(wildcards):
     return expand(rules.vetting_task.output[0], task=names)
 
 
+def report_parts(wildcards):
+    check("array_report")
+    return [path for target in plan.report_targets(config) for path in files_of(target)]
+
+
+def vetting_if_detected(wildcards):
+    detections = Path(checkpoints.detections.get().output[0]).read_text()
+    return files_of("vetting") if int(detections) else []
+
+
+def earlier_fit(wildcards):
+    """The search's own fits of the noise need not be made twice."""
+    shared = wildcards.which == "all" and TIMING["fit_noise"] == "missing"
+    return [timing_files("noise/missing")[int(wildcards.number)]] * shared
+
+
 def background_files():
     free = TIMING["background_fit"]["spectrum"] == "free"
     names = (
@@ -316,9 +339,8 @@ def search_numbers():
     singles = single_frequencies_of(*counts, priors["omega"])
     tables = ["posterior", "pulsars", "pulsar_posterior", "tracking", *OPTIONAL]
     names = [f"{name}.csv" for name in tables] + ["limits.csv"] * bool(singles)
-    return [
-        SEARCH / name for name in ["bilby_result.json", *names, *["sky.fits"] * (not priors["sky"])]
-    ]
+    names += ["bilby_result.json", *CHAIN_FILES, *["sky.fits"] * (not priors["sky"])]
+    return [SEARCH / name for name in names]
 
 
 def search_figures():

@@ -1,4 +1,4 @@
-# Limits from the array of `timing.folder`: over the sky, and for known galaxies.
+# The array of `timing.folder` over the sky: its limits, its Fe statistic, and known galaxies.
 
 
 rule timing_sky:
@@ -43,6 +43,69 @@ rule sky_limits_table:
         code=code("sky_limits_table"),
     script:
         "../scripts/sky_limits_table.py"
+
+
+rule volume_table:
+    """The volume in which those limits rule a binary out."""
+    input:
+        rules.sky_limits_table.output.table,
+    output:
+        TABLES / "excluded_volume.csv",
+    log:
+        LOGS / "volume_table.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(5),
+    params:
+        code=code("volume_table"),
+    script:
+        "../scripts/volume_table.py"
+
+
+rule fe_tables:
+    """The Fe statistic, under the noise that the search found."""
+    input:
+        series=timing_files(VETTED),
+        search=rules.timing_search.output.summary,
+    output:
+        spectrum=TABLES / "fe_statistic.csv",
+        pixels=TABLES / "fe_map.csv",
+    log:
+        LOGS / "fe_tables.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(4000),
+        runtime=growing(20),
+    params:
+        code=code("fe_tables"),
+    script:
+        "../scripts/fe_tables.py"
+
+
+rule timing_pulsars:
+    """The pulsars' positions, for maps."""
+    input:
+        timing_files("series"),
+    output:
+        TABLES / "timing_pulsars.csv",
+    log:
+        LOGS / "timing_pulsars.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(4000),
+        runtime=growing(5),
+    params:
+        code=code("timing_pulsars"),
+    script:
+        "../scripts/timing_pulsars.py"
 
 
 rule timing_candidate:

@@ -4,7 +4,8 @@
 rule fit_pulsar:
     """One pulsar's noise, if it is among those that the folder's name chooses."""
     input:
-        RESULTS / "timing" / "series" / "{number}.npz",
+        series=[RESULTS / "timing" / "series" / "{number}.npz"],
+        earlier=earlier_fit,
     output:
         RESULTS / "timing" / "noise" / "{which,all|missing}" / "{number}.npz",
     log:

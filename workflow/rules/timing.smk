@@ -86,6 +86,7 @@ rule timing_figure:
             category="Search",
             labels={"name": "{figure}"},
         ),
+        SEARCH / "{figure,[a-z]+}.pdf",
     log:
         LOGS / "timing_{figure}.log",
     localrule: True

@@ -65,7 +65,10 @@ properties:
         - significance
         - sensitivity
         - sky_limits
+        - distance_limits
+        - fe_statistic
         - candidates
+        - array_report
   realisations: {<<: *count, minimum: 2, default: 20}
   strains: {<<: *count, minimum: 2, default: 13}
   injections: {<<: *count, default: 50}

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from kalman_pta.experiments.job import job
 from kalman_pta.experiments.spectrum import configured_fit
 from kalman_pta.io.stored.reductions import read_array
-from kalman_pta.plots.background_folder import write_background_fit
+from kalman_pta.reports.background import write_background_fit
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -1,11 +1,10 @@
 from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
-from kalman_pta.detection.search import search
-from kalman_pta.experiments.synthetic import data_set
+from kalman_pta.experiments.synthetic import simulation
+from kalman_pta.experiments.timing import configured_search
 from kalman_pta.io.text.pulsar_table import read_pulsars
-from kalman_pta.likelihood.priors import priors_of
-from kalman_pta.plots.search_folder import write_result
+from kalman_pta.reports.search import write_result
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -13,7 +12,8 @@ if TYPE_CHECKING:
 with job(snakemake):
     which, settings = snakemake.wildcards, snakemake.params.settings
     pulsars = read_pulsars(snakemake.input.pulsars)
-    data = data_set(snakemake.params.data, pulsars, which.experiment, int(which.number)).data
-    result = search(data, **settings | {"priors": priors_of(settings["priors"])}, cores=1)
+    plan = simulation(snakemake.params.data, pulsars, which.experiment, int(which.number))
+    injected = [each.as_dict() for each in (plan.source, *plan.other_sources)]
+    result = configured_search(plan.frequencies(), settings | {"injected": injected}, cores=1)
     write_result(result, snakemake.output[0])
     print(result.verdict)

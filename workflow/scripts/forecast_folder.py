@@ -7,7 +7,7 @@ from kalman_pta.io.stored.reductions import read_array
 from kalman_pta.io.text.pulsar_table import read_pulsars
 from kalman_pta.physics.source import Source
 from kalman_pta.planning.forecast import forecast
-from kalman_pta.plots.forecast_folder import write_forecast
+from kalman_pta.reports.forecast import write_forecast
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -6,7 +6,7 @@ from kalman_pta.experiments.job import job
 from kalman_pta.io.stored.reductions import read_array
 from kalman_pta.noise_fitting.archive import read_pulsar_fits
 from kalman_pta.noise_fitting.result import NoiseFit
-from kalman_pta.plots.noise_folder import write_noise_fit
+from kalman_pta.reports.noise import write_noise_fit
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,8 +3,8 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
 from kalman_pta.io.stored.results import read_result
-from kalman_pta.plots.search_folder import FIGURES
 from kalman_pta.plots.style import journal_style, save
+from kalman_pta.reports.search import FIGURES
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -12,4 +12,4 @@ if TYPE_CHECKING:
 with job(snakemake):
     result = read_result(Path(snakemake.output[0]).parent)
     with journal_style():
-        save(FIGURES[snakemake.wildcards.figure](result), snakemake.output[0])
+        save(FIGURES[snakemake.wildcards.figure](result), *snakemake.output)

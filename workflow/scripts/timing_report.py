@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 
 from kalman_pta.experiments.job import job
 from kalman_pta.io.stored.results import read_result
-from kalman_pta.plots.report import write_report
+from kalman_pta.reports.search import write_report
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from kalman_pta.experiments.job import job
 from kalman_pta.io.stored.results import read_result
 from kalman_pta.io.text.tables import read_csv
-from kalman_pta.plots.vetting_folder import write_vetting
+from kalman_pta.reports.vetting import write_vetting
 from kalman_pta.vetting.vet import gathered
 
 if TYPE_CHECKING:

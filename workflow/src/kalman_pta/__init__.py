@@ -43,12 +43,12 @@ _HOMES = {
     "simulate": "physics.simulation",
     "simulate_like": "physics.simulation",
     "vet": "vetting.vet",
-    "write_background_fit": "plots.background_folder",
-    "write_forecast": "plots.forecast_folder",
+    "write_background_fit": "reports.background",
+    "write_forecast": "reports.forecast",
     "write_frequencies": "io.text.frequencies",
-    "write_noise_fit": "plots.noise_folder",
-    "write_result": "plots.search_folder",
-    "write_vetting": "plots.vetting_folder",
+    "write_noise_fit": "reports.noise",
+    "write_result": "reports.search",
+    "write_vetting": "reports.vetting",
 }
 __all__ = ["__version__"]
 __all__ += list(_HOMES)

@@ -9,6 +9,7 @@ import pandas as pd
 from kalman_pta.detection.background import spectrum_intervals
 from kalman_pta.detection.wording import about_power_law, odds, qualified, stated
 from kalman_pta.likelihood.priors import DECISIVE
+from kalman_pta.notebook import Displayed
 from kalman_pta.standard import RIVAL_TITLES
 
 TITLES = {
@@ -21,7 +22,7 @@ CAUSES = {"monopole": RIVAL_TITLES["clock"], "dipole": RIVAL_TITLES["ephemeris"]
 
 
 @dataclass(frozen=True, eq=False)
-class BackgroundFit:
+class BackgroundFit(Displayed):
     """The tables' columns are listed in docs/formats.md."""
 
     posterior: pd.DataFrame

@@ -1,11 +1,12 @@
 """Other codes' likelihoods, each set up to be as quick as it can be. They are an optional extra."""
 
-import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from kalman_pta.detection.chain import cw_parameters
 from kalman_pta.physics.observations import FrequencySeries, Span, ToaSeries
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import DAY
@@ -42,15 +43,8 @@ def celerite_likelihood(data: Sequence[FrequencySeries], sigma: float) -> LnLike
 
 def enterprise_parameters(source: Source) -> dict[str, float]:
     """A source in the conventions of enterprise's `cw_delay`."""
-    return {
-        "cos_gwtheta": math.sin(source.delta),
-        "gwphi": source.alpha,
-        "psi": -source.psi,
-        "cos_inc": -math.cos(source.iota),
-        "phase0": math.pi - source.phi0,
-        "log10_fgw": math.log10(source.omega / (2 * math.pi)),
-        "log10_h": math.log10(source.h0 or 1e-50),
-    }
+    steady = replace(source, h0=source.h0 or 1e-50, chirp_mass=None)
+    return {name: value.item() for name, value in cw_parameters(steady.as_array()[None]).items()}
 
 
 def enterprise_likelihood(

@@ -12,7 +12,7 @@ from kalman_pta.io.stored.background_fits import ALL_FILES
 from kalman_pta.io.stored.folders import check_folder
 from kalman_pta.likelihood.priors import Priors, priors_of
 from kalman_pta.noise_fitting.options import check_fit_options
-from kalman_pta.plots.background_folder import write_background_fit
+from kalman_pta.reports.background import write_background_fit
 
 _MODEL = ("red_noise", "background", "spectrum", "background_harmonics")
 

@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> int:
     with shown_progress() as progress:
         data, notes = read_folders(arguments, progress) if arguments.data else ((), [])
         from kalman_pta.planning.forecast import forecast
-        from kalman_pta.plots.forecast_folder import write_forecast
+        from kalman_pta.reports.forecast import write_forecast
 
         with compiling_noted(progress):
             found = forecast(

@@ -9,7 +9,7 @@ from kalman_pta.cli.values import terms_from
 from kalman_pta.errors import InputError
 from kalman_pta.io.stored.folders import NOISE_FILES, check_folder
 from kalman_pta.noise_fitting.array import fit_noise
-from kalman_pta.plots.noise_folder import write_noise_fit
+from kalman_pta.reports.noise import write_noise_fit
 
 
 def run(arguments: Namespace) -> int:

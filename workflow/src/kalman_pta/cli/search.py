@@ -64,7 +64,7 @@ def run(arguments: Namespace) -> int:
             check_destination, arguments.out, arguments.force, sources=arguments.sources
         )
         result = searched(arguments, progress, lambda: refuse(_optional_tables(arguments)))
-        from kalman_pta.plots.search_folder import write_result
+        from kalman_pta.reports.search import write_result
 
         progress(f"writing {arguments.out}")
         write_result(result, arguments.out, force=arguments.force)

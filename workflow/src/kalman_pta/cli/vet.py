@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> int:
 
     with shown_progress() as progress:
         found = searched(arguments, progress, check_out, check_read)
-        from kalman_pta.plots.vetting_folder import write_vetting
+        from kalman_pta.reports.vetting import write_vetting
         from kalman_pta.vetting.vet import vetted
 
         with compiling_noted(progress):

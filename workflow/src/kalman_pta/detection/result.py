@@ -16,6 +16,7 @@ from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals import seams
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.likelihood.signals.seams import QUANTILES
+from kalman_pta.notebook import Displayed
 from kalman_pta.physics.observations import ToaSeries
 from kalman_pta.physics.units import NANOHERTZ
 
@@ -32,7 +33,7 @@ _PREFERRED = {
 
 
 @dataclass(frozen=True, eq=False)
-class SearchResult:
+class SearchResult(Displayed):
     """The tables' columns are listed in docs/formats.md."""
 
     ln_bayes_factor: float
@@ -55,6 +56,7 @@ class SearchResult:
     noise_doubt: str | None = None  # if the noise values are missing, or far from the data
     rivals: dict[str, dict[str, Any]] | None = None  # of a detection in times of arrival
     source_counts: list[dict[str, Any]] | None = None  # which an older stored result lacks
+    chain: pd.DataFrame | None = None  # of times of arrival: joint samples, by enterprise's names
     # For each further source: its ln B with the error, its posterior and its rivals.
     _others: Sequence[dict[str, Any]] = field(default=(), repr=False)
     _likelihoods: pd.DataFrame | None = field(default=None, repr=False)  # samples, with their ln Λ

@@ -15,6 +15,7 @@ from kalman_pta.detection.arguments import (
     with_red_noise,
 )
 from kalman_pta.detection.background import background_of
+from kalman_pta.detection.chain import chain_of
 from kalman_pta.detection.explanation import about_rivals
 from kalman_pta.detection.impostor import may_be_background
 from kalman_pta.detection.next_peak import about_next_peak
@@ -146,7 +147,8 @@ def search(
     if background_fit:
         loudest["posterior"] = loudest["posterior"].join(background_fit.spectra)
     posterior = loudest["posterior"]
-    fitted = {each.name: each.fit for each in data if isinstance(each, ToaSeries) and each.fit}
+    timed = [series for series in data if isinstance(series, ToaSeries)]
+    fitted = {series.name: series.fit for series in timed if series.fit}
     warnings = [
         *trust_warnings,
         *idle_terms(noise_terms, fitted, [series.name for series in data]),
@@ -173,7 +175,8 @@ def search(
     if background_fit:
         ln_common = background_fit.summary["ln_bayes_factor_common"]
         warnings += cautions.about_background(data, posterior, priors, ln_common)
-    noises = {series.red_noise for series in data if isinstance(series, ToaSeries)}
+    noises = {series.red_noise for series in timed}
+    posteriors = [each["posterior"] for each in (loudest, *others)]
     return SearchResult(
         **loudest,
         pulsars=detail.pulsars,
@@ -219,8 +222,9 @@ def search(
         limits=limits,
         blind_spots_nhz=[[omega / NANOHERTZ for omega in spot] for spot in blind],
         source_counts=found.counts,
+        chain=chain_of(posteriors, detail.draws, timed) if toas else None,
         _others=others,
-        _toas=[series for series in data if isinstance(series, ToaSeries)],
+        _toas=timed,
         _likelihoods=None if others else posterior.assign(log_likelihood=fit.ln_likelihoods),
     )
 

@@ -41,7 +41,8 @@ NOISE_TRIALS = {"pulsars": "noise_pulsars", "nulls": "noise_nulls", "sources": "
 RIVAL_TRIALS = {"binaries": "rival_binaries", "artefacts": "rival_artefacts"}
 TIMING_TARGETS = (
     *("timing", "noise_fits", "background_fit", "forecast", "vetting"),
-    *("significance", "sensitivity", "sky_limits", "candidates"),
+    *("significance", "sensitivity", "sky_limits", "distance_limits", "fe_statistic"),
+    *("candidates", "array_report"),
 )
 _SEARCHES_PER_MAP = 4  # about what one bin's map of the sky costs
 
@@ -81,6 +82,18 @@ def analyses_for(config: Config) -> list[tuple[str, str]]:
         for model in (CALIBRATED if experiment in ("calibration", "nulls") else [config["model"]])
         if experiment in needed
     ]
+
+
+def report_targets(config: Config) -> list[str]:
+    """Those behind `array_report`, but for the vetting, which depends on what the search finds."""
+    timing = config["timing"]
+    targets = ["noise_fits", "background_fit", "timing", "significance", "forecast"]
+    if not timing["priors"]["sky"]:
+        targets += [
+            "fe_statistic",
+            *["sky_limits", "distance_limits"] * bool(timing["frequency_bins"]),
+        ]
+    return targets + ["candidates"] * bool(timing["candidates"])
 
 
 def batch_names(config: Config, experiment: str, most: int | None = None) -> list[str]:

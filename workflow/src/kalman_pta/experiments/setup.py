@@ -185,7 +185,8 @@ def check_target(config: Config, target: str) -> None:
     """Refuse a target on times of arrival that this config cannot make."""
     timing = config["timing"]
     priors, rate = priors_of(timing["priors"]), timing["false_alarm_rate"]
-    simulated = target in ("significance", "sensitivity")
+    simulated = target in ("significance", "sensitivity", "array_report")
+    mapped = target in ("sky_limits", "distance_limits")
     pulsars = release_of(timing)
     for wrong, need in (
         (not pulsars and target != "forecast", "timing.folder"),
@@ -196,8 +197,8 @@ def check_target(config: Config, target: str) -> None:
         (simulated and len(pulsars) < 2, "two or more pulsars, to fit a background"),
         (target in ("vetting", "background_fit") and len(pulsars) < 2, "two or more pulsars"),
         (target == "candidates" and not timing["candidates"], "timing.candidates, a table"),
-        (target == "sky_limits" and not timing["frequency_bins"], "timing.frequency_bins above 0"),
-        (target == "sky_limits" and priors.sky, "the whole sky: unset timing.priors.sky"),
+        (mapped and not timing["frequency_bins"], "timing.frequency_bins above 0"),
+        (mapped and priors.sky, "the whole sky: unset timing.priors.sky"),
         (target == "sensitivity" and priors.distance_mpc, "h0 free: unset distance_mpc"),
         (
             target == "sensitivity" and not alarms_allowed(rate, timing["null_realisations"]),

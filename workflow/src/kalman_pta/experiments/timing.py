@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from kalman_pta.detection.injection import with_injected
@@ -16,11 +17,13 @@ from kalman_pta.io.text.config import Config
 from kalman_pta.likelihood.priors import priors_of
 from kalman_pta.limits.blind_spots import blind_spots, overlap
 from kalman_pta.limits.cells import bins_of
+from kalman_pta.limits.frequencies import distance_limits
 from kalman_pta.limits.sky import sky_limits
 from kalman_pta.numerics.progress import Progress, counter
 from kalman_pta.numerics.streams import derived_seed
 from kalman_pta.numerics.threads import serial_blas
 from kalman_pta.physics.observations import Series, ToaSeries
+from kalman_pta.physics.pulsars import angles_of
 from kalman_pta.physics.source import Source
 from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.pulsar_noise.screening import screen
@@ -45,6 +48,11 @@ def repeated_search(data: Sequence[ToaSeries], settings: Config) -> RepeatedSear
     return RepeatedSearch(data, settings["model"], priors_of(settings["priors"]), *background)
 
 
+def positions_table(data: Sequence[ToaSeries]) -> pd.DataFrame:
+    rows = [(series.name, *angles_of(series.direction)) for series in data]
+    return pd.DataFrame(rows, columns=["pulsar", "ra_deg", "dec_deg"])
+
+
 def sky_batch(
     data: Sequence[ToaSeries], settings: Config, bins: Sequence[int], progress: Progress
 ) -> pd.DataFrame:
@@ -64,7 +72,8 @@ def sky_batch(
         blind = blind_spots(exact, search.cube)
     limits = pd.concat(maps, ignore_index=True)
     low, high = NANOHERTZ * limits[["f_low_nhz", "f_high_nhz"]].to_numpy().T
-    return limits.assign(blind_spot=overlap(low, high, blind))
+    distances = distance_limits(np.sqrt(low * high), limits["h0_upper_limit"].to_numpy())
+    return limits.assign(blind_spot=overlap(low, high, blind), distance_lower_limit_mpc=distances)
 
 
 def logged_search(

@@ -119,9 +119,14 @@ def _limit_columns(found: Sequence[Estimate], omegas: FloatArray, cube: Cube) ->
         "h0_upper_limit": limits,
         "limited_by_prior": limited_by_prior(limits, cube),
         "flagged": [each.doubtful for each in found],
-        "distance_lower_limit_mpc": strain_times_distance(omegas, _QUOTED_MASS) / limits,
+        "distance_lower_limit_mpc": distance_limits(omegas, limits),
         "h0_upper_limit_error": limits * [each.limit_error for each in found],
     }
+
+
+def distance_limits(omegas: FloatArray, limits: FloatArray) -> FloatArray:
+    """The luminosity distances, in Mpc, at which a binary of the quoted mass has these strains."""
+    return strain_times_distance(omegas, _QUOTED_MASS) / limits
 
 
 def limited_by_prior(limits: FloatArray, cube: Cube) -> BoolArray:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from kalman_pta.io.timing.fitted import values_of, with_values
 from kalman_pta.noise_fitting.options import Terms, checked_terms, idle_terms
+from kalman_pta.notebook import Displayed
 from kalman_pta.physics.cuts import cuts_of, left_out
 from kalman_pta.physics.observations import Series, ToaSeries
 
@@ -47,7 +48,7 @@ class PulsarFit:
 
 
 @dataclass(frozen=True, eq=False)
-class NoiseFit:
+class NoiseFit(Displayed):
     """The tables' columns are listed in docs/formats.md."""
 
     values: dict[str, float]  # by the keys of a noise file

@@ -7,11 +7,12 @@ from typing import Any
 import pandas as pd
 
 from kalman_pta.detection.wording import qualified
+from kalman_pta.notebook import Displayed
 from kalman_pta.physics.units import NANOHERTZ
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Forecast(Displayed):
     """The tables' columns are listed in docs/formats.md."""
 
     sensitivity: pd.DataFrame

@@ -18,7 +18,7 @@ from kalman_pta.likelihood.signals import seams
 from kalman_pta.likelihood.signals.registry import SIGNALS
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.units import NANOHERTZ
-from kalman_pta.plots.style import BLUE, GREY, ORANGE, SYMBOLS, label, unit
+from kalman_pta.plots.style import BLUE, GREY, ORANGE, label, shown_in, symbol, unit
 
 _LEVELS = 1 - np.exp(-(np.array([1.0, 2.0]) ** 2) / 2)  # the 1σ and 2σ contours
 _BINS = 24
@@ -35,17 +35,18 @@ class _Axis:
     label: str
 
     @classmethod
-    def of(cls, name: str, samples: list[FloatArray], truth: float | None) -> "_Axis":
-        values, text = [*samples, np.array([truth if truth is not None else np.nan])], label(name)
+    def of(cls, name: str, samples: list[FloatArray], truth: float | None, toas: bool) -> "_Axis":
+        values = [*samples, np.array([truth if truth is not None else np.nan])]
+        values, text = [each * shown_in(name, toas)[1] for each in values], label(name, toas)
         if name in ("omega", "h0", "chirp_mass", "background"):
-            low, middle, high = np.quantile(np.concatenate(samples), [0.01, 0.5, 0.99])
+            low, middle, high = np.quantile(np.concatenate(values[:-1]), [0.01, 0.5, 0.99])
             if high > 20 * low:
                 values = [np.log10(np.where(each > 0, each, np.nan)) for each in values]
                 text = rf"$\log_{{10}}$ {text}"
-            else:
+            elif not 0.1 < middle < 1000:
                 power = math.floor(math.log10(middle))
                 values = [each / 10.0**power for each in values]
-                text = f"${SYMBOLS[name]}$ ({f'$10^{{{power}}}$ {unit(name)}'.strip()})"
+                text = f"${symbol(name, toas)}$ ({f'$10^{{{power}}}$ {unit(name, toas)}'.strip()})"
         *samples, (mark,) = values
         low, high = np.quantile(np.concatenate(samples), [0.004, 0.996])
         width = high - low
@@ -55,7 +56,9 @@ class _Axis:
         return cls(samples, None if np.isnan(mark) else mark, limits, text)
 
 
-def corner_plot(posteriors: Sequence[pd.DataFrame], source: pd.DataFrame | None = None) -> Figure:
+def corner_plot(
+    posteriors: Sequence[pd.DataFrame], source: pd.DataFrame | None = None, toas: bool = False
+) -> Figure:
     """The injected `source`, if any, is marked. Parameters that were fixed are left out."""
     fitting = (each for each in SIGNALS.values() if set(each.parameters) <= set(posteriors[0]))
     signal = max(fitting, key=lambda each: len(each.parameters))
@@ -69,7 +72,7 @@ def corner_plot(posteriors: Sequence[pd.DataFrame], source: pd.DataFrame | None 
         else seams.around(source.reindex(columns=names).to_numpy()[0], centre)
     )
     shown = [
-        _Axis.of(name, [array[:, i] for array in arrays], None if truth is None else truth[i])
+        _Axis.of(name, [array[:, i] for array in arrays], None if truth is None else truth[i], toas)
         for i, name in enumerate(names)
         if np.ptp(arrays[0][:, i]) > 0
     ]
@@ -88,7 +91,8 @@ def corner_plot(posteriors: Sequence[pd.DataFrame], source: pd.DataFrame | None 
             else:
                 _joint(axes, across, up, colours)
             _ticks(axes, across, up, row == size - 1, column == 0 and row > 0)
-    _key(figure, len(arrays), truth is not None, np.concatenate(arrays)[:, names.index("omega")])
+    omega = None if toas else np.concatenate(arrays)[:, names.index("omega")]
+    _key(figure, len(arrays), truth is not None, omega)
     return figure
 
 
@@ -162,12 +166,13 @@ def _ticks(axes: Axes, across: _Axis, up: _Axis, bottom: bool, left: bool) -> No
     axes.set(xlabel=across.label if bottom else "", ylabel=up.label if left else "")
 
 
-def _key(figure: Figure, count: int, has_truth: bool, omega: FloatArray) -> None:
+def _key(figure: Figure, count: int, has_truth: bool, omega: FloatArray | None) -> None:
     curves = "Posterior: 1σ and 2σ contours" if count == 1 else f"{count} posteriors: 2σ contours"
     handles = [Line2D([], [], color=BLUE, label=curves)]
     if has_truth:
         handles.append(Line2D([], [], color=ORANGE, label="Injected value"))
     whose = "" if count == 1 else " of the median realisation"
-    frequency = rf"Median $f = \Omega / 2\pi$: {np.median(omega) / NANOHERTZ:.4g} nHz"
-    note = f"Titles: median and 68% interval{whose}\n{frequency}"
+    note = f"Titles: median and 68% interval{whose}"
+    if omega is not None:
+        note += f"\nMedian $f = \\Omega / 2\\pi$: {np.median(omega) / NANOHERTZ:.4g} nHz"
     figure.legend(handles=handles, title=note, loc=(0.56, 0.8), fontsize=10, alignment="left")

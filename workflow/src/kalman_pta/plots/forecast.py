@@ -1,14 +1,11 @@
 """A forecast against frequency, over the sky, and pulsar by pulsar."""
 
-import math
-
 import numpy as np
 from matplotlib.figure import Figure
 
-from kalman_pta.numerics.healpix import pixels_at
 from kalman_pta.planning.result import Forecast
 from kalman_pta.plots.search_maps import frequency_axis
-from kalman_pta.plots.sky import map_mesh, map_with_pulsars
+from kalman_pta.plots.sky import healpix_map
 from kalman_pta.plots.style import BLACK, BLUE, GREY, ORANGE, PAGE, new_figure, scientific
 
 
@@ -36,11 +33,8 @@ def draw_sensitivity(forecast: Forecast) -> Figure:
 
 def draw_sky(forecast: Forecast) -> Figure:
     figure, pixels = new_figure(6.2, 3.3), forecast.sky
-    axes, _ = map_with_pulsars(figure, forecast.pulsars)
-    x, y, alpha = map_mesh(120)
-    shown = pixels["h0"].to_numpy()[pixels_at(alpha, y, math.isqrt(len(pixels) // 12))]
-    mesh = axes.pcolormesh(x, y, shown, cmap="viridis_r", rasterized=True, zorder=0)
-    figure.colorbar(mesh, label=f"$h_0$ for S/N {forecast.settings['snr']:g}", shrink=0.8)
+    label = f"$h_0$ for S/N {forecast.settings['snr']:g}"
+    axes = healpix_map(figure, pixels["h0"], forecast.pulsars, label, cmap="viridis_r")
     axes.set_title(f"At {pixels['f_nhz'].iloc[0]:.3g} nHz")
     return figure
 

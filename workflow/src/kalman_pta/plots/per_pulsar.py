@@ -8,10 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
+from kalman_pta.physics.units import DAY
 from kalman_pta.plots.style import BLUE, GREEN, GREY, ORANGE, PAGE, PINK, RED
 
 _ROW = 0.34  # inches for each pulsar's traces
 _TALLEST = 100  # inches
+_LONGEST_EPOCH, _EPOCHS_IN_CYCLE = 30, 8  # in days; a mean over an eighth of a cycle loses 3%
 
 
 def _stack(names: pd.Series, panels: int, width: float, row: float) -> tuple[Figure, list[Axes]]:
@@ -71,6 +73,17 @@ def draw_pulsars(pulsars: pd.DataFrame, toas: bool) -> Figure:
     return figure
 
 
+def by_epoch(tracking: pd.DataFrame, omega: float) -> pd.DataFrame:
+    """Weighted means, over epochs that are short enough to keep a wave of this frequency."""
+    days = min(_LONGEST_EPOCH, 2 * np.pi / omega / DAY / _EPOCHS_IN_CYCLE)
+    epochs, weights = [tracking["pulsar"], tracking["mjd"] // days], tracking["error"] ** -2
+    totals, innovations = weights.groupby(epochs).sum(), tracking["innovation"].groupby(epochs)
+    sums = tracking.drop(columns="pulsar").mul(weights, axis=0).groupby(epochs).sum()
+    # Innovations are independent, so theirs keeps a variance of one.
+    own = {"error": totals**-0.5, "innovation": innovations.sum() / innovations.size() ** 0.5}
+    return sums.div(totals, axis=0).assign(**own).reset_index("pulsar").reset_index(drop=True)
+
+
 def draw_tracking(tracking: pd.DataFrame, pulsars: pd.DataFrame, toas: bool) -> Figure:
     figure, (data, wander, white) = _stack(pulsars["pulsar"], 3, 11, _ROW)
     groups = dict(list(tracking.groupby("pulsar")))
@@ -81,7 +94,9 @@ def draw_tracking(tracking: pd.DataFrame, pulsars: pd.DataFrame, toas: bool) -> 
     for row, (name, p) in enumerate(zip(pulsars["pulsar"], pulsars["whiteness_p"], strict=True)):
         series = groups[name]
         mjd, mean, error = series["mjd"], series["wandering"], 2 * series["wandering_error"]
-        data_scale = max(series["residual"].abs().quantile(0.98), series["wave"].abs().max())
+        # The scale suits the precise points, which hold the information.
+        scatter = np.average(series["residual"] ** 2, weights=series["error"] ** -2) ** 0.5
+        data_scale = max(3 * scatter, series["wave"].abs().max())
         background = series["background"] if shared else 0 * mean
         wander_scale = max((mean.abs() + error).max(), background.abs().max())
         traces = [
@@ -117,7 +132,14 @@ def draw_tracking(tracking: pd.DataFrame, pulsars: pd.DataFrame, toas: bool) -> 
                 transform=axes.get_yaxis_transform(),
             )
     for axes, points in zip((data, white), dots, strict=True):
-        axes.plot(*np.vstack(points).T, ".", color=GREY, markersize=1.6, markeredgewidth=0)
+        axes.plot(
+            *np.vstack(points).T,
+            ".",
+            color=GREY,
+            markersize=1.6,
+            markeredgewidth=0,
+            rasterized=True,
+        )
     data.add_collection(
         LineCollection(waves, colors=ORANGE, linewidths=0.7, zorder=3), autolim=False
     )

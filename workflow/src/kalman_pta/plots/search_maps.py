@@ -14,7 +14,7 @@ from kalman_pta.detection.sky_density import REGIONS, SkyDensity, rounded_area
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.units import NANOHERTZ
-from kalman_pta.plots.sky import leftwards, map_mesh, map_with_pulsars
+from kalman_pta.plots.sky import leftwards, map_beside_curve, map_mesh, map_with_pulsars
 from kalman_pta.plots.style import (
     BLACK,
     BLUE,
@@ -64,16 +64,15 @@ def draw_sky(result: "SearchResult") -> Figure:
 
 def draw_sources(result: "SearchResult") -> Figure:
     """Each one's 90% region on the sky, and its strain against its frequency."""
-    figure = new_figure(8.6, 3.4)
-    grid = figure.add_gridspec(1, 2, width_ratios=(1.7, 1))
-    left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-    (sky, handles), axes = map_with_pulsars(left, result.pulsars), right.subplots()
+    figure, left, axes = map_beside_curve()
+    sky, handles = map_with_pulsars(left, result.pulsars)
     x, y, alpha = map_mesh(360)
     detected = [result, *result._further][: len(result.sources)]
     for number, (source, colour) in enumerate(zip(detected, _OF_SOURCES, strict=False), 1):
         if source._sky:
             levels = _smoothed(source._sky.levels(alpha, y), "wrap")
-            sky.contourf(x, y, levels, [0, REGIONS[-1]], colors=[colour], alpha=0.6)
+            region = sky.contourf(x, y, levels, [0, REGIONS[-1]], colors=[colour], alpha=0.6)
+            region.set_rasterized(True)
         points = source.posterior["omega"] / NANOHERTZ, source.posterior["h0"]
         axes.plot(*points, ".", color=colour, ms=1.5, alpha=0.3, mew=0, rasterized=True)
         handles.append(Patch(color=colour, label=f"Source {number}"))
@@ -86,7 +85,9 @@ def draw_sources(result: "SearchResult") -> Figure:
 
 
 def _shade(axes: Any, x: FloatArray, y: FloatArray, levels: FloatArray, sideways: Any) -> None:
-    axes.contourf(x, y, _smoothed(levels, sideways), [0, *REGIONS], colors=_SHADES)
+    axes.contourf(x, y, _smoothed(levels, sideways), [0, *REGIONS], colors=_SHADES).set_rasterized(
+        True
+    )
 
 
 def _smoothed(levels: FloatArray, sideways: Any) -> FloatArray:

@@ -1,5 +1,6 @@
 """The array on the sky."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.patheffects import withStroke
 
+from kalman_pta.numerics.healpix import pixels_at
 from kalman_pta.plots.style import GREY, ORANGE, new_figure
 
 
@@ -41,6 +43,25 @@ def map_mesh(rows: int) -> tuple[Any, Any, Any]:
     up = np.pi * ((np.arange(rows) + 0.5) / rows - 0.5)
     x, y = np.meshgrid(np.pi * ((np.arange(2 * rows) + 0.5) / rows - 1), up)
     return x, y, np.pi - x
+
+
+def healpix_map(
+    figure: FigureBase, values: pd.Series, pulsars: pd.DataFrame, label: str, **bar: Any
+) -> Any:
+    """Pixels in ring order, under the pulsars. `bar` has the colour bar's options, or a `cmap`."""
+    axes, _ = map_with_pulsars(figure, pulsars)
+    x, y, alpha = map_mesh(120)
+    shown = values.to_numpy()[pixels_at(alpha, y, math.isqrt(len(values) // 12))]
+    mesh = axes.pcolormesh(x, y, shown, cmap=bar.pop("cmap", None), rasterized=True, zorder=0)
+    figure.colorbar(mesh, label=label, shrink=0.8, **bar)
+    return axes
+
+
+def map_beside_curve() -> tuple[Figure, FigureBase, Any]:
+    """A figure, the part of it for a map, and the axes on its right."""
+    figure = new_figure(8.6, 3.4)
+    grid = figure.add_gridspec(1, 2, width_ratios=(1.5, 1))
+    return figure, figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1]).subplots()
 
 
 def draw(table: pd.DataFrame) -> Figure:

@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import math
 from contextlib import AbstractContextManager
 from itertools import cycle
 from pathlib import Path
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from kalman_pta.io.files import PathLike, atomic
+from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.standard import MODELS
 
 # Okabe and Ito's colours, which stay distinct with colour blindness.
@@ -33,18 +35,30 @@ SYMBOLS = {
     "background": r"A_{\rm bg}",
     "background_index": r"\gamma_{\rm bg}",
 }
+_FAMILIAR = {"omega": ("nHz", 1 / NANOHERTZ), "alpha": ("h", 12 / math.pi)}
+_FAMILIAR |= dict.fromkeys(("delta", "psi", "phi0", "iota"), ("deg", math.degrees(1)))
 MODEL_COLOURS = dict(zip(MODELS, cycle((RED, BLUE, GREEN, ORANGE, PINK, SKY, BLACK))))
 
 
-def unit(parameter: str) -> str:
-    if parameter in ("h0", "background", "background_index"):
-        return ""
-    return {"omega": "rad/s", "chirp_mass": r"$M_\odot$"}.get(parameter, "rad")
+def shown_in(parameter: str, toas: bool) -> tuple[str, float]:
+    """A frequency's or an angle's unit, and the factor to it. Only TOAs depart from the paper's."""
+    if parameter not in _FAMILIAR:
+        return "", 1.0
+    return _FAMILIAR[parameter] if toas else ("rad/s" if parameter == "omega" else "rad", 1.0)
 
 
-def label(parameter: str) -> str:
+def unit(parameter: str, toas: bool = False) -> str:
+    return r"$M_\odot$" if parameter == "chirp_mass" else shown_in(parameter, toas)[0]
+
+
+def symbol(parameter: str, toas: bool = False) -> str:
+    return "f" if toas and parameter == "omega" else SYMBOLS[parameter]
+
+
+def label(parameter: str, toas: bool = False) -> str:
     """A parameter's symbol and unit."""
-    return f"${SYMBOLS[parameter]}$" + (f" ({unit(parameter)})" if unit(parameter) else "")
+    units = unit(parameter, toas)
+    return f"${symbol(parameter, toas)}$" + f" ({units})" * bool(units)
 
 
 def scientific(value: float, digits: int = 2) -> str:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from kalman_pta.detection.result import SearchResult
+from kalman_pta.notebook import Displayed
 from kalman_pta.numerics.ranks import p_value
 from kalman_pta.vetting import findings
 
 
 @dataclass(frozen=True, eq=False)
-class Vetting:
+class Vetting(Displayed):
     """The tables' columns are listed in docs/formats.md."""
 
     search: SearchResult

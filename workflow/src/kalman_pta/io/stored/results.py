@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from kalman_pta.io.files import FORMAT_VERSION, PathLike, read_text, write_text
 from kalman_pta.io.stored.bilby_result import as_bilby_json, stored_likelihoods
+from kalman_pta.io.stored.chains import CHAIN_FILES, stored_chain, write_chain
 from kalman_pta.io.stored.folders import SUMMARY, check_folder, drafted, read_summary, versions
 from kalman_pta.io.stored.sky_maps import write_sky_posterior
 from kalman_pta.io.text.tables import read_csv, write_csv
@@ -15,12 +16,13 @@ from kalman_pta.io.text.tables import read_csv, write_csv
 if TYPE_CHECKING:
     from kalman_pta.detection.result import SearchResult
 
-_OPTIONAL = ("spectrum", "correlations", "limits")
-_TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", *_OPTIONAL)
+OPTIONAL = ("spectrum", "correlations", "limits")
+_TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", *OPTIONAL)
 _FIGURES = ("corner", "pulsars", "tracking", "sky", "spectrum", "correlations")
 SEARCH_FILES = (
     *(f"{name}.csv" for name in _TABLES),
-    *(f"{name}.png" for name in _FIGURES),
+    *(f"{name}.{kind}" for name in _FIGURES for kind in ("png", "pdf")),
+    *CHAIN_FILES,
     "sky.fits",
     "report.html",
     "bilby_result.json",
@@ -36,7 +38,7 @@ def files_of_source(number: int) -> tuple[str, str]:
 def files_of_sources(count: int) -> list[str]:
     """Those that only a search for so many may have."""
     names = [name for number in range(2, count + 1) for name in files_of_source(number)]
-    return [*names, "sources.png"] * (count > 1)
+    return [*names, "sources.png", "sources.pdf"] * (count > 1)
 
 
 def _optional_tables(summary: dict[str, Any]) -> set[str]:
@@ -46,7 +48,7 @@ def _optional_tables(summary: dict[str, Any]) -> set[str]:
         summary.get("background"),
         settings.get("single_frequencies"),
     )
-    return {name for name, mark in zip(_OPTIONAL, marks, strict=True) if mark}
+    return {name for name, mark in zip(OPTIONAL, marks, strict=True) if mark}
 
 
 def _ours(folder: Path, tables: Collection[str], sources: int) -> list[str]:
@@ -83,6 +85,8 @@ def write_numbers(result: "SearchResult", folder: Path) -> None:
         write_csv(other.posterior, folder / posterior)
         if sky := other._sky:
             write_sky_posterior(sky.flat(), folder / sky_map)
+    if result.chain is not None:
+        write_chain(result.chain, folder)
     write_text(as_bilby_json(result), folder / "bilby_result.json")
     write_text(json.dumps(summary_of(result), indent=2) + "\n", folder / SUMMARY)
 
@@ -125,7 +129,7 @@ def read_result(folder: PathLike) -> "SearchResult":
     from kalman_pta.detection.result import SearchResult
 
     summary = read_summary(folder, "a search", "diagnostics", "ln_bayes_factor")
-    stored = set(_TABLES) - set(_OPTIONAL) | _optional_tables(summary)
+    stored = set(_TABLES) - set(OPTIONAL) | _optional_tables(summary)
     tables: dict[str, Any] = dict.fromkeys(_TABLES)
     tables |= {name: read_csv(Path(folder) / f"{name}.csv") for name in stored}
     others = [
@@ -146,6 +150,7 @@ def read_result(folder: PathLike) -> "SearchResult":
         noise_doubt=summary.get("noise_doubt"),
         blind_spots_nhz=_blind_spots(summary),
         source_counts=summary.get("source_counts"),
+        chain=stored_chain(Path(folder)),
         _others=others,
         _likelihoods=stored_likelihoods(Path(folder) / "bilby_result.json"),
         **tables,

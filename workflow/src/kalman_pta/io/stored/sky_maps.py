@@ -28,6 +28,7 @@ def write_sky_limits(limits: "pd.DataFrame", folder: Path) -> None:
         columns = {name.upper(): pixels[name].to_numpy() for name in names}
         for name in ("limited_by_prior", "flagged", "blind_spot"):
             columns[name.upper()] = pixels[name].to_numpy(np.int16)
+        columns["DISTANCE_LOWER_LIMIT_MPC"] = pixels["distance_lower_limit_mpc"].to_numpy()
         _write(columns, cards, folder / f"{number}.fits")
 
 

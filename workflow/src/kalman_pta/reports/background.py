@@ -6,8 +6,8 @@ from kalman_pta.io.stored.background_fits import ALL_FILES, write_background_num
 from kalman_pta.io.stored.folders import drafted, versions
 from kalman_pta.plots.background import draw_dropout, draw_posterior, draw_spectrum
 from kalman_pta.plots.correlations import draw_correlations
-from kalman_pta.plots.report import saved_images, write_page
 from kalman_pta.plots.style import journal_style
+from kalman_pta.reports.page import saved_images, write_page
 
 
 def write_background_fit(fit: BackgroundFit, folder: PathLike, *, force: bool = False) -> None:

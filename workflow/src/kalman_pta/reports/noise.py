@@ -11,8 +11,8 @@ from kalman_pta.io.stored.folders import NOISE_FILES, drafted, versions
 from kalman_pta.io.stored.noise_fits import write_noise_numbers
 from kalman_pta.noise_fitting.result import NoiseFit
 from kalman_pta.plots.pulsar_noise import draw_noise_corner, draw_processes
-from kalman_pta.plots.report import write_page
 from kalman_pta.plots.style import journal_style
+from kalman_pta.reports.page import write_page
 
 
 def write_noise_fit(fit: NoiseFit, folder: PathLike, *, force: bool = False) -> None:
@@ -34,19 +34,17 @@ def _section(fit: NoiseFit, name: str) -> dict[str, Any]:
         table[table["pulsar"] == name].drop(columns="pulsar")
         for table in (fit.tracking, fit.outliers, fit.intervals)
     )
-    if released := about["released"]:
-        intervals = intervals.assign(release=intervals["parameter"].map(released))
     samples = fit.samples[[f"{name}_{key}" for key in intervals["parameter"]]]
     figures = {"processes": draw_processes(tracking, outliers["mjd"].to_numpy())}
     if samples.size:
         named = samples.set_axis(intervals["parameter"], axis=1)
-        figures["corner"] = draw_noise_corner(named, released)
+        figures["corner"] = draw_noise_corner(named, about["released"])
     return {
         "name": name,
         "about": about,
         "images": {key: _encoded(figure) for key, figure in figures.items()},
         "intervals": intervals,
-        "outliers": outliers if len(outliers) else None,
+        "outliers": outliers,
     }
 
 

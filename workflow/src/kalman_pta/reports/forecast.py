@@ -5,8 +5,8 @@ from kalman_pta.io.stored.folders import FORECAST_FILES, drafted, versions
 from kalman_pta.io.stored.forecasts import write_forecast_numbers
 from kalman_pta.planning.result import Forecast
 from kalman_pta.plots.forecast import FIGURES
-from kalman_pta.plots.report import saved_images, write_page
 from kalman_pta.plots.style import journal_style
+from kalman_pta.reports.page import saved_images, write_page
 
 
 def write_forecast(forecast: Forecast, folder: PathLike, *, force: bool = False) -> None:

@@ -1,0 +1,1 @@
+"""Results as people read them: folders with figures, pages, and a notebook's display."""
