@@ -305,7 +305,7 @@ def test_a_real_array_gets_a_p_value_a_sensitivity_sky_maps_and_candidates(tmp_p
     assert re.findall(r"output: results/small/fits/timing/(\S+)", plan) == ["nulls/3-5.csv"]
 
 
-def test_the_vetting_workflow_equals_a_direct_vetting_and_resumes(tmp_path):
+def test_an_array_report_vets_its_candidate_as_a_direct_vetting_does_and_resumes(tmp_path):
     more = {"receivers": (800, 1400), "schedule": kp.Schedule(8, 90), "sigma": 0, "toas": True}
     data = kp.simulate(PULSARS[::16], kp.Source(h0=0), **more)
     write_toas(data[:2], tmp_path / "toas")
@@ -315,9 +315,11 @@ def test_the_vetting_workflow_equals_a_direct_vetting_and_resumes(tmp_path):
     priors = {"omega": [1e-7, 1.3e-7], "red_index": [3, 3], "red_amplitude": [1e-16, 1e-15]}
     priors |= {"background": [1e-15, 2e-15]}
     timing = {"folder": "toas", "red_noise": "fit", "artefacts": [artefact], "priors": priors}
+    background = {"background_harmonics": 2, "priors": {"red_index": [3, 3]}}
+    for_report = {"null_realisations": 1, "background_fit": background}
     config = SMALL_CONFIG | {
-        "targets": ["vetting", "calibration_rivals"],
-        "timing": timing | search,
+        "targets": ["array_report", "calibration_rivals"],
+        "timing": timing | search | for_report,
         "pulsar_count": 3,
         "strain_range": [2e-14, 3e-14],
         "rival_binaries": 1,
@@ -341,7 +343,13 @@ def test_the_vetting_workflow_equals_a_direct_vetting_and_resumes(tmp_path):
         ["source", "clock", "ephemeris"], 1
     )
 
-    longer = config | {"timing": timing | search | {"scrambles": 4}}
+    first_screen = (results / "array_report.html").read_text().partition("<h2>The search")[0]
+    assert "looks like a clock error, and not like a binary" in first_screen
+    assert "No background can be measured" in first_screen
+    assert "a simulated signal added" in first_screen
+
+    assert "Nothing to be done" in snakemake(tmp_path, "--dry-run", config=config).stdout
+    longer = config | {"timing": config["timing"] | {"scrambles": 4}}
     plan = snakemake(tmp_path, "--dry-run", config=longer).stdout
     again = re.findall(r"output: results/small/fits/timing/vetting/(\S+)", plan)
     assert sorted(again) == ["scrambles-2-3.csv", "scrambles-4-4.csv"]

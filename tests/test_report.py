@@ -46,8 +46,9 @@ def test_the_page_holds_everything_and_users_text_stays_text(searched, tmp_path)
     result = replace(result, flags=(f"a {MARKUP}",), warnings=(f"b {MARKUP}",), settings=settings)
     kp.write_result(result, tmp_path)
     page = Page(tmp_path / "report.html")
-    assert not page.tags & {"script", "link", "iframe"}
-    wanted = {MARKUP, f"a {MARKUP}.", f"b {MARKUP}.", f"input › {MARKUP}", "h0_upper_limit"}
+    assert not page.tags & {"script", "link", "iframe", "pre"}
+    assert {x.stem for x in tmp_path.glob("*.pdf")} == {x.stem for x in tmp_path.glob("*.png")}
+    wanted = {MARKUP, f"a {MARKUP}.", f"b {MARKUP}.", f"input › {MARKUP}", "95% limit on h₀"}
     assert wanted | {result.verdict.splitlines()[0]} <= set(page.texts)
     embedded = {
         base64.b64decode(link.removeprefix("data:image/png;base64,")) for link in page.links

@@ -200,6 +200,8 @@ def test_the_grid_s_signal_to_noise_is_that_of_isotropic_injections():
         ("sensitivity", {"null_realisations": 18}, "null_realisations of at least 19"),
         ("sky_limits", {"frequency_bins": 0}, "timing.frequency_bins"),
         ("sky_limits", {"priors": {"sky": [1, 1]}}, "the whole sky"),
+        ("distance_limits", {"frequency_bins": 0}, "timing.frequency_bins"),
+        ("array_report", {"folder": None}, "timing.folder"),
         ("candidates", {}, "timing.candidates"),
     ],
 )

@@ -51,7 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument(
         "preset",
         nargs="?",
-        help="paper, paper-exact, timing, significance, calibration, calibration-background, "
+        help="array, paper, paper-exact, timing, significance, calibration, calibration-background, "
         "calibration-spectrum, calibration-binary, calibration-noise, calibration-rivals or "
         "calibration-sources",
     )

@@ -27,7 +27,7 @@ def draw(limits: pd.DataFrame, volume: pd.DataFrame, pulsars: pd.DataFrame) -> F
     ):
         if marked.any():
             axes.plot(*radius, data=volume[marked], linestyle="", markersize=6, **style)
-    axes.set(ylabel="Distance (Mpc)", yscale="log" if best["best_distance_mpc"] else "linear")
+    axes.set(ylabel="Distance (Mpc)", ylim=(0, None))
     frequency_axis(axes)
     axes.legend()
     return figure

@@ -59,7 +59,7 @@ def healpix_map(
 
 def map_beside_curve() -> tuple[Figure, FigureBase, Any]:
     """A figure, the part of it for a map, and the axes on its right."""
-    figure = new_figure(8.6, 3.4)
+    figure = new_figure(8.6, 3.9)
     grid = figure.add_gridspec(1, 2, width_ratios=(1.5, 1))
     return figure, figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1]).subplots()
 
