@@ -5,7 +5,7 @@ targets: [timing, significance, sensitivity, sky_limits]
 batch_size: 20
 timing:
   folder: results/example-toas # config/timing.yaml says how to simulate this one
-  # docs/significance.md gives the cost of this search, and of others.
+  # docs/performance.md gives the cost of this search, and of others.
   model: pulsar
   red_noise: fit
   background: common

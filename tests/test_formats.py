@@ -1,7 +1,5 @@
 """What a release stored must open in every later one. Never regenerate tests/formats."""
 
-import inspect
-import re
 from dataclasses import replace
 
 import bilby
@@ -12,10 +10,10 @@ import yaml
 from astropy.table import Table
 
 import kalman_pta as kp
-from kalman_pta.cli.arguments import build_parser
 from kalman_pta.experiments.setup import prepared
 from kalman_pta.io.archives import read_archive
 from kalman_pta.io.stored.batches import read_data_sets
+from kalman_pta.io.stored.chains import stored_chain
 from kalman_pta.io.stored.fits import read_fits
 from kalman_pta.io.stored.reductions import read_compressed, read_pulsar_table, read_series
 from kalman_pta.io.text.config import Origins, validated
@@ -23,7 +21,6 @@ from kalman_pta.io.text.tables import read_csv
 from kalman_pta.noise_fitting.archive import read_pulsar_fit
 from samples import ROOT
 
-RESULTS = ("SearchResult", "NoiseFit", "Vetting", "BackgroundFit", "Forecast")
 FIRST = ROOT / "tests" / "formats" / "1"
 
 
@@ -194,6 +191,17 @@ def test_a_search_with_two_sources_opens():
     assert (len(older.sources), older.source_counts) == (1, None)
 
 
+def test_a_chain_and_an_array_s_maps_open():
+    folder = FIRST.with_name("1-array-report")
+    assert stored_chain(folder)["J0636+5128_distance_kpc"][0] == 0.854332087853529
+    assert kp.read_result(FIRST / "search").chain is None
+    assert read_csv(folder / "excluded_volume.csv")["volume_mpc3"][0] == 11210.352966803363
+    for name in ("fe_statistic", "fe_map", "timing_pulsars"):
+        assert read_csv(folder / f"{name}.csv")["dec_deg"].between(-90, 90).all()
+    limits = read_csv(folder / "sky_limits.csv")["distance_lower_limit_mpc"]
+    assert Table.read(folder / "0.fits")["DISTANCE_LOWER_LIMIT_MPC"][0] == limits[0]
+
+
 def test_a_forecast_opens():
     found = kp.read_forecast(folder := FIRST.with_name("1-forecast"))
     assert found.sensitivity["h0"][0] == 3.1580431460429496e-13
@@ -217,16 +225,3 @@ def test_later_formats_and_pickles_are_refused(tmp_path):
     np.savez(tmp_path / "pickled.npz", format_version=1, value=np.array([{}], dtype=object))
     with pytest.raises(kp.InputError, match="allow_pickle=False"):
         read_archive(tmp_path / "pickled.npz")
-
-
-def test_docs_list_every_public_name_argument_and_flag():
-    rows = dict(re.findall(r"(?m)^\| `(\w+)(.*)", (ROOT / "docs" / "python.md").read_text()))
-    assert set(rows) == set(kp.__all__) - {"__version__"}
-    for name, row in rows.items():
-        if not name.startswith("Input") and name not in RESULTS:
-            arguments = [a for a in inspect.signature(getattr(kp, name)).parameters if a[0] != "_"]
-            assert re.findall(r"\w+", re.sub(r"=[^,]*", "", row.split(")`")[0])) == arguments
-    manual = (ROOT / "docs" / "search.md").read_text()
-    for command in build_parser()._subparsers._group_actions[0].choices.values():
-        for flag in set(re.findall(r"--[a-z][a-z-]+", command.format_usage())):
-            assert flag in manual

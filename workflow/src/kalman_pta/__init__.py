@@ -1,7 +1,7 @@
 """Kalman-filter searches for continuous gravitational waves in pulsar timing arrays.
 
-The names in `__all__` are the public interface; see docs/python.md. Each is imported on first
-use, so that `kalman-pta --help` and Snakemake start quickly.
+The names in `__all__` are the public interface. Each is imported on first use, so that
+`kalman-pta --help` and Snakemake start quickly.
 """
 
 from importlib import import_module

@@ -23,7 +23,7 @@ CAUSES = {"monopole": RIVAL_TITLES["clock"], "dipole": RIVAL_TITLES["ephemeris"]
 
 @dataclass(frozen=True, eq=False)
 class BackgroundFit(Displayed):
-    """The tables' columns are listed in docs/formats.md."""
+    """What `fit_background` returns. The tables' columns are listed in docs/reference/files.md."""
 
     posterior: pd.DataFrame
     spectrum: pd.DataFrame

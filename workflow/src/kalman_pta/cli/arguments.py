@@ -51,9 +51,9 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument(
         "preset",
         nargs="?",
-        help="array, paper, paper-exact, timing, significance, calibration, calibration-background, "
-        "calibration-spectrum, calibration-binary, calibration-noise, calibration-rivals or "
-        "calibration-sources",
+        help="array, timing, significance, paper, paper-exact, calibration, "
+        "calibration-background, calibration-spectrum, calibration-binary, calibration-noise, "
+        "calibration-rivals or calibration-sources",
     )
     _force(init)
     command("run", "run the workflow in the current folder; all arguments go to Snakemake")
@@ -308,7 +308,7 @@ def _reading(
     """The flags of every command that reads a release. `red_noise` is that command's default."""
     add = parser.add_argument
     _exclude(add)
-    add("--cores", type=int, metavar="N", help="(default: all that are available)")
+    add("--cores", type=int, metavar="N", help="threads (default: all that are available)")
     add = parser.add_argument_group("cuts").add_argument
     _only(add)
     add("--from-mjd", type=float, metavar="MJD", help="keep the data from this date")
@@ -318,7 +318,7 @@ def _reading(
         "--backend",
         action="append",
         metavar="PATTERN",
-        help="keep the TOAs of backends that match, as in 'NRT.*'; can be repeated",
+        help="keep the TOAs of backends that match, as in `NRT.*`; can be repeated",
     )
     group = parser.add_argument_group("times of arrival")
     add = group.add_argument
@@ -356,7 +356,7 @@ def _only(add: Callable[..., object]) -> None:
 
 
 def _release_files(add: Callable[..., object]) -> None:
-    add("--par", metavar="PATTERN", help="which par file, where a pulsar has several: '*.DMX.par'")
+    add("--par", metavar="PATTERN", help="which par file, where a pulsar has several: `*.DMX.par`")
     add(
         "--noise",
         action="append",

@@ -34,7 +34,7 @@ _PREFERRED = {
 
 @dataclass(frozen=True, eq=False)
 class SearchResult(Displayed):
-    """The tables' columns are listed in docs/formats.md."""
+    """What `search` returns. The tables' columns are listed in docs/reference/files.md."""
 
     ln_bayes_factor: float
     ln_bayes_factor_error: float

@@ -84,7 +84,8 @@ def search(
     20 bins for times of arrival and none for frequencies. `single_frequencies` asks for limits at
     that many, by default as many as the bins. The result depends on the seed, and not on `cores`
     or on the order of pulsars or rows. `band` gives the frequencies to search in nHz, in place of
-    `priors.omega`.
+    `priors.omega`. `live_points` counts only where dynesty runs. `progress` is called with a line
+    of text at each stage, and at each step of a long one.
 
     For times of arrival, `red_noise` takes the place of the choice that the data were read with.
     `background` is "none", "common", or "hd" for Hellings-Downs correlations, and its `spectrum` is

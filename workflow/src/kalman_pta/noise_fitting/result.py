@@ -49,7 +49,7 @@ class PulsarFit:
 
 @dataclass(frozen=True, eq=False)
 class NoiseFit(Displayed):
-    """The tables' columns are listed in docs/formats.md."""
+    """What `fit_noise` returns. The tables' columns are listed in docs/reference/files.md."""
 
     values: dict[str, float]  # by the keys of a noise file
     intervals: pd.DataFrame

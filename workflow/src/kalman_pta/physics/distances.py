@@ -22,12 +22,12 @@ _WING = 0.25  # the width of a DM prior's wings, as a share of its error
 class Distance:
     """A prior on a distance L of about `kpc`, which is always positive.
 
-    gaussian    L is Gaussian.
-    parallax    1 / L is Gaussian about 1 / kpc, with the width error / kpc².
-    dm          L is flat within the error, with Gaussian wings a quarter as wide.
-    lognormal   ln L is Gaussian, with the width ln(1 + error / kpc).
+    - gaussian: L is Gaussian.
+    - parallax: 1 / L is Gaussian about 1 / kpc, with the width error / kpc².
+    - dm: L is flat within the error, with Gaussian wings a quarter as wide.
+    - lognormal: ln L is Gaussian, with the width ln(1 + error / kpc).
 
-    An error of zero fixes the distance.
+    An error of zero fixes the distance. `origin` is a label for results.
     """
 
     kpc: float

@@ -13,7 +13,7 @@ from kalman_pta.physics.units import NANOHERTZ
 
 @dataclass(frozen=True, eq=False)
 class Forecast(Displayed):
-    """The tables' columns are listed in docs/formats.md."""
+    """What `forecast` returns. The tables' columns are listed in docs/reference/files.md."""
 
     sensitivity: pd.DataFrame
     sky: pd.DataFrame

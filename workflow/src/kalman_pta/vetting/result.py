@@ -12,7 +12,7 @@ from kalman_pta.vetting import findings
 
 @dataclass(frozen=True, eq=False)
 class Vetting(Displayed):
-    """The tables' columns are listed in docs/formats.md."""
+    """What `vet` returns. The tables' columns are listed in docs/reference/files.md."""
 
     search: SearchResult
     dropout: pd.DataFrame

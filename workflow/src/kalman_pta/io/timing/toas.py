@@ -63,7 +63,7 @@ def from_enterprise(
     dm_units: str = "auto",
     equad: str = "auto",
 ) -> list[ToaSeries]:
-    """The same from enterprise `Pulsar` objects, or anything with their attributes."""
+    """As `read_toas`, from enterprise `Pulsar` objects or anything with their attributes."""
     records = [checked_record(each, getattr(each, "name", "pulsar")) for each in pulsars]
     return _all_of(read_records(records, NoiseOptions(noise, red_noise, dm_units, equad)), "")
 
