@@ -318,7 +318,7 @@ def _reading(
         "--backend",
         action="append",
         metavar="PATTERN",
-        help="keep the TOAs of backends that match, as in `NRT.*`; can be repeated",
+        help="keep the TOAs of backends that match, as in 'NRT.*'; can be repeated",
     )
     group = parser.add_argument_group("times of arrival")
     add = group.add_argument
@@ -356,7 +356,7 @@ def _only(add: Callable[..., object]) -> None:
 
 
 def _release_files(add: Callable[..., object]) -> None:
-    add("--par", metavar="PATTERN", help="which par file, where a pulsar has several: `*.DMX.par`")
+    add("--par", metavar="PATTERN", help="which par file, where a pulsar has several: 'J*.DMX.par'")
     add(
         "--noise",
         action="append",
