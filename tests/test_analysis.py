@@ -77,3 +77,13 @@ def test_false_alarms_count_noise_runs_over_the_threshold():
     table = gaussian_fits(40, 1).summary
     table.loc[:19, "h0"] = 0
     assert calibration.detected(table).iloc[0][["h0", "detected", "of"]].tolist() == [0, 14, 20]
+
+
+def test_coverage_of_several_sources_counts_each_array_once_in_its_error():
+    arrays = pd.DataFrame({"index": range(4), "injected": 2, "found": [2, 2, 2, 1]})
+    ranks = [0.5, 0.5, 0.5, 0.5, 0.99, 0.99, 0.99]
+    sources = pd.DataFrame({"index": [0, 0, 1, 1, 2, 2, 3], "h0_rank": ranks, "psi_rank": ranks})
+    table = calibration.coverage_by_count(arrays, sources).set_index("count")
+    assert table["coverage_90"].tolist() == pytest.approx([4 / 7, 2 / 3, 0])
+    assert table["error"]["right"] == pytest.approx(np.sqrt(2 / 3 * 1 / 3 / 3))
+    assert not calibration.coverage_by_count(arrays, pd.DataFrame())["sources"].any()

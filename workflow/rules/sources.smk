@@ -23,7 +23,7 @@ rule source_trials:
 
 
 rule source_tables:
-    """A row for each array and each source, the counts that were found, and the PP curves."""
+    """A row for each array and each source, the counts that were found, and the coverage."""
     input:
         expand(rules.source_trials.output, batch=plan.batch_names(config, "sources")),
     output:
@@ -31,6 +31,7 @@ rule source_tables:
         sources=TABLES / "analyses" / "sources-each.csv",
         counts=TABLES / "calibration_sources.csv",
         curves=TABLES / "calibration_sources_pp.csv",
+        coverage=TABLES / "calibration_sources_coverage.csv",
     log:
         LOGS / "source_tables.log",
     localrule: True

@@ -134,7 +134,26 @@ def source_tables(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     counts = marks.groupby(arrays["injected"]).sum().join(found.add_prefix("found_"))
     ranked = {"background": arrays} | ({"sources": sources} if len(sources) else {})
     curves = side_by_side(pp_curves, ranked, "of")
-    return {"arrays": arrays, "sources": sources, "counts": counts.reset_index(), "curves": curves}
+    tables = {"arrays": arrays, "sources": sources, "counts": counts.reset_index()}
+    return tables | {"curves": curves, "coverage": coverage_by_count(arrays, sources)}
+
+
+def coverage_by_count(arrays: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
+    """Pooled over the parameters. Only where the count is right is the fitted model the true one.
+
+    The errors take the arrays to be independent, and not the intervals of one array.
+    """
+    right = arrays["index"][arrays["found"] == arrays["injected"]]
+    held = covered(sources).mean(axis=1).groupby(sources.get("index", [])).agg(["sum", "size"])
+    groups = {"any": held, "right": held[held.index.isin(right)]}
+    groups["wrong"] = held.drop(groups["right"].index)
+    rows = []
+    for name, group in groups.items():
+        total = group["size"].sum() or np.nan
+        share = group["sum"].sum() / total
+        error = np.linalg.norm(group["sum"] - share * group["size"]) / total
+        rows.append((name, len(group), group["size"].sum(), share, error))
+    return pd.DataFrame(rows, columns=["count", "arrays", "sources", "coverage_90", "error"])
 
 
 def noise_summary(nulls: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
