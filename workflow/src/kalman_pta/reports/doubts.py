@@ -3,8 +3,6 @@
 import re
 from collections.abc import Iterator
 
-import pandas as pd
-
 from kalman_pta.detection.explanation import ruled_out, title_of
 from kalman_pta.errors import listed
 from kalman_pta.reports.findings import Array
@@ -58,7 +56,8 @@ def lesser(array: Array) -> Iterator[str]:
     general, own = warnings_of(array)
     yield from map(_sentence, general)
     if own:
-        yield f"Warnings on the files or the noise of single pulsars, {len(own)} in all, are below."
+        named = listed(dict.fromkeys(x for line in own for x in line.split(": ")[0].split(", ")), 8)
+        yield f"The files or the noise are in question for {named}. See the end of this page."
     steady = "" if search.settings["model"] == "binary" else " that do not chirp"
     yield f"Only circular orbits{steady} were sought, with white and chromatic noise held fixed."
 
@@ -90,12 +89,10 @@ def _about_candidate(array: Array) -> Iterator[str]:
 
 
 def _about_limits(array: Array) -> Iterator[str]:
-    search = array.search
-    if spots := search.blind_spots_nhz:
-        ranges = " and ".join(f"{low:.3g} to {high:.3g}" for low, high in spots)
-        yield f"The timing models hide most of a wave from {ranges} nHz."
-    tables = [each for each in (search.spectrum, search.limits) if each is not None]
-    counts = {"against frequency": pd.concat(tables)["flagged"].sum() if tables else 0}
+    if spots := array.search.blind_spots_nhz:
+        ranges = ", ".join(f"{low:.3g} to {high:.3g}" for low, high in spots)
+        yield f"The timing models hide most of a wave at {ranges} nHz."
+    counts = {"against frequency": 0 if array.limits is None else array.limits["flagged"].sum()}
     counts["on the sky maps"] = 0 if array.volume is None else array.volume["flagged_pixels"].sum()
     if failed := [f"{count} {where}" for where, count in counts.items() if count]:
         yield f"Some limits failed their checks, and are marked: {' and '.join(failed)}."

@@ -34,6 +34,12 @@ class Array:
     volume: pd.DataFrame | None  # if the whole sky was searched in bins
     galaxies: pd.DataFrame | None
 
+    @property
+    def limits(self) -> pd.DataFrame | None:
+        """Those in bins, and then those at single frequencies."""
+        tables = [each for each in (self.search.spectrum, self.search.limits) if each is not None]
+        return pd.concat(tables, ignore_index=True) if tables else None
+
     def tests(self, outcome: str) -> list[str]:
         """What was found by each test of the vetting that had it."""
         tests = self.vetting.tests if self.vetting else {}
@@ -114,7 +120,7 @@ def _about_significance(row: pd.Series) -> str:
 
 
 def _about_limits(array: Array) -> Iterator[str]:
-    limits, volume = array.search.spectrum, array.volume
+    limits, volume = array.limits, array.volume
     if limits is not None and len(sound := limits.query("not (flagged or limited_by_prior)")):
         best = sound.loc[sound["h0_upper_limit"].idxmin()]
         yield (
