@@ -154,6 +154,7 @@ def test_each_reason_to_distrust_a_finding_is_named(array):
         (flagged, "The search failed a check: too few."),
         (searched(array, noise_doubt="noise values are missing"), "Noise values are missing."),
         (searched(array, settings=bare), "Set timing.standard"),
+        (replace(array, galaxies=pd.DataFrame({"name": ["M87"], "flags": "stuck"})), "for M87."),
         (replace(array, significance=common), "Noise alone often"),
         (replace(array, background=replace(array.background, flags=("stuck",))), "stuck"),
     ):

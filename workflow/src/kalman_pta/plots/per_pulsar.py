@@ -136,7 +136,7 @@ def draw_tracking(tracking: pd.DataFrame, pulsars: pd.DataFrame, toas: bool) -> 
             *np.vstack(points).T,
             ".",
             color=GREY,
-            markersize=1.6,
+            markersize=2.2,
             markeredgewidth=0,
             rasterized=True,
         )

@@ -23,6 +23,9 @@ def grave(array: Array) -> Iterator[str]:
     ):
         if flags:
             yield f"{part} failed a check: {'; '.join(flags)}."
+    galaxies = array.galaxies
+    if galaxies is not None and len(names := galaxies["name"][galaxies["flags"].fillna("") != ""]):
+        yield f"The search failed a check for {listed(map(str, names), 6)}."
     fitted = search.settings["fitted_noise"]
     if failed := [name for name in fitted if array.noise.pulsars[name]["flags"]]:
         yield f"The search rests on noise fits that failed their checks, for {listed(failed, 6)}."
