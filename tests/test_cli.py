@@ -12,7 +12,7 @@ from kalman_pta.cli.main import main
 from kalman_pta.experiments.paper_tables import pulsars_latex, pulsars_table
 from kalman_pta.io.timing.toas import write_toas
 from kalman_pta.physics.source import PARAMETERS
-from kalman_pta.plots import search_folder
+from kalman_pta.reports import search as search_folder
 from samples import NARROW, PULSARS, SHORT, run
 
 PRIORS = ["--prior", "omega=1e-7:1e-6", "--prior", "h0=1e-15:1e-11"]

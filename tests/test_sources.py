@@ -308,7 +308,7 @@ def test_further_sources_are_stored_and_go_with_their_result(pair, tmp_path):
     assert json.loads((tmp_path / "summary.json").read_text())["sources"] == result.sources
     pd.testing.assert_frame_equal(again.posteriors[1], result.posteriors[1])
     assert {path.name for path in tmp_path.glob("source*")} == {
-        *("source_2_posterior.csv", "source_2_sky.fits", "sources.png")
+        *("source_2_posterior.csv", "source_2_sky.fits", "sources.png", "sources.pdf")
     }
     none = kp.search(toas([]), priors=PRIORS, **QUICK)
     assert none.sources == []
