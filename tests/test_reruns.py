@@ -121,7 +121,7 @@ def test_a_search_has_the_tables_of_its_own_settings_and_no_others(tmp_path):
     for name in ("limits.csv", "spectrum.png", "mine.txt"):
         (search / name).write_text("from before")
     run(tmp_path, base | {"timing": timing}, summary)
-    assert [p.name for p in search.iterdir() if p.read_bytes() == b"from before"] == ["mine.txt"]
+    assert [p.name for p in search.glob("*.*") if p.read_bytes() == b"from before"] == ["mine.txt"]
     binned = base | {"timing": timing | {"frequency_bins": 1}}
     assert planned(tmp_path, summary, config=binned) == {"timing_search"}
 
