@@ -60,7 +60,7 @@ class BackgroundFit(Displayed):
         lines = [f"{qualified(meaning, self.flags, self.warnings, self.noise_doubt)}."]
         for name, each in (self.correlations or {}).items():
             height = stated(each["ln_bayes_factor"], each["ln_bayes_factor_error"])
-            lines.append(f"  {height} for {_title(name)}, against no shared process")
+            lines.append(f"  {height} for {correlation_title(name)}, against no shared process")
         lines += [*self._about_spectrum(), *self._about_statistic()]
         lines += [f"flag: {flag}." for flag in self.flags]
         return "\n".join(lines + [f"warning: {warning}." for warning in self.warnings])
@@ -73,26 +73,27 @@ class BackgroundFit(Displayed):
     @property
     def _meaning(self) -> str:
         if self.preferred is None:
-            return f"The spectrum is measured under {_title(self.settings['background'])}"
+            return (
+                f"The spectrum is measured under {correlation_title(self.settings['background'])}"
+            )
         (best, height), (second, runner_up), *_ = self._ranking
-        lead = f"{odds(height - runner_up)} against {_title(second)}"
+        title = correlation_title(best)
+        lead = f"{odds(height - runner_up)} against {correlation_title(second)}"
         if self.preferred == "none":
             return "No shared process is established (B < 10)"
         if self.preferred == "undecided":
             return (
                 "A shared process is favoured, and its correlations are not established: "
-                f"{_title(best)} leads, at {lead}"
+                f"{title} leads, at {lead}"
             )
         if best in CAUSES:
-            return (
-                f"NOT gravitational waves: {_title(best)}, as from {CAUSES[best]}, wins at {lead}"
-            )
-        kind = "no correlations" if best == "common" else f"{_title(best)} correlations"
+            return f"NOT gravitational waves: {title}, as from {CAUSES[best]}, wins at {lead}"
+        kind = "no correlations" if best == "common" else f"{title} correlations"
         return f"A shared process with {kind} is favoured, at {lead}"
 
     def _about_spectrum(self) -> Iterator[str]:
         if self.settings["spectrum"] == "power-law":
-            yield f"Under {_title(self.settings['background'])}:"
+            yield f"Under {correlation_title(self.settings['background'])}:"
             yield from about_power_law(self.intervals)
             return
         yield f"  {'nHz':>7}{'log10 ρ':>10}   90% interval, with ρ in seconds"
@@ -106,9 +107,9 @@ class BackgroundFit(Displayed):
             f"over the noise, and p = {found['p_value']:.2g} from {found['scrambles']:,} scrambles."
         )
         if together := found["together"]:
-            each = (f"{x['snr']:.1f} for {_title(name)}" for name, x in together.items())
+            each = (f"{x['snr']:.1f} for {correlation_title(name)}" for name, x in together.items())
             yield f"  fitted together: {', '.join(each)}"
 
 
-def _title(name: str) -> str:
+def correlation_title(name: str) -> str:
     return TITLES.get(name, name)

@@ -11,7 +11,7 @@ import pandas as pd
 from kalman_pta.inference.posterior import PULSAR_ROWS
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.physics.chirp import Chirps, phases
-from kalman_pta.physics.inspiral import omega_after
+from kalman_pta.physics.inspiral import merger_rate, omega_after
 from kalman_pta.physics.observations import Span, ToaSeries
 from kalman_pta.physics.source import BINARY_PARAMETERS, CHIRP_MASS, H0, OMEGA, PHI0, PSI
 from kalman_pta.physics.units import DAY
@@ -55,16 +55,16 @@ def chain_of(
     return pd.DataFrame(columns)
 
 
-def _turned(waves: Chirps, seconds: float) -> FloatArray:
-    return phases(waves.omegas, waves.rates, np.full(len(waves.omegas), seconds))
+def _turned(omegas: FloatArray, rates: FloatArray, seconds: float) -> FloatArray:
+    return phases(omegas, rates, np.full(len(omegas), seconds))
 
 
 def _later(sources: FloatArray, seconds: float) -> FloatArray:
     """The same sources, by their values at that time. The strain goes as Ω^(2/3)."""
-    moved = sources.copy()
-    moved[:, OMEGA] = omega_after(sources[:, OMEGA], sources[:, CHIRP_MASS], seconds)
-    moved[:, H0] *= (moved[:, OMEGA] / sources[:, OMEGA]) ** (2 / 3)
-    moved[:, PHI0] -= _turned(Chirps.at_earth(sources, np.eye(3)[:1]), seconds)
+    moved, (omegas, masses) = sources.copy(), sources.T[[OMEGA, CHIRP_MASS]]
+    moved[:, OMEGA] = omega_after(omegas, masses, seconds)
+    moved[:, H0] *= (moved[:, OMEGA] / omegas) ** (2 / 3)
+    moved[:, PHI0] -= _turned(omegas, merger_rate(omegas, masses), seconds)
     return moved
 
 
@@ -94,8 +94,8 @@ def _of_pulsar_terms(
         if np.isfinite(chi).all():
             earth = Chirps.at_earth(rows, series.direction[None])
             pulsar = earth.at_pulsar(np.arange(len(rows)), kpc)
-            chi = chi + _turned(earth, seconds) - _turned(pulsar, seconds)
-            yield f"cw{number}_p_phase", -chi / 2 % np.pi
+            here, there = (_turned(each.omegas, each.rates, seconds) for each in (earth, pulsar))
+            yield f"cw{number}_p_phase", -(chi + here - there) / 2 % np.pi
         if kpc.any():
             yield f"cw{number}_p_dist", (kpc - prior.kpc) / (prior.error_kpc or np.inf)
     if kpc.any():

@@ -36,6 +36,10 @@ def ruled_out(ln_bayes_factor: float, rivals: Rivals) -> dict[str, bool]:
     }
 
 
+def still_open(ln_bayes_factor: float, rivals: Rivals) -> list[str]:
+    return [key for key, out in ruled_out(ln_bayes_factor, rivals).items() if not out]
+
+
 def standing(ln_bayes_factor: float, rivals: Rivals) -> str:
     """Which rivals are ruled out, and which are still open."""
     outcomes = ruled_out(ln_bayes_factor, rivals)

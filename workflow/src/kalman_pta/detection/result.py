@@ -10,7 +10,7 @@ import pandas as pd
 
 from kalman_pta.detection.explanation import explanation_of, standing, title_of
 from kalman_pta.detection.sky_density import REGIONS, SkyDensity, rounded_area
-from kalman_pta.detection.wording import about_power_law, odds, qualified, stated
+from kalman_pta.detection.wording import about_power_law, on_or_against, qualified, stated
 from kalman_pta.likelihood.band import in_words
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.likelihood.signals import seams
@@ -73,10 +73,13 @@ class SearchResult(Displayed):
         return [replace(self, **each, _others=()) for each in self._others]
 
     @property
+    def _detected(self) -> list["SearchResult"]:
+        return [self, *self._further] if self.ln_bayes_factor >= DECISIVE else []
+
+    @property
     def sources(self) -> list[dict[str, Any]]:
         """Those that are detected, loudest first. The other attributes describe the loudest."""
-        detected = [self, *self._further] if self.ln_bayes_factor >= DECISIVE else []
-        return [{key: getattr(each, key) for key in SOURCE_KEYS} for each in detected]
+        return [{key: getattr(each, key) for key in SOURCE_KEYS} for each in self._detected]
 
     @property
     def posteriors(self) -> list[pd.DataFrame]:
@@ -153,7 +156,7 @@ class SearchResult(Displayed):
 
 def _about_counts(counts: Sequence[dict[str, Any]]) -> str:
     steps = np.diff([each["ln_bayes_factor"] for each in counts])
-    listed = (f"{odds(x)} {'on' if x > 0 else 'against'} {n}" for n, x in enumerate(steps, 1))
+    listed = (f"{on_or_against(x)} {n}" for n, x in enumerate(steps, 1))
     return f"The odds of each count of sources, against one fewer: {', '.join(listed)}."
 
 
@@ -187,7 +190,7 @@ def _about_background(result: SearchResult, found: dict[str, Any]) -> Iterator[s
     sentence = _PREFERRED[found["preferred"]]
     heights = {"source": result.ln_bayes_factor, "background": found.get("ln_odds")}
     short = [
-        f"{odds(x)} {'on' if x > 0 else 'against'} a {name}"
+        f"{on_or_against(x)} a {name}"
         for name, x in heights.items()
         if x is not None and x < DECISIVE
     ]

@@ -19,6 +19,11 @@ def odds(ln_bayes_factor: float) -> str:
     return f"{ratio} to 1"
 
 
+def on_or_against(ln_bayes_factor: float) -> str:
+    """As in "3 to 1 against", to go before what they are the odds of."""
+    return f"{odds(ln_bayes_factor)} {'on' if ln_bayes_factor > 0 else 'against'}"
+
+
 def about_power_law(intervals: Mapping[str, Any]) -> Iterator[str]:
     """A line for each of the amplitude and the index that a background has."""
     for name, digits in (("amplitude", ".2e"), ("index", ".2f")):

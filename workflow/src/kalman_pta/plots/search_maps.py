@@ -67,7 +67,7 @@ def draw_sources(result: "SearchResult") -> Figure:
     figure, left, axes = map_beside_curve()
     sky, handles = map_with_pulsars(left, result.pulsars)
     x, y, alpha = map_mesh(360)
-    detected = [result, *result._further][: len(result.sources)]
+    detected = result._detected
     for number, (source, colour) in enumerate(zip(detected, _OF_SOURCES, strict=False), 1):
         if source._sky:
             levels = _smoothed(source._sky.levels(alpha, y), "wrap")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from kalman_pta.detection.explanation import ruled_out, title_of
+from kalman_pta.detection.explanation import still_open, title_of
 from kalman_pta.errors import listed
 from kalman_pta.reports.findings import Array
 from kalman_pta.reports.numbers import significant
@@ -77,7 +77,7 @@ def warnings_of(array: Array) -> tuple[list[str], list[str]]:
 def _about_candidate(array: Array) -> Iterator[str]:
     search, nulls = array.search, array.significance
     rivals = search.rivals or {}
-    still = [key for key, out in ruled_out(search.ln_bayes_factor, rivals).items() if not out]
+    still = still_open(search.ln_bayes_factor, rivals)
     if still and search.explanation == "source":
         yield f"The data cannot rule out {' or '.join(title_of(key, rivals) for key in still)}."
     if not nulls["exceeding"]:

@@ -9,7 +9,7 @@ from kalman_pta.background.result import BackgroundFit
 from kalman_pta.detection.explanation import title_of
 from kalman_pta.detection.result import SearchResult
 from kalman_pta.detection.sky_density import rounded_area
-from kalman_pta.detection.wording import odds
+from kalman_pta.detection.wording import odds, on_or_against
 from kalman_pta.likelihood.band import in_words
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.noise_fitting.result import NoiseFit
@@ -47,7 +47,7 @@ class Array:
 
 
 def headline(array: Array) -> str:
-    search, count = array.search, len(array.search.sources)
+    search, count = array.search, len(array.search._detected)
     if search.flags:
         return "The search failed its own checks, so do not rely on it."
     if not count:
@@ -65,13 +65,14 @@ def headline(array: Array) -> str:
 
 
 def found(array: Array) -> Iterator[str]:
-    yield from _about_sources(array.search)
+    detected = array.search._detected
+    yield from map(_about_source, detected) if detected else [_about_no_source(array.search)]
     yield _about_significance(array.significance)
     if array.vetting:
         passed, failed, left = (len(array.tests(x)) for x in (PASSED, SUSPECT, UNDECIDED))
         yield f"A referee's tests: {passed} passed, {failed} failed and {left} undecided."
     yield from _about_limits(array)
-    if array.search.sources:
+    if detected:
         yield _about_background_beside_signal(array.search)
     else:
         yield _about_background(array.background)
@@ -84,30 +85,33 @@ def _median(source: SearchResult, name: str) -> str:
     return interval(*(factor * each for each in source.intervals[name].values()))[0]
 
 
-def _about_sources(search: SearchResult) -> Iterator[str]:
-    for source in [search, *search._further][: len(search.sources) or 1]:
-        height = source.ln_bayes_factor
-        stated = f"ln B = {ln_bayes_factor(height, source.ln_bayes_factor_error)}"
-        if not search.sources:
-            yield (
-                f"The odds are {odds(height)} {'on' if height > 0 else 'against'} a source from "
-                f"{in_words(search.settings['band_nhz'])} ({stated}). A detection takes 10 to 1 on."
-            )
-            continue
-        f_nhz, ra, dec, h0 = (_median(source, x) for x in ("omega", "alpha", "delta", "h0"))
-        if rival := (source.rivals or {}).get(source.explanation):
-            title = title_of(source.explanation, source.rivals or {})
-            yield (
-                f"A source at {f_nhz} nHz fits better than none ({stated}), but {title} fits "
-                f"better still, at odds of {odds(rival['ln_bayes_factor'] - height)}."
-            )
-            continue
-        areas = source.sky_areas_deg2
-        yield (
-            f"A source at {f_nhz} nHz, with a strain of {h0}, fits better than none ({stated}). "
-            f"It lies near {ra} h and {dec}°"
-            + (f", within {rounded_area(areas['90'])} deg² at 90%." if areas else ".")
+def _stated(source: SearchResult) -> str:
+    return f"ln B = {ln_bayes_factor(source.ln_bayes_factor, source.ln_bayes_factor_error)}"
+
+
+def _about_no_source(search: SearchResult) -> str:
+    return (
+        f"The odds are {on_or_against(search.ln_bayes_factor)} a source from "
+        f"{in_words(search.settings['band_nhz'])} ({_stated(search)}). "
+        "A detection takes 10 to 1 on."
+    )
+
+
+def _about_source(source: SearchResult) -> str:
+    f_nhz, ra, dec, h0 = (_median(source, x) for x in ("omega", "alpha", "delta", "h0"))
+    rivals, better = source.rivals or {}, f"fits better than none ({_stated(source)})"
+    if rival := rivals.get(source.explanation):
+        lead = rival["ln_bayes_factor"] - source.ln_bayes_factor
+        return (
+            f"A source at {f_nhz} nHz {better}, but {title_of(source.explanation, rivals)} fits "
+            f"better still, at odds of {odds(lead)}."
         )
+    areas = source.sky_areas_deg2
+    within = f", within {rounded_area(areas['90'])} deg² at 90%" if areas else ""
+    return (
+        f"A source at {f_nhz} nHz, with a strain of {h0}, {better}. "
+        f"It lies near {ra} h and {dec}°{within}."
+    )
 
 
 def _about_significance(row: pd.Series) -> str:
@@ -154,7 +158,7 @@ def _about_background_beside_signal(search: SearchResult) -> str:
         return "No background can be measured, as no fit has both that and this signal."
     height = fit["ln_odds"]
     return (
-        f"Beside the source, the odds are {odds(height)} {'on' if height > 0 else 'against'} a "
+        f"Beside the source, the odds are {on_or_against(height)} a "
         f"background.{_about_power_law(fit) if height >= DECISIVE else ''}"
     )
 

@@ -2,18 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from kalman_pta.background.result import TITLES
+from kalman_pta.background.result import correlation_title
 from kalman_pta.detection.explanation import title_of
+from kalman_pta.detection.result import SearchResult
 from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.plots.style import shown_in
 from kalman_pta.reports.numbers import cell, interval, significant, to_place, with_error
-
-if TYPE_CHECKING:
-    from kalman_pta.detection.result import SearchResult
 
 Intervals = Mapping[str, Mapping[str, float]]
 
@@ -138,7 +136,7 @@ def noise_models(pulsars: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
     return table if table[NOTES].any() else table.drop(columns=NOTES)
 
 
-def rivals(source: "SearchResult") -> pd.DataFrame | None:
+def rivals(source: SearchResult) -> pd.DataFrame | None:
     if not (found := source.rivals):
         return None
     own = source.ln_bayes_factor, source.ln_bayes_factor_error
@@ -158,14 +156,14 @@ def evidences(found: Mapping[str, tuple[float, float]]) -> pd.DataFrame | None:
 
 def correlations(found: Intervals | None) -> pd.DataFrame | None:
     """A fit of the background's."""
-    heights = {TITLES.get(name, name): _height(each) for name, each in (found or {}).items()}
+    heights = {correlation_title(name): _height(each) for name, each in (found or {}).items()}
     return evidences(heights)
 
 
 def statistics(together: Intervals | None) -> pd.DataFrame:
     """The optimal statistic of each correlation."""
     found = (together or {}).items()
-    rows = [(TITLES.get(k, k), with_error(x["snr"], x["snr_scatter"], 0.1)) for k, x in found]
+    rows = [(correlation_title(k), with_error(x["snr"], x["snr_scatter"], 0.1)) for k, x in found]
     return pd.DataFrame(rows, columns=["", "S/N"])
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from kalman_pta.detection.explanation import ruled_out, standing, title_of
+from kalman_pta.detection.explanation import standing, still_open, title_of
 from kalman_pta.detection.result import SearchResult
 from kalman_pta.errors import listed
 from kalman_pta.likelihood.priors import DECISIVE
@@ -46,7 +46,7 @@ def of_rivals(search: SearchResult) -> Finding:
     )
     if search.explanation in rivals:
         return Finding(SUSPECT, words)
-    still = {key for key, out in ruled_out(search.ln_bayes_factor, rivals).items() if not out}
+    still = set(still_open(search.ln_bayes_factor, rivals))
     # Few arrays can rule out `incoherent`, which is not an error of any known kind.
     return Finding(UNDECIDED if still - {"incoherent"} or lead > SUPPORT else PASSED, words)
 

@@ -16,8 +16,8 @@ from kalman_pta.io.text.tables import read_csv, write_csv
 if TYPE_CHECKING:
     from kalman_pta.detection.result import SearchResult
 
-OPTIONAL = ("spectrum", "correlations", "limits")
-_TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", *OPTIONAL)
+_OPTIONAL = ("spectrum", "correlations", "limits")
+_TABLES = ("posterior", "pulsars", "pulsar_posterior", "tracking", *_OPTIONAL)
 _FIGURES = ("corner", "pulsars", "tracking", "sky", "spectrum", "correlations")
 SEARCH_FILES = (
     *(f"{name}.csv" for name in _TABLES),
@@ -48,7 +48,7 @@ def _optional_tables(summary: dict[str, Any]) -> set[str]:
         summary.get("background"),
         settings.get("single_frequencies"),
     )
-    return {name for name, mark in zip(OPTIONAL, marks, strict=True) if mark}
+    return {name for name, mark in zip(_OPTIONAL, marks, strict=True) if mark}
 
 
 def _ours(folder: Path, tables: Collection[str], sources: int) -> list[str]:
@@ -129,7 +129,7 @@ def read_result(folder: PathLike) -> "SearchResult":
     from kalman_pta.detection.result import SearchResult
 
     summary = read_summary(folder, "a search", "diagnostics", "ln_bayes_factor")
-    stored = set(_TABLES) - set(OPTIONAL) | _optional_tables(summary)
+    stored = set(_TABLES) - set(_OPTIONAL) | _optional_tables(summary)
     tables: dict[str, Any] = dict.fromkeys(_TABLES)
     tables |= {name: read_csv(Path(folder) / f"{name}.csv") for name in stored}
     others = [
