@@ -2,14 +2,12 @@
 
 import json
 import logging
-import platform
-import re
 import sys
 from argparse import Namespace
 from contextlib import redirect_stdout
-from pathlib import Path
 from typing import Any
 
+from kalman_pta.benchmark.clock import processor
 from kalman_pta.benchmark.suite import Measurement, measurements
 from kalman_pta.numerics.threads import serial_blas
 
@@ -26,9 +24,9 @@ def run(arguments: Namespace) -> None:
         raise RuntimeError(f"the baseline was {found[0].note}")
     rows = [_row(measurement, unit) for measurement in found]
     if arguments.json:
-        print(json.dumps({"processor": _processor(), "unit_seconds": unit, "rows": rows}, indent=2))
+        print(json.dumps({"processor": processor(), "unit_seconds": unit, "rows": rows}, indent=2))
         return
-    print(f"CPU time on one core of: {_processor()}. One unit is the baseline's time.\n")
+    print(f"CPU time on one core of: {processor()}. One unit is the baseline's time.\n")
     print(f"{'':34}{'set-up':>10}{'each':>10}{'units':>10}{'target':>10}  met")
     for row in rows:
         target = _units(row["target_units"]) or _time(row["target_seconds"])
@@ -56,9 +54,3 @@ def _units(units: float | None) -> str:
     if units is None:
         return ""
     return f"1/{1 / units:,.0f}" if units < 0.1 else f"{units:,.{0 if units >= 10 else 2}f}"
-
-
-def _processor() -> str:
-    info = Path("/proc/cpuinfo")
-    match = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    return match[1] if match else platform.processor() or platform.machine()
