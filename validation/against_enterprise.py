@@ -171,5 +171,5 @@ if __name__ == "__main__":
     array = [read(path) for path in sys.argv[1:]]
     differences = [each for pulsar in array for each in alone(pulsar)]
     worst = max(differences + (list(together(array)) if len(array) > 1 else []))
-    print(f"The largest difference is {worst:.1e}.")
+    print(f"\nThe largest difference is {worst:.1e}.")
     sys.exit(0 if worst < TOLERANCE else 1)

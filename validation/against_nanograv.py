@@ -19,6 +19,11 @@ from kalman_pta.plots.sky import map_mesh
 
 NSIDE = 4
 MAPPED_NHZ = 6  # where the collaboration's limit is lowest
+CONCLUSION = """
+The median ratio, ours over theirs, is {median ratio:.2f}. Of the {count} limits, 90% have a ratio
+of {5%:.2f} to {95%:.2f}, and the logarithms of the two sets have a correlation of
+{correlation:.2f}. Sampling errors are {our error:.0%} for ours and {their error:.0%} for theirs.
+Of ours, {flagged:.0f} are flagged."""
 
 
 def side_by_side(table: str, archive: str) -> pd.DataFrame:
@@ -99,6 +104,7 @@ def main(table: str, archive: str, figure: str) -> None:
     cells = side_by_side(table, archive)
     rows = {f"{f_nhz:.2f} nHz": agreement(each) for f_nhz, each in cells.groupby("f_nhz")}
     print(pd.DataFrame(rows | {"all": agreement(cells)}).T.round(2).to_string())
+    print(CONCLUSION.format(count=len(cells), **agreement(cells)))
     with style.journal_style():
         style.save(draw(cells), figure)
 

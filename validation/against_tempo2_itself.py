@@ -16,6 +16,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from against_tempo2 import conclusion
 from kalman_pta.errors import InputError
 from kalman_pta.io.timing.conversion import convert
 from kalman_pta.io.timing.record import TimingRecord
@@ -57,15 +58,17 @@ def tempo2_residuals(entry: Entry, tim: Path, record: TimingRecord) -> FloatArra
 
 def main(release: str, clock_dir: str) -> None:
     print("pulsar        TOAs   rms/ns  most/ns  MJDs that differ by over 20 ns")
+    rms = {}
     for entry in list_release(release):
         (ours,) = convert([entry], [Path(clock_dir)])
         if isinstance(ours, InputError) or entry.tim is None:
             print(ours)
             continue
         left = replace(ours, residuals=ours.residuals - tempo2_residuals(entry, entry.tim, ours))
-        sizes = 1e9 * abs(left.fitted_residuals)
+        rms[entry.name], sizes = left.rms, 1e9 * abs(left.fitted_residuals)
         dates = np.unique((left.toas[sizes > max(20, sizes.max() / 10)] / DAY).round(1))
         print(f"{entry.name:12} {len(sizes):5} {1e9 * left.rms:8.1f} {sizes.max():8.1f} ", *dates)
+    print(conclusion(rms))
 
 
 if __name__ == "__main__":

@@ -34,6 +34,10 @@ def refitted(folder: Path, bounds: FloatArray) -> FloatArray:
     return np.quantile(points, LEVELS, axis=0, weights=shares, method="inverted_cdf").T
 
 
+def in_words(quantiles: FloatArray) -> str:
+    return "{1:.2f} ({0:.2f} to {2:.2f})".format(*quantiles)
+
+
 if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
@@ -42,8 +46,9 @@ if __name__ == "__main__":
     theirs = refitted(Path(sys.argv[1]), np.array([np.log10(amplitudes), indices]))
     draws = np.array([np.log10(fit.posterior["background"]), fit.posterior["background_index"]])
     ours = np.quantile(draws, LEVELS, axis=1).T
+    print()
     for name, own, other in zip(("log10 A", "γ"), ours, theirs, strict=True):
-        print(f"{name:8} ours {own.round(2)}, ceffyl's {other.round(2)}")
+        print(f"{name} is {in_words(own)} here, and {in_words(other)} from ceffyl.")
     worst = (np.abs(ours - theirs)[:, 1] / draws.std(axis=1)).max()
     print(f"The medians differ by at most {worst:.2f}σ.")
     sys.exit(0 if worst < 0.5 else 1)

@@ -14,6 +14,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from enterprise.signals import gp_priors, gp_signals, signal_base, utils
+from enterprise_extensions.frequentist.optimal_statistic import OptimalStatistic
+
+import kalman_pta as kp
 from against_enterprise import (
     AS_BELOW,
     BACKGROUND,
@@ -25,10 +29,6 @@ from against_enterprise import (
     release_noise,
     report,
 )
-from enterprise.signals import gp_priors, gp_signals, signal_base, utils
-from enterprise_extensions.frequentist.optimal_statistic import OptimalStatistic
-
-import kalman_pta as kp
 from kalman_pta.background.coefficients import Coefficients
 from kalman_pta.inference.fit import build_exact
 from kalman_pta.likelihood.fourier import FourierProducts
@@ -97,5 +97,5 @@ if __name__ == "__main__":
     print(f"{'':40}{'ours':>14}{'enterprise':>14}{'difference':>12}")
     chosen = [read(path) for path in sys.argv[1:]]
     worst = max([*likelihoods(chosen), *statistics(chosen)])
-    print(f"The largest difference is {worst:.1e}.")
+    print(f"\nThe largest difference is {worst:.1e}.")
     sys.exit(0 if worst < TOLERANCE else 1)

@@ -17,6 +17,17 @@ from kalman_pta.plots.background import draw_violins, medians
 
 ASIDE = 0.17  # of a harmonic, by which the two sets of intervals are moved apart
 
+
+def conclusion(title: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> str:
+    gaps, lowest = (ours - theirs).abs(), "log10_rho_lower"
+    upper, median = gaps["log10_rho_upper"], gaps["log10_rho_median"]
+    return (
+        f"{title}'s 95% quantiles differ by {upper.median():.2f} as a median and {upper.max():.2f} "
+        f"at most, and its medians by {median.median():.2f} and {median.max():.2f}. The first 5% "
+        f"quantile is {ours[lowest][0]:.1f} against {theirs[lowest][0]:.1f}."
+    )
+
+
 if __name__ == "__main__":
     if len(sys.argv) < 5 or len(sys.argv) % 3 != 2:
         sys.exit(__doc__)
@@ -24,6 +35,7 @@ if __name__ == "__main__":
     with style.journal_style():
         figure = style.new_figure(1.3 * style.PAGE, 2.9 * len(panels))
         grid = figure.subplots(len(panels), squeeze=False)[:, 0]
+        conclusions = []
         for axes, (title, folder, table) in zip(grid, panels, strict=True):
             ours = (fit := kp.read_background_fit(folder)).spectrum
             theirs = pd.read_csv(table)[list(ours)].iloc[: len(ours)]
@@ -36,5 +48,7 @@ if __name__ == "__main__":
                 axes.errorbar(**medians(moved), color=colour, label=label)
             axes.set_title(title)
             print(title, "less the published:", (ours - theirs).round(2).to_string(), sep="\n")
+            conclusions.append(conclusion(title, ours, theirs))
         grid[0].legend(title="Medians and 90% intervals", ncols=2)
         style.save(figure, sys.argv[1], dpi=130)
+    print("", *conclusions, sep="\n")

@@ -15,11 +15,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from against_enterprise import AS_BELOW, SOURCES, TOLERANCE, read, release_noise, report
 from enterprise.signals import deterministic_signals, parameter, signal_base
 from enterprise_extensions.deterministic import cw_delay
 from scipy.special import log_softmax, logsumexp
 
+from against_enterprise import AS_BELOW, SOURCES, TOLERANCE, read, release_noise, report
 from kalman_pta.benchmark.peers import enterprise_parameters
 from kalman_pta.io.timing.toas import from_enterprise
 from kalman_pta.kalman.model import linear_model
@@ -95,5 +95,5 @@ if __name__ == "__main__":
         series = replace(series, distance=Distance(*pulsar.pdist))
         waveform = max(waveform, waveform_error(pulsar, series))
         ratio = max(ratio, *ratio_errors(pulsar, series))
-    print(f"The largest differences are {waveform:.1e} in the waveform and {ratio:.1e} in ln Λ.")
+    print(f"\nThe largest differences are {waveform:.1e} in the waveform and {ratio:.1e} in ln Λ.")
     sys.exit(0 if waveform < WAVEFORM_TOLERANCE and ratio < TOLERANCE else 1)

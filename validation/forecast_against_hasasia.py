@@ -70,15 +70,15 @@ def main(folder: str) -> int:
     vars(np).setdefault("trapz", np.trapezoid)  # hasasia uses the name that NumPy has dropped
     pairs = sensitivity.GWBSensitivityCurve(spectra)
     snr = pairs.SNR(strain**2 / frequencies)
-    print(f"the background's S/N: ours is {ours.background['snr']:.3f}, and theirs {snr:.3f}")
+    print(f"\nThe background's S/N is {ours.background['snr']:.2f} here, and {snr:.2f} there.")
     ratios = {
         "h0 against frequency": THEIR_STRAIN * curve["h0"] * steady.SNR(1.0),
         "characteristic strain": curve["characteristic_strain"] / steady.h_c,
         "h0 over the sky": THEIR_STRAIN * pixels["h0"] / mapped[curve["h0"].idxmin()],
-        "the background's curve": curve["background_characteristic_strain"] / pairs.h_c,
+        "and the background's curve": curve["background_characteristic_strain"] / pairs.h_c,
     }
-    for name, each in ratios.items():
-        print(f"{name}: ours over theirs is {each.min():.4f} to {each.max():.4f}")
+    every = np.concatenate(list(ratios.values()))
+    print(f"Ours over theirs is {every.min():.4f} to {every.max():.4f}, for {', '.join(ratios)}.")
     return int(any(np.abs(each - 1).max() > TOLERANCE for each in ratios.values()))
 
 

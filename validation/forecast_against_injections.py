@@ -73,16 +73,17 @@ def limit_ratios(data: list[ToaSeries], found: kp.Forecast, prefix: str) -> Floa
 
 def main(folder: str) -> int:
     found, faults = kp.forecast(data := kp.read_toas(folder)), 0
-    expected = {"a source's S/N²": found.settings["snr"] ** 2}
-    expected["the background's S/N"] = found.background["snr"]
+    expected = {"A source's S/N²": found.settings["snr"] ** 2}
+    expected["The background's S/N"] = found.background["snr"]
     for (name, value), draws in zip(expected.items(), injected(data, found), strict=True):
         error = draws.std() / DRAWS**0.5
-        print(f"{name}: forecast {value:.3f}, injections {draws.mean():.3f} ± {error:.3f}")
+        print(f"{name} is {value:.2f} as forecast, and {draws.mean():.2f} ± {error:.2f} injected.")
         faults += abs(draws.mean() - value) > 3 * error
     for name, prefix in ((f"the {len(found.chosen)} chosen", "chosen_"), ("all pulsars", "")):
         low, median, high = np.quantile(limit_ratios(data, found, prefix), [0.16, 0.5, 0.84])
         print(
-            f"{name}: limits over the forecast's {median:.2f}, with 68% in {low:.2f} to {high:.2f}"
+            f"With {name}, a search's limits are {median:.2f} times the forecast's, "
+            f"with 68% in {low:.2f} to {high:.2f}."
         )
         faults += abs(median - 1) > TOLERANCE
     return int(faults > 0)

@@ -73,4 +73,5 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     logging.disable(logging.WARNING)
     worst = max(largest_gap(Path(sys.argv[1]), path) for path in sys.argv[2:])
+    print(f"\nThe largest difference is {worst:.1e}.")
     sys.exit(0 if worst < TOLERANCE else 1)

@@ -61,9 +61,10 @@ if __name__ == "__main__":
     widths = found["p84"] - found["p16"]
     shifts = 2 * (found["median_ours"] - found["median"]) / widths
     ratios = (found["p84_ours"] - found["p16_ours"]) / widths
+    furthest = found.assign(shift=shifts).loc[shifts.abs().nlargest(8).index]
+    print("The furthest:", furthest.round(2).to_string(), "", sep="\n")
     print(f"Of {len(found)} medians, {(shifts.abs() < 1).sum()} are within PPTA's σ of its own.")
     print(f"Their rms shift is {np.sqrt((shifts**2).mean()):.2f}σ.")
-    print(f"Our intervals are {ratios.median():.2f} times as wide, as a median. The furthest:")
-    print(found.assign(shift=shifts).loc[shifts.abs().nlargest(8).index].round(2).to_string())
+    print(f"Our intervals are {ratios.median():.2f} times as wide, as a median.")
     with style.journal_style():
         style.save(draw(found, chosen), sys.argv[4], dpi=130)
