@@ -1,6 +1,7 @@
 """Time and memory."""
 
 import json
+import re
 from collections.abc import Mapping
 
 import pandas as pd
@@ -14,6 +15,16 @@ _AGAINST_ENTERPRISE = (
     *("reduced likelihood, Earth term", "reduced likelihood, pulsar terms"),
 )
 _CHIRPS = ("background and chirp", "  peer: enterprise")
+_STEPS = {
+    "fit_pulsar": "fitting the noise",
+    "timing_search": "the search, with its bins and limits",
+    "timing_sky": "the maps of limits",
+    "timing_nulls": "the nulls",
+}
+_REST = "the background, the nulls' noise, the forecast, Fe and the figures"
+# In Snakemake's log
+_STARTED = re.compile(r"(?m)^\[(.*)\]\nlocal\w+ \w+:\n(?: .*\n)*? +jobid: (\d+)")
+_FINISHED = re.compile(r"(?m)^\[(.*)\]\nFinished jobid: (\d+) \(Rule: (\w+)\)")
 
 
 def _cost(run: Run) -> dict[str, object]:
@@ -37,7 +48,6 @@ def _costs(name: str, titles: Mapping[str, str]) -> Maker:
     return table(*titles)(make)
 
 
-_costs("report_cost", {"array": "EPTA's 25 pulsars, from TOAs with no noise values to the page"})
 _costs(
     "epta_costs",
     {
@@ -89,6 +99,16 @@ _costs(
     "paper_costs",
     {"paper": "the paper, from 1373 analyses", "joint": "one joint fit of its 148 parameters"},
 )
+
+
+@table("array")
+def report_cost(run: Run) -> Parts:
+    yield rows({"EPTA's 25 pulsars, from TOAs with no noise values to the page": _cost(run)})
+    log, seconds = run.log("err").read_text(), dict.fromkeys([*_STEPS.values(), _REST], 0.0)
+    began = {job: pd.Timestamp(when) for when, job in _STARTED.findall(log)}
+    for when, job, rule in _FINISHED.findall(log):
+        seconds[_STEPS.get(rule, _REST)] += (pd.Timestamp(when) - began[job]).total_seconds()
+    yield rows({step: {"its jobs' times": duration(x)} for step, x in seconds.items()}, "step")
 
 
 @table("benchmark")
