@@ -45,6 +45,8 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     search = Path(sys.argv[1])
     result, core = kp.read_result(search), Core(chaindir=str(search / "la_forge"), burn=0)
+    # In doubles, cw_delay rounds a light binary's phase by 1e-6. Two terms that cancel magnify it.
+    core.chain = core.chain.astype(np.longdouble)
     found = [x for series in kp.read_toas(sys.argv[2]) for x in errors(result, core, series)]
     print(f"Of {len(found)} waves, the largest difference is {max(found):.1e} of the wave's size.")
     sys.exit(0 if max(found) < TOLERANCE else 1)

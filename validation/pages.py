@@ -56,7 +56,7 @@ def _shown(pictures: Sequence[Picture], docs: Path) -> list[str]:
     for each in pictures:
         with Image.open(each.path) as image:
             image.thumbnail((_PIXELS, _PIXELS), Image.Resampling.LANCZOS)
-            few = image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+            few = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
             few.save(docs / "figures" / f"{each.name}.png", optimize=True)
     links = [f"![{each.caption}](figures/{each.name}.png)" for each in pictures]
     if len(links) < _GALLERY:

@@ -216,7 +216,9 @@ def _maps(run: Run) -> dict[str, object]:
 @table("array")
 def epta_report(run: Run) -> Parts:
     page = (run.folder / "array_report.html").read_text()
-    headline = {"the page's headline": re.findall("(?s)<title>(.*?)</title>", page)[0].strip()}
+    headline = {
+        "the page's headline": re.findall("(?s)<title>kalman-pta:(.*?)</title>", page)[0].strip()
+    }
     search = _search(kp.read_result(run.folder / "search"))
     yield columns({"with no noise values": headline | search | _nulls(run) | _maps(run)})
 

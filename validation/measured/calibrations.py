@@ -115,7 +115,9 @@ def binaries(run: Run) -> Parts:
     masses = stored(run, "calibration_binary_by_mass").groupby("model")
     steady, binary = (masses.get_group(x).to_dict("records") for x in ("pulsar", "binary"))
     by_mass = {
-        f"{x['chirp_mass_low']:.0e} to {x['chirp_mass_high']:.0e}".replace("e+0", "e"): {
+        f"{x['chirp_mass_low']:.0e} to {x['chirp_mass_high']:.0e}".replace("+0", "").replace(
+            "+", ""
+        ): {
             "detected binaries": x["injections"],
             _HELD: f"{x['coverage_90']:.0%} ({y['coverage_90']:.0%})",
             "error on the sky": f"{x['sky_error_deg']:.0f}° ({y['sky_error_deg']:.0f}°)",
