@@ -42,7 +42,7 @@ class Run:
 
     @property
     def data(self) -> list[str]:
-        return re.findall(r"\$DATA/([\w.-]+)", self.command)
+        return re.findall(r"\$DATA/([\w.+-]+)", self.command)
 
     @property
     def needs(self) -> list["Run"]:

@@ -32,7 +32,7 @@ calibration-sources: snakemake --cores 2 --configfile config/calibration-sources
 # Other programs
 enterprise-steady: >-
   python validation/against_enterprise.py
-  $DATA/epta-dr2/{J0613-0200,J1744-1134,J1909-3744}.feather $DATA/nanograv-15yr-60/B1855+09.feather
+  $DATA/epta-dr2/{J0613-0200,J1744-1134,J1909-3744}.feather $DATA/B1855+09.feather
 enterprise-binaries: >-
   python validation/binaries_against_enterprise.py
   $DATA/epta-dr2/{J0613-0200,J1744-1134,J1909-3744}.feather
