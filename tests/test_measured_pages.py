@@ -54,7 +54,7 @@ def test_a_table_takes_its_place_with_its_command_commit_and_data(project, tmp_p
     assert page.startswith(PAGE.partition("Old.")[0])
     assert page.endswith("![A figure](figures/shown.png)\n\n<!-- end -->\n\nAfter.\n")
     assert "| of | a | b |\n|---|---|---|\n| x | 1 | |\n| y | p\\|q | \\1 |\n" in page
-    assert all(each in page for each in (f"Commit {project}.", "Data: toas.", "ls $DATA/toas"))
+    assert all(each in page for each in (f"Commit: {project}.", "Data: toas.", "ls $DATA/toas"))
     assert imread(tmp_path / "docs" / "figures" / "shown.png").shape[:2] == (15, 1400)
     assert Run("toy").record["cost"]["seconds"] >= 0.3  # of a process that the shell started
 
@@ -62,6 +62,10 @@ def test_a_table_takes_its_place_with_its_command_commit_and_data(project, tmp_p
     assert (tmp_path / "docs" / "validation.md").read_text() == page
     runs.measure(Run("toy"))
     assert Run("toy").record["cost"] is None
+    assert "Flagged" not in page
+    monkeypatch.setitem(runs.COMMANDS, "toy", "exit 3")
+    runs.measure(Run("toy"))
+    assert "Flagged: toy." in pages._provenance([Run("toy")])
 
 
 @pytest.mark.parametrize(

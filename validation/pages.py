@@ -75,9 +75,11 @@ def _provenance(runs: Sequence[Run]) -> str:
     records = [run.record for run in runs]
     data = listed(name for run in runs for name in sources(run)) or "simulated"
     commits, hardware = (listed(each[key] for each in records) for key in ("commit", "hardware"))
-    about = f"Commit {commits}. Hardware: {hardware}. Data: {data}."
+    about = f"Commit: {commits}. Hardware: {hardware}. Data: {data}."
     if all(costs := [each["cost"] for each in records]):
         about += f" CPU: {duration(sum(each['seconds'] for each in costs))}."
+    if flagged := listed(run.name for run in runs if run.record.get("flagged")):
+        about += f" Flagged: {flagged}."
     commands = "\n".join(_wrapped(each["command"]) for each in records)
     return f"<details><summary>{about}</summary>\n\n```sh\n{commands}\n```\n\n</details>"
 

@@ -25,6 +25,7 @@ from kalman_pta.io.files import write_text
 
 RESULTS = Path("results")
 RECORDS = RESULTS / "validation"
+FLAGGED = 3  # the exit status of a result that is written, but failed a check
 COMMANDS: dict[str, str] = yaml.safe_load(Path(__file__).with_name("runs.yaml").read_text())
 
 
@@ -74,9 +75,10 @@ def measure(run: Run) -> None:
     with run.log("out").open("w") as out, run.log("err").open("w") as err:
         process = subprocess.Popen(["bash", "-c", run.command], stdout=out, stderr=err, env=env)
         cost = waited(process)._asdict() | {"elapsed": time.monotonic() - began}
-    if process.returncode:
+    if process.returncode not in (0, FLAGGED):
         raise InputError(f"{run.name} failed. See {run.log('err')} and {run.log('out')}.")
-    write_text(json.dumps(record | {"cost": None if resumed else cost}, indent=2), run.log("json"))
+    outcome = {"cost": None if resumed else cost, "flagged": process.returncode == FLAGGED}
+    write_text(json.dumps(record | outcome, indent=2), run.log("json"))
 
 
 def _commit() -> str:

@@ -66,9 +66,6 @@ epta-standard-2: >-
   kalman-pta search $DATA/epta-dr2 --standard --seed 2 --cores 2 --out results/epta-standard-2
 epta-no-bins: >-
   kalman-pta search $DATA/epta-dr2 --standard --frequency-bins 0 --cores 1 --out results/epta-no-bins
-nanograv-steady: >-
-  kalman-pta search $DATA/nanograv-15yr-60 --red-noise fit --background hd --cores 1
-  --out results/nanograv-steady
 nanograv-no-bins: >-
   kalman-pta search $DATA/nanograv-15yr-60 --standard --frequency-bins 0 --cores 1
   --out results/nanograv-no-bins

@@ -106,11 +106,11 @@ def epta_candidate(run: Run) -> Parts:
     yield columns({"here": ours, "published": published}, "B of an Earth term from 3 to 7 nHz")
 
 
-@table("nanograv-steady", "nanograv-no-bins")
-def nanograv_searches(*runs: Run) -> Parts:
-    found = dict(zip(("a steady wave", "`--standard`"), map(_search, _read(*runs)), strict=True))
-    published = {_LIMIT: "8, at 6 nHz", _AMPLITUDE: "2.4 (1.8 to 3.1)", _COMMON: 27.9, _HD: 5.3}
-    yield columns(found | {"published, for 67": published})
+@table("nanograv-no-bins")
+def nanograv_search(run: Run) -> Parts:
+    found = {title: cell for title, cell in _search(*_read(run)).items() if cell != ""}
+    published = {_AMPLITUDE: "2.4 (1.8 to 3.1)", _COMMON: 27.9, _HD: 5.3}
+    yield columns({"`--standard`": found, "published, for 67": published})
 
 
 @table(

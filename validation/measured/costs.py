@@ -58,13 +58,7 @@ _costs(
         "epta-standard-2": "the same on two cores, with another seed",
     },
 )
-_costs(
-    "nanograv_costs",
-    {
-        "nanograv-no-bins": "`--standard`, with no bins",
-        "nanograv-steady": "a steady wave beside a Hellings-Downs background, with bins",
-    },
-)
+_costs("nanograv_cost", {"nanograv-no-bins": "NANOGrav's 60: `--standard`, with no bins"})
 _costs(
     "release_costs",
     {
