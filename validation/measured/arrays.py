@@ -53,7 +53,7 @@ def _height(result: kp.SearchResult) -> str:
 
 
 def _size(result: kp.SearchResult) -> dict[str, object]:
-    return {"pulsars, TOAs": f"{len(result.pulsars)}, {result.pulsars['points'].sum():,}"}
+    return {"pulsars": len(result.pulsars), "TOAs": f"{result.pulsars['points'].sum():,}"}
 
 
 def _search(result: kp.SearchResult) -> dict[str, object]:
