@@ -81,7 +81,8 @@ def _provenance(runs: Sequence[Run]) -> str:
     if flagged := listed(run.name for run in runs if run.record.get("flagged")):
         about += f" Flagged: {flagged}."
     commands = "\n".join(_wrapped(each["command"]) for each in records)
-    return f"<details><summary><small>{about}</small></summary>\n\n```sh\n{commands}\n```\n\n</details>"
+    summary = f"<summary><small>{about}</small></summary>"
+    return f"<details>{summary}\n\n```sh\n{commands}\n```\n\n</details>"
 
 
 def _wrapped(command: str) -> str:

@@ -163,7 +163,7 @@ def galaxy(run: Run) -> Parts:
 
 @table("mock-1-3b", "mock-2-2", "mock-2-3")
 def mock_challenge(*runs: Run) -> Parts:
-    found = {}
+    found: dict[str, dict[str, object]] = {}
     for (title, truths), result in zip(_MOCK.items(), _read(*runs), strict=True):
         found[title] = {"ln B": _height(result)}
         for (name, (label, factor)), truth in zip(_SHOWN.items(), truths, strict=True):
