@@ -20,12 +20,12 @@ import yaml
 from llvmlite.binding import get_host_cpu_name
 
 from kalman_pta.benchmark.clock import processor, waited
+from kalman_pta.cli.reading import FLAGGED
 from kalman_pta.errors import InputError
 from kalman_pta.io.files import write_text
 
 RESULTS = Path("results")
 RECORDS = RESULTS / "validation"
-FLAGGED = 3  # the exit status of a result that is written, but failed a check
 COMMANDS: dict[str, str] = yaml.safe_load(Path(__file__).with_name("runs.yaml").read_text())
 
 

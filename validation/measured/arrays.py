@@ -10,6 +10,7 @@ import kalman_pta as kp
 from kalman_pta.analysis.scores import scores
 from kalman_pta.io.stored.fits import Fits
 from kalman_pta.likelihood.signals.registry import SIGNALS
+from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.physics.units import NANOHERTZ
 from kalman_pta.reports.numbers import significant, to_place
 from kalman_pta.reports.tables import ln_bayes_factor
@@ -18,8 +19,10 @@ from measured.table import (
     Picture,
     columns,
     count,
+    detected,
     drawn,
     flagged,
+    flags_row,
     rows,
     spread,
     stored,
@@ -71,12 +74,8 @@ def _search(result: kp.SearchResult) -> dict[str, object]:
     chances = result.pulsars[["whiteness_p", "variance_p"]].min(axis=1) * len(result.pulsars)
     return found | {
         "pulsars whose innovations fail a test": (chances < _RARE).sum(),
-        **_flags(result),
+        **flags_row(result.flags),
     }
-
-
-def _flags(result: kp.SearchResult) -> dict[str, object]:
-    return {"flags": "; ".join(result.flags) or "none"}
 
 
 def _at(value: str, row: pd.Series) -> str:
@@ -169,7 +168,7 @@ def mock_challenge(*runs: Run) -> Parts:
         for (name, (label, factor)), truth in zip(_SHOWN.items(), truths, strict=True):
             fitted = spread(result.intervals[name], factor) if result.sources else "undetected"
             found[title][label] = f"**{truth:g}:** {fitted}".replace("-", "−")
-        found[title] |= _flags(result)
+        found[title] |= flags_row(result.flags)
     yield columns(found)
 
 
@@ -182,7 +181,7 @@ def vetted_binary(run: Run) -> Parts:
     found = {}
     for name in signal.parameters:
         label, factor = _SHOWN.get(name, ({"psi": "ψ", "phi0": "Φ0"}.get(name, name), 1))
-        ends = {end: row[f"{name}_{end}"] for end in ("lower", "median", "upper")}
+        ends = {end: row[f"{name}_{end}"] for end in QUANTILES}
         truth = significant(factor * (ends["median"] - row[f"{name}_error"]), 3)
         found[label] = {"injected": truth, "found": spread(ends, factor)}
     yield rows(found, f"ln B = {_height(result)}")
@@ -197,7 +196,7 @@ def _nulls(run: Run) -> dict[str, object]:
         "nulls that reach the data's ln B": f"{row['exceeding']} of {row['realisations']}",
         "`p_value`, `p_upper`": f"{significant(row['p_value'])}, {significant(row['p_upper'])}",
         "ln B of the nulls: median, largest": ", ".join(heights),
-        "nulls with B ≥ 10": count(nulls["ln_bayes_factor"] >= np.log(10)),
+        "nulls with B ≥ 10": detected(nulls),
         "flagged nulls": flagged(nulls),
     }
 
@@ -236,7 +235,7 @@ def epta_sensitivity(run: Run) -> Parts:
     found = {}
     for f_nhz, grid in stored(run, "sensitivity").groupby("f_nhz"):
         ends = grid.iloc[0][["h0_95_lower", "h0_95", "h0_95_upper"]]
-        strain = spread(dict(zip(("lower", "median", "upper"), ends, strict=True)), 1e14)
+        strain = spread(dict(zip(QUANTILES, ends, strict=True)), 1e14)
         found[significant(f_nhz)] = {
             "h0 at which 95% are detected, in 1e-14": strain,
             "injections": grid["injections"].sum(),

@@ -2,7 +2,7 @@
 
 import kalman_pta as kp
 from kalman_pta.reports.numbers import significant, to_place, with_error
-from measured.table import Parts, columns, spread, table
+from measured.table import Parts, columns, flags_row, spread, table
 from runs import Run
 
 _AMPLITUDE, _STATISTIC = "amplitude, in 1e-15", "optimal statistic, ± its scatter over the noise"
@@ -21,7 +21,7 @@ def power_laws(*runs: Run) -> Parts:
             **{f"ln B, `{name}`": to_place(x["ln_bayes_factor"], -1) for name, x in evidences},
             _STATISTIC: with_error(statistic["snr"], statistic["snr_scatter"], 0.1),
             "its p-value": significant(statistic["p_value"]),
-            "flags": "; ".join(fit.flags) or "none",
+            **flags_row(fit.flags),
         }
     published = {_AMPLITUDE: "6.4", "γ": "3.25", _STATISTIC: "5.0"}
     yield columns(found | {"NANOGrav's own, 67 narrowband": published})

@@ -8,7 +8,7 @@ from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.physics.source import PARAMETERS
 from kalman_pta.reports.numbers import significant, to_place, with_error
 from kalman_pta.standard import RIVAL_TITLES
-from measured.table import Parts, columns, count, drawn, flagged, rows, stored, table
+from measured.table import Parts, columns, count, detected, drawn, flagged, rows, stored, table
 from runs import Run
 
 _HELD = "90% intervals that hold the truth"
@@ -37,13 +37,9 @@ def _pp(scores: pd.DataFrame) -> dict[str, object]:
     }
 
 
-def _detected(scores: pd.DataFrame) -> str:
-    return count(scores["ln_bayes_factor"] >= DECISIVE)
-
-
 def _false_alarms(nulls: pd.DataFrame) -> dict[str, object]:
     largest = to_place(nulls["ln_bayes_factor"].max(), -1)
-    return {"false alarms, with B ≥ 10": _detected(nulls), "their largest ln B": largest}
+    return {"false alarms, with B ≥ 10": detected(nulls), "their largest ln B": largest}
 
 
 @table("calibration")
@@ -70,7 +66,7 @@ def _steady(run: Run) -> pd.DataFrame:
                 loud["iota_error"].abs().median()
             ),
             "p of h0": significant(pp["p_value"]["h0"].iloc[0]),
-            "sources detected, with B ≥ 10": _detected(sources),
+            "sources detected, with B ≥ 10": detected(sources),
             **_false_alarms(nulls),
             "flagged": flagged(sources, nulls),
         }
@@ -108,7 +104,7 @@ def binaries(run: Run) -> Parts:
         scores = _scores(run, f"binaries-{model}")
         found[title] = _pp(scores) | {
             _HELD: _share(covered(scores)[list(PARAMETERS)]),
-            "sources detected, with B ≥ 10": _detected(scores),
+            "sources detected, with B ≥ 10": detected(scores),
             "flagged": flagged(scores),
         }
     yield columns(found)
@@ -137,7 +133,7 @@ def fitted_noise(run: Run) -> Parts:
     searches = _pp(sources) | {
         "flagged": flagged(nulls, sources),
         "95% limits that hold the truth": f"{summary['limits_held']} of {summary['limits']}",
-        "sources detected": _detected(sources),
+        "sources detected": detected(sources),
         "the same with the true noise": summary["detected_with_true_noise"],
         **_false_alarms(nulls),
     }

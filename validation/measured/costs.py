@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from kalman_pta.reports.numbers import significant
-from measured.table import Maker, Parts, drawn, duration, rows, stored, table
+from measured.table import TABLES, Parts, Table, drawn, duration, rows, stored, table
 from runs import Run
 
 _AGAINST_ENTERPRISE = (
@@ -38,14 +38,13 @@ def _cost(run: Run) -> dict[str, object]:
     }
 
 
-def _costs(name: str, titles: Mapping[str, str]) -> Maker:
+def _costs(name: str, titles: Mapping[str, str]) -> None:
     """A table of what each of these runs took."""
 
     def make(*runs: Run) -> Parts:
         yield rows({titles[run.name]: _cost(run) for run in runs})
 
-    make.__name__ = name
-    return table(*titles)(make)
+    TABLES[name] = Table([Run(each) for each in titles], make)
 
 
 _costs(

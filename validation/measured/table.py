@@ -1,12 +1,14 @@
 """What a table is made of, and the few forms that its cells take."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
 from kalman_pta.io.text.tables import read_csv
+from kalman_pta.likelihood.priors import DECISIVE
+from kalman_pta.likelihood.signals.seams import QUANTILES
 from kalman_pta.reports.numbers import interval, significant
 from runs import Run
 
@@ -63,13 +65,21 @@ def count(marks: pd.Series) -> str:
     return f"{marks.sum()} of {len(marks)}"
 
 
+def detected(scores: pd.DataFrame) -> str:
+    return count(scores["ln_bayes_factor"] >= DECISIVE)
+
+
+def flags_row(flags: Sequence[str]) -> dict[str, object]:
+    return {"flags": "; ".join(flags) or "none"}
+
+
 def flagged(*scores: pd.DataFrame) -> str:
     return count(pd.concat(scores)["flags"] != "")
 
 
 def spread(quantiles: Mapping[str, float], factor: float = 1) -> str:
     """A median with its 90% interval."""
-    ends = (factor * quantiles[end] for end in ("lower", "median", "upper"))
+    ends = (factor * quantiles[end] for end in QUANTILES)
     return "{} ({})".format(*interval(*ends))
 
 
