@@ -22,6 +22,7 @@ loud: snakemake coverage --cores 2 --config name=loud model=pulsar
 # Calibration
 calibration: snakemake --cores 2 --configfile config/calibration.yaml
 calibration-2: snakemake --cores 2 --configfile config/calibration.yaml --config name=calibration-2 seed=2
+metropolis: python validation/steady_against_metropolis.py results/calibration results/calibration-2
 calibration-background: snakemake --cores 2 --configfile config/calibration-background.yaml
 calibration-spectrum: snakemake --cores 2 --configfile config/calibration-spectrum.yaml
 calibration-binary: snakemake --cores 2 --configfile config/calibration-binary.yaml

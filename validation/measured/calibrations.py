@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from kalman_pta.analysis.calibration import pp_curves
+from kalman_pta.analysis.calibration import explanations, pp_curves
 from kalman_pta.analysis.scores import covered
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.physics.source import PARAMETERS
@@ -42,35 +42,32 @@ def _false_alarms(nulls: pd.DataFrame) -> dict[str, object]:
     return {"false alarms, with B ≥ 10": detected(nulls), "their largest ln B": largest}
 
 
-@table("calibration")
-def steady_source(run: Run) -> Parts:
-    yield _steady(run)
-    yield drawn(run, "calibration_pp", "PP plots")
-    yield drawn(run, "calibration_bias", "Errors against strain")
-    yield drawn(run, "calibration_detection", "The share detected against strain")
-
-
-@table("calibration-2")
-def steady_source_again(run: Run) -> Parts:
-    yield _steady(run)
-
-
-def _steady(run: Run) -> pd.DataFrame:
+@table("calibration", "calibration-2")
+def steady_source(*runs: Run) -> Parts:
     found = {}
     for model in ("earth", "pulsar"):
-        sources, nulls = _scores(run, f"calibration-{model}"), _scores(run, f"nulls-{model}")
-        loud, pp = sources[sources["h0"] > _LOUD], pp_curves(sources).set_index("parameter")
-        found[_MODELS[model]] = _pp(sources) | {
-            f"the same, for h0 above {_LOUD}": _share(covered(loud)),
-            "median size of the error in ι there, in rad": significant(
-                loud["iota_error"].abs().median()
-            ),
-            "p of h0": significant(pp["p_value"]["h0"].iloc[0]),
-            "sources detected, with B ≥ 10": detected(sources),
-            **_false_alarms(nulls),
-            "flagged": flagged(sources, nulls),
-        }
-    return columns(found)
+        for seed, run in enumerate(runs, 1):
+            found[f"{_MODELS[model]}, seed {seed}"] = _steady(model, run)
+    yield columns(found | {"pulsar terms, both": _steady("pulsar", *runs)})
+    yield drawn(runs[0], "calibration_pp", "PP plots")
+    yield drawn(runs[0], "calibration_bias", "Errors against strain")
+    yield drawn(runs[0], "calibration_detection", "The share detected against strain")
+
+
+def _steady(model: str, *runs: Run) -> dict[str, object]:
+    sources, nulls = (
+        pd.concat([_scores(run, f"{kind}-{model}") for run in runs], ignore_index=True)
+        for kind in ("calibration", "nulls")
+    )
+    loud = sources[sources["h0"] > _LOUD]
+    tilt = significant(loud["iota_error"].abs().median())
+    return _pp(sources) | {
+        f"the same, for h0 above {_LOUD}": _share(covered(loud)),
+        "median size of the error in ι there, in rad": tilt,
+        "sources detected, with B ≥ 10": detected(sources),
+        **_false_alarms(nulls),
+        "flagged": flagged(sources, nulls),
+    }
 
 
 @table("calibration-background")
@@ -111,9 +108,7 @@ def binaries(run: Run) -> Parts:
     masses = stored(run, "calibration_binary_by_mass").groupby("model")
     steady, binary = (masses.get_group(x).to_dict("records") for x in ("pulsar", "binary"))
     by_mass = {
-        f"{x['chirp_mass_low']:.0e} to {x['chirp_mass_high']:.0e}".replace("+0", "").replace(
-            "+", ""
-        ): {
+        " to ".join(significant(x[f"chirp_mass_{end}"], 1) for end in ("low", "high")): {
             "detected binaries": x["injections"],
             _HELD: f"{x['coverage_90']:.0%} ({y['coverage_90']:.0%})",
             "error on the sky": f"{x['sky_error_deg']:.0f}° ({y['sky_error_deg']:.0f}°)",
@@ -145,17 +140,8 @@ def fitted_noise(run: Run) -> Parts:
 @table("calibration-rivals")
 def rivals(run: Run) -> Parts:
     real, false = (_scores(run, f"rivals-{kind}") for kind in ("binaries", "artefacts"))
-    found = {}
-    for kind, arrays in pd.concat([real, false]).groupby("injected", sort=False):
-        said = arrays["explanation"]
-        found[f"`{kind}`"] = {
-            "detected": count(said != "none"),
-            "called a source": (said == "source").sum(),
-            "given to the right rival": "" if kind == "source" else (said == kind).sum(),
-            "to a wrong one": (~said.isin(["none", "source", kind])).sum(),
-            "flagged": (arrays["flags"] != "").sum(),
-        }
-    yield rows(found, "injected")
+    said = explanations([real, false])
+    yield said.rename(columns={"none": "undetected"})
     ruled_out = {}
     for heights, group in real.groupby(pd.cut(real["ln_bayes_factor"], _HEIGHTS), observed=True):
         top = min(heights.right, real["ln_bayes_factor"].max())

@@ -34,6 +34,11 @@ def enterprise(*runs: Run) -> Parts:
     yield _conclusions(titles, runs)
 
 
+@table("metropolis")
+def metropolis(run: Run) -> Parts:
+    yield _conclusions(["Ranks of the truth, with pulsar terms"], [run])
+
+
 @table("ceffyl")
 def ceffyl(run: Run) -> Parts:
     yield _conclusions(["ceffyl's power law from our free spectrum, and our own power law"], [run])
