@@ -70,7 +70,7 @@ def sampled_again(folder: Path, index: int, posterior: FloatArray) -> FloatArray
         return np.where(RNG.random((count, 1)) < 0.7, shaped, blind_jumps(count))
 
     path = walk(problem, RNG.choice(points, CHAINS), jumps)
-    return problem.sources(np.vstack(path[STEPS // 2 :: 10]))
+    return problem.sources(path[STEPS // 2 :: 10].reshape(-1, len(PARAMETERS)))
 
 
 def new_injections(folder: Path, first: int) -> Iterator[FloatArray]:
@@ -89,7 +89,8 @@ def new_injections(folder: Path, first: int) -> Iterator[FloatArray]:
 
 
 def main(*folders: str) -> int:
-    before, after, ranks = [], [], []
+    before, after = [], []
+    ranks: list[FloatArray] = []
     for folder in map(Path, folders):
         fits = read_fits(sorted(folder.glob("fits/pulsar/calibration/*.npz")))
         indices = fits.summary["index"]
