@@ -11,6 +11,7 @@ mean rank is off by four standard errors.
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -23,30 +24,40 @@ from kalman_pta.experiments.synthetic import data_set
 from kalman_pta.inference.fit import build_problem
 from kalman_pta.inference.problem import Problem
 from kalman_pta.io.stored.fits import Fits, read_fits
+from kalman_pta.io.text.config import Config
 from kalman_pta.likelihood.priors import priors_of
 from kalman_pta.numerics.arrays import FloatArray
 from kalman_pta.numerics.threads import serial_blas
 from kalman_pta.physics.source import OMEGA, PARAMETERS
+from kalman_pta.sampling.space import fraction
 
 NEW, CHAINS, STEPS = 1000, 100, 300  # NEW is for each folder
 RNG = np.random.default_rng(1)
 
 
+@cache
+def inputs_of(folder: Path) -> tuple[Config, list[kp.Pulsar]]:
+    config = yaml.safe_load((folder / "config.yaml").read_text())
+    return config, kp.read_pulsars(folder / "pulsars.csv")
+
+
 def problem_of(folder: Path, index: int, fixed: bool) -> tuple[Problem, FloatArray]:
     """With the injected source. Its frequency is known, if `fixed`."""
-    config = yaml.safe_load((folder / "config.yaml").read_text())
-    each = data_set(config, kp.read_pulsars(folder / "pulsars.csv"), "calibration", index)
-    priors, truth = priors_of(config["priors"]), each.source.as_dict()
-    priors = replace(priors, omega=(truth["omega"],) * 2) if fixed else priors
+    config, pulsars = inputs_of(folder)
+    each, priors = data_set(config, pulsars, "calibration", index), priors_of(config["priors"])
+    priors = replace(priors, omega=(each.source.omega,) * 2) if fixed else priors
     problem = build_problem(each.data, "pulsar", priors, config["free_slope"])
-    return problem, np.array([[truth[name] for name in PARAMETERS]])
+    return problem, each.source.as_array()[None]
 
 
 def walk(problem: Problem, points: FloatArray, jumps: Callable[[int], FloatArray]) -> FloatArray:
-    """Every step of each chain. The cube's faces are joined, which keeps a jump symmetric."""
+    """Every step of each chain. The cube's faces are joined, which keeps a jump symmetric.
+
+    It is not the package's own walk, since it is a check on the package's sampling.
+    """
     heights, path = problem(points), []
     for _ in range(STEPS):
-        trial = problem(moved := (points + jumps(len(points))) % 1)
+        trial = problem(moved := fraction(points + jumps(len(points))))
         taken = trial - heights > -RNG.exponential(size=len(points))
         points, heights = np.where(taken[:, None], moved, points), np.where(taken, trial, heights)
         path.append(points)
@@ -66,7 +77,7 @@ def sampled_again(folder: Path, index: int, posterior: FloatArray) -> FloatArray
 
     def jumps(count: int) -> FloatArray:
         first, second = RNG.choice(points, (2, count))
-        shaped = ((first - second + 0.5) % 1 - 0.5) * RNG.uniform(0.1, 0.7, (count, 1))
+        shaped = (fraction(first - second + 0.5) - 0.5) * RNG.uniform(0.1, 0.7, (count, 1))
         return np.where(RNG.random((count, 1)) < 0.7, shaped, blind_jumps(count))
 
     path = walk(problem, RNG.choice(points, CHAINS), jumps)

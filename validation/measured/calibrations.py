@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from kalman_pta.analysis.calibration import explanations, pp_curves
+from kalman_pta.analysis.calibration import pp_curves
 from kalman_pta.analysis.scores import covered
 from kalman_pta.likelihood.priors import DECISIVE
 from kalman_pta.physics.source import PARAMETERS
@@ -139,10 +139,8 @@ def fitted_noise(run: Run) -> Parts:
 
 @table("calibration-rivals")
 def rivals(run: Run) -> Parts:
-    real, false = (_scores(run, f"rivals-{kind}") for kind in ("binaries", "artefacts"))
-    said = explanations([real, false])
-    yield said.rename(columns={"none": "undetected"})
-    ruled_out = {}
+    yield stored(run, "calibration_rivals").rename(columns={"none": "undetected"})
+    real, ruled_out = _scores(run, "rivals-binaries"), {}
     for heights, group in real.groupby(pd.cut(real["ln_bayes_factor"], _HEIGHTS), observed=True):
         top = min(heights.right, real["ln_bayes_factor"].max())
         leads = {x: group["ln_bayes_factor"] - group[f"ln_bayes_factor_{x}"] for x in RIVAL_TITLES}
