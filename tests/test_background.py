@@ -217,6 +217,7 @@ def test_a_correction_with_too_few_samples_is_flagged(monkeypatch):
     assert "FLAGGED" in found.verdict
 
 
+@pytest.mark.system
 def test_a_corrected_search_and_its_limits_do_not_depend_on_the_cores():
     data = kp.simulate(PULSARS[:3], kp.Source(h0=0), schedule=SPARSE, toas=True, background=2e-14)
     priors = replace(BAND, h0=(1e-16, 1e-12), red_index=(3, 3), background=(1.5e-14, 3e-14))

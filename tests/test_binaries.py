@@ -123,6 +123,7 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.system
 def test_command_line_prints_and_stores_a_galaxy_limit(folder, tmp_path, capsys):
     (tmp_path / "kpc.csv").write_text(f"name,distance_kpc,kind\n{PULSARS[0].name},2.5,DM\n")
     galaxy = ["--fix-sky", "02:23:11.5,+42:59:30", "--fix-frequency", "60.4"]

@@ -229,6 +229,7 @@ def test_the_commands_name_their_flags(command, words, message, folder, capsys):
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.system
 def test_the_command_the_workflow_and_python_make_the_same_cut_and_record_it(folder, tmp_path):
     words = f"--backend new.* --to-mjd 57200 --trust {NAMES[2]} --seed 1 --cores 1 {QUICK}"
     assert main(["search", str(folder), "--out", str(tmp_path / "out"), *words.split()]) == 0

@@ -133,6 +133,7 @@ def test_wrong_values_are_in_the_verdict_and_only_all_replaces_them(tmp_path):
     assert found.pulsars["innovation_rms"].tolist() == pytest.approx([1, 1], abs=0.05)
 
 
+@pytest.mark.system
 def test_a_fit_neither_eats_a_fast_source_nor_flatters_it():
     data = simulated(PULSARS[::10], kp.Source(omega=5.5e-7, h0=2.5e-13))
     options = {"priors": replace(BAND, omega=(5e-7, 6e-7)), **QUICK, "frequency_bins": 1}

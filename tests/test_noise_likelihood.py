@@ -149,8 +149,13 @@ TRUTH |= {"dmexp_1_t0": 56_000, "dmexp_1_log10_tau": 2.3, "dmexp_1_log10_Amp": -
     "free",
     [
         {"low_efac": (0.1, 2), "low_log10_t2equad": (-9, -5)},
-        {"dm_gp_log10_A": (-15, -12), "dm_gp_gamma": (0, 7)},
-        {"high_log10_ecorr": (-9, -5.5), "dmexp_1_log10_Amp": (-8, -5)},
+        pytest.param(
+            {"dm_gp_log10_A": (-15, -12), "dm_gp_gamma": (0, 7)}, marks=pytest.mark.system
+        ),
+        pytest.param(
+            {"high_log10_ecorr": (-9, -5.5), "dmexp_1_log10_Amp": (-8, -5)},
+            marks=pytest.mark.system,
+        ),
     ],
     ids=["white", "process", "ecorr and dip"],
 )
@@ -174,6 +179,7 @@ def test_the_chain_draws_the_posterior_of_a_dense_grid(free):
         assert np.abs(below - masses.sum(axis=1 - n).cumsum()).max() < 0.01 + 2 / np.sqrt(size)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("log10_amplitude", [-14.25, -13.95])
 def test_a_process_is_as_probable_as_its_dense_evidence_says(log10_amplitude):
     series = drawn({"red_noise_log10_A": log10_amplitude, "red_noise_gamma": 2.0}, 5)

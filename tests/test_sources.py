@@ -199,7 +199,7 @@ def agree(count, expected, error):
     assert count["ln_bayes_factor"] == pytest.approx(expected, abs=allowed)
 
 
-@pytest.mark.parametrize("cycles", [3, 0.6])
+@pytest.mark.parametrize("cycles", [3, pytest.param(0.6, marks=pytest.mark.system)])
 def test_evidence_for_two_sources_equals_plain_monte_carlo(cycles):
     other = replace(TWO, omega=ONE.omega + cycles * CYCLE)
     priors = replace(PRIORS, omega=(ONE.omega - CYCLE / 2, other.omega + CYCLE / 2))
@@ -224,6 +224,7 @@ def test_evidence_for_two_sources_equals_plain_monte_carlo(cycles):
         assert source["ln_bayes_factor"] == pytest.approx(expected - without, abs=0.6)
 
 
+@pytest.mark.system
 def test_evidence_for_each_count_beside_a_correlated_background_equals_plain_monte_carlo():
     priors, data = replace(PRIORS, h0=(2e-15, 1e-14), background=(2e-16, 2e-15)), []
     priors, beside = (
@@ -327,6 +328,7 @@ def test_a_clock_error_beside_a_source_is_named_for_what_it_is():
     assert {key: x["explanation"] for key, x in found.items()} == {8: "source", 20: "clock"}
 
 
+@pytest.mark.system
 def test_the_command_warns_of_a_second_peak_in_frequencies_and_then_fits_it(tmp_path, capsys):
     table, data = tmp_path / "pulsars.csv", tmp_path / "data.csv"
     write_pulsars(PULSARS[::3], table)

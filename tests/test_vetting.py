@@ -82,6 +82,7 @@ def dropout_check(priors, model, waves_of):
     return checked
 
 
+@pytest.mark.system
 def test_dropout_factors_and_ln_b_without_each_pulsar_equal_dense_algebra(monkeypatch):
     sources = prior_draws(MARGINAL, 500_000, np.random.default_rng(0))
 

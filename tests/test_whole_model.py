@@ -127,6 +127,7 @@ def standard_search():
     return kp.search(array(), standard=True, priors=PRIORS, **options)
 
 
+@pytest.mark.system
 def test_a_binary_with_fitted_noise_and_correlations_equals_plain_monte_carlo(standard_search):
     found, tolerance = standard_search, 0.15
     common, hd, steady = (
@@ -196,7 +197,12 @@ def plain_earth_term(knees, strength):
 
 
 @pytest.mark.parametrize(
-    "spectrum, correlation", [(turnover, uncorrelated), (power_law, dipole), (turnover, dipole)]
+    "spectrum, correlation",
+    [
+        (turnover, uncorrelated),
+        (power_law, dipole),
+        pytest.param(turnover, dipole, marks=pytest.mark.system),
+    ],
 )
 def test_a_new_spectrum_or_correlation_gives_the_dense_gaussian_s_evidence(spectrum, correlation):
     knees, no_knee, tolerance = (3e-9, 1e-8), (1e-20, 1e-20), 0.15
@@ -227,6 +233,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("spectrum", list(SHAPES))
 def test_a_free_index_or_spectrum_and_its_limit_equal_plain_monte_carlo(spectrum):
     schedule = kp.Schedule(years=12, cadence_days=350, uneven=True, error_s=2e-7)
