@@ -70,6 +70,10 @@ _costs(
     },
 )
 _costs(
+    "significance_cost",
+    {"significance": "EPTA: a search, its maps of limits, 200 nulls and 120 injections"},
+)
+_costs(
     "background_costs",
     {
         "epta-background": "EPTA, a power law with its four Bayes factors",
