@@ -96,8 +96,8 @@ def test_every_run_is_planned_and_every_command_is_understood(tmp_path):
         assert all((ROOT / each).exists() for each in files)
 
 
-def test_the_pages_have_a_place_for_each_table_that_they_name():
-    assert set(pages.places()) <= set(TABLES)
+def test_the_pages_have_a_place_for_each_table_and_no_other():
+    assert set(pages.places()) == set(TABLES)
 
 
 def test_a_pooled_share_has_the_error_of_its_rows():
